@@ -1,0 +1,1 @@
+"""The HTTP layer: one folder a Lambda function, and `local`, which serves them all from one process."""

@@ -1,0 +1,66 @@
+"""The index is derived from the store, holds active products only, and can be rebuilt and swapped while serving.
+
+Engines retrieve and count; they never decide the final order. One that cannot answer raises `Unavailable`.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Protocol
+
+import msgspec
+
+from ... import formats
+from .entry import Document, Entry
+from .retrieval import MatchSet, Retrieval
+
+
+class Recipe(msgspec.Struct, frozen=True):
+    """How an index's tokens and vectors were made. Those made any other way must not be mixed with them."""
+
+    language: str
+    embedder: str
+    dimensions: int
+    format: int = formats.VERSION
+
+
+class Index(Protocol):
+    """One generation. A write is searchable when it returns."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def recipe(self) -> Recipe: ...
+
+    def retrieve(self, retrieval: Retrieval) -> MatchSet: ...
+
+    def get(self, ids: Iterable[str]) -> dict[str, Entry]: ...
+
+    def scan(self) -> Iterator[Entry]: ...
+
+    def count(self) -> int: ...
+
+    def write(self, documents: Sequence[Document], deleted: Sequence[str] = ()) -> None:
+        """Upsert and delete. The first pictures written fix the size of the index's picture vectors."""
+
+
+class Generations(Protocol):
+    """Every generation of the index, and which of them is live."""
+
+    def live(self) -> Index | None:
+        """As of now, so ask before a write. None until one has been activated."""
+
+    def serving(self) -> Index | None:
+        """For reads: the live generation, or for a few seconds after a swap the one before it."""
+
+    def open(self, name: str) -> Index | None: ...
+
+    def create(self, name: str, recipe: Recipe) -> Index:
+        """Or open it, if it exists. A name is lower-case letters, digits and hyphens."""
+
+    def activate(self, name: str) -> None:
+        """Atomically."""
+
+    def drop(self, name: str) -> None: ...
+
+    def names(self) -> list[str]:
+        """In order."""

@@ -1,0 +1,96 @@
+"""The store is the truth: a few tables of bytes, addressed by a partition and a key that sorts within it.
+
+The port is what DynamoDB can do cheaply, so a feature written against it behaves alike on both backends. Values are
+stamped with `formats.pack`. An expired record is never returned. A backend that cannot answer raises `Unavailable`.
+"""
+
+import random
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple, Protocol, TypeVar, get_args
+
+from ...errors import TooLarge, Unavailable
+from ...formats import pack, unpack
+
+TableName = Literal[
+    "catalog",  # products
+    "control",  # tuning, jobs, experiments and pointers to artifacts
+    "events",  # what shoppers did; append-only
+    "shoppers",  # profiles
+    "counters",  # aggregates of events
+    "cache",  # models' answers and spend; safe to lose
+]
+TABLES: tuple[TableName, ...] = get_args(TableName)
+VALUE_BYTES = 390_000  # DynamoDB's 400 KB an item, less room for the keys
+
+Key = tuple[str, str]
+T = TypeVar("T")
+
+
+class Record(NamedTuple):
+    partition: str
+    key: str
+    value: bytes
+    expires_at: int | None = None  # seconds since the epoch
+
+
+class Table(Protocol):
+    """Partitions and keys are never empty. Reads see every acknowledged write."""
+
+    def get(self, partition: str, key: str) -> bytes | None: ...
+
+    def get_many(self, keys: Iterable[Key]) -> dict[Key, bytes]: ...
+
+    def query(
+        self, partition: str, *, prefix: str = "", start: str = "", reverse: bool = False, limit: int | None = None
+    ) -> Iterator[Record]:
+        """One partition in key order: the keys that begin with `prefix` and are not below `start`."""
+
+    def scan(self, *, after: Key | None = None) -> Iterator[Record]:
+        """The whole table, streamed in an order that is the backend's own but stable, so `after` resumes it."""
+
+    def put_many(self, records: Sequence[Record], *, durable: bool = True) -> None:
+        """Write each record; the last of a repeated key wins. Not `durable` may be lost in a power cut, not a crash."""
+
+    def add_many(self, records: Sequence[Record]) -> list[Record]:
+        """Write the records whose keys are free, and return those."""
+
+    def swap(self, record: Record, expected: bytes | None) -> bool:
+        """Write only if the stored value is still `expected`, or is absent when that is None."""
+
+    def delete_many(self, keys: Iterable[Key]) -> None: ...
+
+    def sweep(self) -> None:
+        """Reclaim the space of expired records, where the backend does not do so by itself."""
+
+
+class Store(Protocol):
+    @property
+    def remote(self) -> bool:
+        """Whether a read crosses the network, and so is worth caching and putting a deadline on."""
+
+    def table(self, name: TableName) -> Table: ...
+
+
+def require_fit(records: Iterable[Record]) -> None:
+    """Both backends refuse the same records, so what works on a laptop works on AWS."""
+    for record in records:
+        if len(record.value) > VALUE_BYTES:
+            raise TooLarge(f"a record of {len(record.value):,} bytes is over the store's {VALUE_BYTES:,}")
+
+
+def read(table: Table, key: Key, kind: type[T]) -> T | None:
+    stored = table.get(*key)
+    return None if stored is None else unpack(stored, kind)
+
+
+def update(table: Table, key: Key, kind: type[T], change: Callable[[T | None], T], expires_at: int | None = None) -> T:
+    """Read, change and write one record, starting over when another writer got there first."""
+    for attempt in range(12):
+        stored = table.get(*key)
+        changed = change(None if stored is None else unpack(stored, kind))
+        value = pack(changed)
+        if value == stored or table.swap(Record(*key, value, expires_at), stored):
+            return changed
+        time.sleep(random.uniform(0, min(0.002 * 2**attempt, 0.2)))
+    raise Unavailable("too many writers are changing the same record; try again")

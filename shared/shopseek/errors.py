@@ -1,0 +1,67 @@
+"""The failures that a caller can do something about. The API and the command line print them as they are."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
+
+
+class ShopseekError(Exception):
+    """`message` names the cause; `field` names the input that was at fault, where there is one."""
+
+    code: ClassVar[str] = "internal"
+    status: ClassVar[int] = 500
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.message, self.field = message, field
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.message}" if self.field else self.message
+
+
+class InvalidInput(ShopseekError):
+    code, status = "invalid_input", 422
+
+    @classmethod
+    def first_of(cls, problems: Iterable[Mapping[str, Any]]) -> "InvalidInput":
+        """The first of pydantic's `errors()`, without the offending value, which may be huge or private."""
+        problem = next(iter(problems))
+        field = ".".join(str(part) for part in problem["loc"])
+        return cls(problem["msg"].removeprefix("Value error, "), field or None)
+
+
+class TooLarge(InvalidInput):
+    code, status = "too_large", 413
+
+
+class Unauthorized(ShopseekError):
+    code, status = "unauthorized", 401
+
+
+class Forbidden(ShopseekError):
+    code, status = "forbidden", 403
+
+
+class NotFound(ShopseekError):
+    code, status = "not_found", 404
+
+
+class Conflict(ShopseekError):
+    code, status = "conflict", 409
+
+
+class NotConfigured(ShopseekError):
+    """A feature is off. The message says which setting or extra turns it on."""
+
+    code, status = "not_configured", 409
+
+
+class Unavailable(ShopseekError):
+    """A backend is down, slow, throttling or out of space. Trying again later may work."""
+
+    code, status = "unavailable", 503
+
+
+class UnreadableData(Unavailable):
+    """Stored data is corrupt, or was written by a newer release."""
+
+    code = "unreadable_data"

@@ -1,0 +1,54 @@
+"""The stamp on everything Shopseek stores: `shopseek/1`, a line feed, then JSON.
+
+A release reads its own format and every earlier one, and refuses a later one rather than guess at it.
+Adding a field with a default needs no new version; renaming or reinterpreting one does.
+"""
+
+from typing import Any, TypeVar
+
+import msgspec
+from pydantic import BaseModel, ValidationError
+
+from .errors import UnreadableData
+
+VERSION = 1
+_STAMP = b"shopseek/"
+
+T = TypeVar("T")
+
+
+def require_readable(version: int, what: str) -> None:
+    if version > VERSION:
+        raise UnreadableData(
+            f"{what} is in format {version} and this release reads up to format {VERSION}: upgrade Shopseek"
+        )
+
+
+def stamp(payload: bytes) -> bytes:
+    return b"%s%d\n%s" % (_STAMP, VERSION, payload)
+
+
+def unstamp(stored: bytes) -> bytes:
+    header, _, payload = stored.partition(b"\n")
+    version = header.removeprefix(_STAMP)
+    if version == header or not version.isdigit():
+        raise UnreadableData("stored data is corrupt: it has no format stamp")
+    require_readable(int(version), "stored data")
+    return payload
+
+
+def pack(value: Any) -> bytes:
+    """Stamp a pydantic model, or anything msgspec can encode: structs, dataclasses and plain values."""
+    if isinstance(value, BaseModel):
+        return stamp(value.model_dump_json(exclude_none=True).encode())
+    return stamp(msgspec.json.encode(value, order="deterministic"))
+
+
+def unpack(stored: bytes, kind: type[T]) -> T:
+    payload = unstamp(stored)
+    try:
+        if isinstance(kind, type) and issubclass(kind, BaseModel):
+            return kind.model_validate_json(payload)
+        return msgspec.json.decode(payload, type=kind)
+    except (msgspec.DecodeError, ValidationError, UnicodeDecodeError) as error:
+        raise UnreadableData(f"a stored {kind.__name__} is corrupt") from error

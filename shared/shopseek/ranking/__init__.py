@@ -1,0 +1,1 @@
+"""Features, scoring, business rules and explanations. Pure functions, no I/O."""

@@ -1,0 +1,1 @@
+"""The search pipeline: understand, retrieve, rank, merchandise, respond, log."""

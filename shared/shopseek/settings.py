@@ -1,0 +1,88 @@
+"""How this installation is wired. Each field is the environment variable `SHOPSEEK_<FIELD>`.
+
+What a merchant changes while the shop runs (synonyms, weights, rules) is not here but in `search.tuning`.
+"""
+
+import logging
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, SecretStr, ValidationError, field_validator
+
+from .errors import InvalidInput
+
+PREFIX = "SHOPSEEK_"
+
+Url = Annotated[str, Field(pattern=r"^https?://\S+$")]
+Milliseconds = Annotated[int, Field(gt=0, le=25_000)]
+ChatUse = Literal["rewrite", "rerank", "profiles", "conversation"]
+_comma_separated = BeforeValidator(lambda value: value.replace(",", " ").split() if isinstance(value, str) else value)
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    data: Path = Path(".shopseek")
+    language: str = "english"
+    log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+
+    admin_key: SecretStr | None = None
+    token_secret: SecretStr | None = None
+    cors_origins: Annotated[tuple[str, ...], _comma_separated] = ("*",)
+
+    # Naming an outside service selects it in place of the embedded backend.
+    opensearch_url: Url | None = None
+    opensearch_index: str = Field("products", pattern=r"^[a-z0-9][a-z0-9_-]*$")
+    opensearch_auth: Literal["none", "basic", "sigv4"] = "none"
+    opensearch_user: str | None = None
+    opensearch_password: SecretStr | None = None
+    dynamodb_prefix: str | None = None
+    dynamodb_url: Url | None = None
+    s3_bucket: str | None = None
+    s3_url: Url | None = None
+    jobs_queue_url: Url | None = None
+
+    embedder: Literal["static", "onnx", "openai"] = "static"
+    embedder_model: str | None = None
+    embedder_dimensions: int | None = Field(None, gt=0, le=4096)
+    similarity_floor: float | None = Field(None, gt=0, lt=1)
+    image_model: Path | None = None
+    allow_private_image_hosts: bool = False
+
+    openai_api_key: SecretStr | None = None
+    openai_url: Url | None = None
+    chat_model: str = "gpt-4.1-mini"
+    chat_uses: Annotated[frozenset[ChatUse], _comma_separated] = frozenset()
+    chat_daily_tokens: int = Field(1_000_000, ge=0)
+    rerank_threshold: int = Field(20, ge=0, le=100)
+
+    backend_timeout_ms: Milliseconds = 2_000
+    step_timeout_ms: Milliseconds = 300
+    embedder_timeout_ms: Milliseconds = 800
+    chat_timeout_ms: Milliseconds = 2_500
+    refresh_seconds: float = Field(5, ge=0)
+    retention_days: int = Field(365, gt=0)
+
+    @field_validator("language")
+    @classmethod
+    def _has_a_stemmer(cls, language: str) -> str:
+        import Stemmer
+
+        known = ["none", *Stemmer.algorithms()]
+        if language.lower() not in known:
+            raise ValueError(f"must be one of {', '.join(known)}")
+        return language.lower()
+
+    @classmethod
+    def from_environment(cls, environment: Mapping[str, str] = os.environ) -> Self:
+        given = {name[len(PREFIX) :].lower(): value for name, value in environment.items() if name.startswith(PREFIX)}
+        for name in given.keys() - cls.model_fields.keys():
+            if not name.startswith("test_"):
+                logging.getLogger("shopseek").warning("%s%s is not a setting and is ignored", PREFIX, name.upper())
+        try:
+            return cls.model_validate({name: given[name] for name in cls.model_fields if given.get(name)})
+        except ValidationError as error:
+            problem = InvalidInput.first_of(error.errors())
+            raise InvalidInput(problem.message, PREFIX + str(problem.field).split(".")[0].upper()) from None

@@ -1,0 +1,22 @@
+"""Every test runs with dummy AWS credentials, no metadata service and none of the developer's own settings."""
+
+import os
+
+from hypothesis import settings
+
+for name in [name for name in os.environ if name.startswith("SHOPSEEK_") and not name.startswith("SHOPSEEK_TEST_")]:
+    del os.environ[name]
+os.environ.pop("AWS_PROFILE", None)
+os.environ.update(
+    AWS_ACCESS_KEY_ID="testing",
+    AWS_SECRET_ACCESS_KEY="testing",
+    AWS_DEFAULT_REGION="us-east-1",
+    AWS_EC2_METADATA_DISABLED="true",
+    HF_HUB_OFFLINE="1",
+    HF_HUB_DISABLE_TELEMETRY="1",
+    POWERTOOLS_TRACE_DISABLED="true",
+    SAM_CLI_TELEMETRY="0",
+)
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
