@@ -73,14 +73,14 @@ Condition = AnyOf | Between
 
 
 class Near(NamedTuple):
-    """The `count` products closest to an int8 vector, of those whose cosine reaches `floor`.
+    """The `size` products closest to an int8 vector, of those whose cosine reaches `floor`.
 
     `by_meaning_alone` then drops those that have any of the terms: they match by their words or not at all.
     In the image space a product is as close as its closest picture.
     """
 
     vector: bytes
-    count: int
+    size: int
     floor: float
     space: Literal["text", "image"] = "text"
     by_meaning_alone: bool = False
