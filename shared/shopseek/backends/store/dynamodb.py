@@ -1,0 +1,217 @@
+"""The store on DynamoDB, a table for each of ours. An item is
+
+pk, sk       the partition and the key
+payload      the value
+expires_at   the table's TTL attribute; DynamoDB deletes days late, so reads and conditions check it too
+digest       of the value, so that `swap` need not send 390 KB to say what it expects
+writer       on a conditional write, a random mark by which a retry knows that its first try landed
+"""
+
+import base64
+import hashlib
+import secrets
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from ...errors import TooLarge, Unavailable
+from ...settings import Settings
+from ..aws import PARALLEL_CALLS, Refused, Service, attempts
+from . import TABLES, Key, Record, T, TableName, require_fit
+
+Item = dict[str, Any]
+
+_READ_BATCH, _WRITE_BATCH = 100, 25
+_PARTITION_BYTES, _KEY_BYTES = 2_048, 1_024
+_LAST_CHARACTER = "\U0010ffff"
+_FREE = "attribute_not_exists(pk) OR expires_at <= :now"
+_UNCHANGED = "digest = :digest AND (attribute_not_exists(expires_at) OR expires_at > :now)"
+
+
+def record_of(image: Mapping[str, Any]) -> Record:
+    """From an item as boto3 returns it, or from a stream record's `NewImage`, where Lambda gives bytes as base64."""
+    payload = image["payload"]["B"]
+    value = base64.b64decode(payload) if isinstance(payload, str) else payload
+    expires_at = int(image["expires_at"]["N"]) if "expires_at" in image else None
+    return Record(image["pk"]["S"], image["sk"]["S"], value, expires_at)
+
+
+class DynamoTable:
+    def __init__(self, service: Service, name: str) -> None:
+        self._service, self._name = service, name
+
+    def get(self, partition: str, key: str) -> bytes | None:
+        if not _fits((partition, key)):
+            return None
+        reply = self._service.call("get_item", TableName=self._name, Key=_key((partition, key)), ConsistentRead=True)
+        return next((record.value for record in _alive([reply["Item"]] if "Item" in reply else [])), None)
+
+    def get_many(self, keys: Iterable[Key]) -> dict[Key, bytes]:
+        wanted = [_key(key) for key in dict.fromkeys(keys) if _fits(key)]
+        batches = _in_parallel(self._read_batch, _batches(wanted, _READ_BATCH))
+        return {(record.partition, record.key): record.value for items in batches for record in _alive(items)}
+
+    def query(
+        self, partition: str, *, prefix: str = "", start: str = "", reverse: bool = False, limit: int | None = None
+    ) -> Iterator[Record]:
+        low, high = max(prefix, start), prefix + _LAST_CHARACTER
+        if low > high or limit == 0 or not _fits((partition, prefix)):
+            return
+        bounds = {":low": {"S": low}, ":high": {"S": high}} if low else {}
+        request: Item = {
+            "KeyConditionExpression": "pk = :pk AND sk BETWEEN :low AND :high" if low else "pk = :pk",
+            "ExpressionAttributeValues": {":pk": {"S": partition}, **bounds},
+            "ScanIndexForward": not reverse,
+        }
+        for number, record in enumerate(self._pages("query", request | ({"Limit": limit} if limit else {})), 1):
+            yield record
+            if number == limit:
+                return
+
+    def scan(self, *, after: Key | None = None) -> Iterator[Record]:
+        return self._pages("scan", {"ExclusiveStartKey": _key(after)} if after else {})
+
+    def put_many(self, records: Sequence[Record], *, durable: bool = True) -> None:
+        _require_fit(records)
+        latest = {record[:2]: record for record in records}  # DynamoDB refuses a batch that repeats a key
+        self._write([{"PutRequest": {"Item": _item(record)}} for record in latest.values()])
+
+    def add_many(self, records: Sequence[Record]) -> list[Record]:
+        _require_fit(records)
+        earliest: dict[Key, Record] = {}
+        for record in records:
+            earliest.setdefault(record[:2], record)
+        added = _in_parallel(lambda record: self.swap(record, None), list(earliest.values()))
+        return [record for record, was_free in zip(earliest.values(), added, strict=True) if was_free]
+
+    def swap(self, record: Record, expected: bytes | None) -> bool:
+        _require_fit([record])
+        writer = {"S": secrets.token_hex(8)}
+        values = {":now": {"N": str(int(time.time()))}, ":writer": writer}
+        try:
+            self._service.call(
+                "put_item",
+                TableName=self._name,
+                Item=_item(record) | {"writer": writer},
+                ConditionExpression=f"writer = :writer OR ({_FREE if expected is None else _UNCHANGED})",
+                ExpressionAttributeValues=values if expected is None else values | {":digest": _digest(expected)},
+            )
+        except Refused as error:
+            if error.reason != "ConditionalCheckFailedException":
+                raise
+            return False
+        return True
+
+    def delete_many(self, keys: Iterable[Key]) -> None:
+        self._write([{"DeleteRequest": {"Key": _key(key)}} for key in dict.fromkeys(keys) if _fits(key)])
+
+    def sweep(self) -> None:
+        """The table's TTL does it."""
+
+    def _pages(self, operation: str, request: Item) -> Iterator[Record]:
+        while True:
+            page = self._service.call(operation, TableName=self._name, ConsistentRead=True, **request)
+            yield from _alive(page["Items"])
+            if "LastEvaluatedKey" not in page:
+                return
+            request["ExclusiveStartKey"] = page["LastEvaluatedKey"]
+            if "Limit" in request:  # expired items count against it, and there may be a long run of them
+                request["Limit"] = min(4 * request["Limit"], 100_000)
+
+    def _read_batch(self, keys: list[Item]) -> list[Item]:
+        items: list[Item] = []
+
+        def read(keys: list[Item]) -> list[Item]:
+            request = {self._name: {"Keys": keys, "ConsistentRead": True}}
+            reply = self._service.call("batch_get_item", RequestItems=request)
+            items.extend(reply["Responses"].get(self._name, []))
+            return list(reply.get("UnprocessedKeys", {}).get(self._name, {}).get("Keys", []))
+
+        self._finish(read, keys)
+        return items
+
+    def _write(self, requests: list[Item]) -> None:
+        def write(batch: list[Item]) -> list[Item]:
+            reply = self._service.call("batch_write_item", RequestItems={self._name: batch})
+            return list(reply.get("UnprocessedItems", {}).get(self._name, []))
+
+        _in_parallel(lambda batch: self._finish(write, batch), _batches(requests, _WRITE_BATCH))
+
+    def _finish(self, send: Callable[[list[Item]], list[Item]], pending: list[Item]) -> None:
+        """A batch call succeeds in part and hands back the rest."""
+        for _ in attempts(self._service.seconds):
+            if not (pending := send(pending)):
+                return
+        raise Unavailable(f"DynamoDB is throttling: it left {len(pending)} of a batch unprocessed")
+
+
+class DynamoStore:
+    remote = True
+
+    def __init__(self, settings: Settings) -> None:
+        self._service = Service("DynamoDB", settings.dynamodb_url, settings.backend_timeout_ms / 1000)
+        self._prefix = settings.dynamodb_prefix
+
+    def table(self, name: TableName) -> DynamoTable:
+        return DynamoTable(self._service, f"{self._prefix}-{name}")
+
+    def create_tables(self) -> None:
+        """Those that are missing, where no template makes them: in tests and on DynamoDB-compatible servers."""
+        for name in TABLES:
+            table = {"TableName": f"{self._prefix}-{name}"}
+            stream = {"StreamSpecification": {"StreamEnabled": True, "StreamViewType": "NEW_IMAGE"}}
+            try:
+                self._service.call(
+                    "create_table",
+                    KeySchema=[{"AttributeName": "pk", "KeyType": "HASH"}, {"AttributeName": "sk", "KeyType": "RANGE"}],
+                    AttributeDefinitions=[{"AttributeName": part, "AttributeType": "S"} for part in ("pk", "sk")],
+                    BillingMode="PAY_PER_REQUEST",
+                    **(table | stream if name == "events" else table),
+                )
+            except Refused as error:
+                if error.reason != "ResourceInUseException":
+                    raise
+                continue
+            self._service.client.get_waiter("table_exists").wait(**table, WaiterConfig={"Delay": 1, "MaxAttempts": 60})
+            expiry = {"Enabled": True, "AttributeName": "expires_at"}
+            self._service.call("update_time_to_live", TimeToLiveSpecification=expiry, **table)
+
+
+def _fits(key: Key) -> bool:
+    return len(key[0].encode()) <= _PARTITION_BYTES and len(key[1].encode()) <= _KEY_BYTES
+
+
+def _require_fit(records: Sequence[Record]) -> None:
+    require_fit(records)
+    if not all(_fits(record[:2]) for record in records):
+        raise TooLarge(f"an id is too long for DynamoDB, whose keys hold {_KEY_BYTES:,} bytes")
+
+
+def _key(key: Key) -> Item:
+    return {"pk": {"S": key[0]}, "sk": {"S": key[1]}}
+
+
+def _digest(value: bytes) -> Item:
+    return {"S": hashlib.blake2b(value, digest_size=16).hexdigest()}
+
+
+def _item(record: Record) -> Item:
+    item = _key(record[:2]) | {"payload": {"B": record.value}, "digest": _digest(record.value)}
+    return item if record.expires_at is None else item | {"expires_at": {"N": str(record.expires_at)}}
+
+
+def _alive(items: Iterable[Item]) -> Iterator[Record]:
+    return (r for r in map(record_of, items) if r.expires_at is None or r.expires_at > time.time())
+
+
+def _batches(items: list[Item], size: int) -> list[list[Item]]:
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+def _in_parallel(work: Callable[[Any], T], parts: Sequence[Any]) -> list[T]:
+    """After a failure the parts not yet begun are dropped, so an outage costs one deadline and not one a part."""
+    if len(parts) < 2:
+        return [work(part) for part in parts]
+    with ThreadPoolExecutor(PARALLEL_CALLS) as pool:
+        return list(pool.map(work, parts))
