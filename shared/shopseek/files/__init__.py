@@ -1,0 +1,26 @@
+"""Rows from a file as people save it: CSV, TSV, xlsx, JSON, JSON Lines or XML, gzipped or not, in any encoding.
+
+    file = DataFile(path, known=lambda name: column_key(name) in {"query", "grade"})
+    for row in file:
+        row.line, row.values, row.problem
+        file.notation.number(row.values["Grade"], "Grade")
+
+A fault in one row is that row's `problem`. A fault that puts the rest in doubt (a file cut short, an unclosed quote)
+raises `UnreadableFile` when reading reaches it, so read to the end before changing anything.
+"""
+
+from .data_file import DataFile
+from .notation import Notation, flag, is_missing
+from .row import Ambiguous, ReadOptions, Row, UnreadableFile, column_key
+
+__all__ = [
+    "Ambiguous",
+    "DataFile",
+    "Notation",
+    "ReadOptions",
+    "Row",
+    "UnreadableFile",
+    "column_key",
+    "flag",
+    "is_missing",
+]

@@ -1,0 +1,99 @@
+"""Opens a file, tells its format from its content rather than its name, and hands it to the right reader."""
+
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path
+from typing import IO, cast
+
+from .delimited import delimited_cells
+from .encoding import detect_encoding, undecodable_line
+from .json_rows import json_rows
+from .notation import Notation
+from .row import Known, ReadOptions, Row, UnreadableFile
+from .table import table_rows
+from .workbook import workbook_cells
+from .xml_rows import xml_rows
+
+_OPENING = re.compile(r"(?:\s+|(?://|```)[^\n]*)*+(<|\{|\[\s*(?:[\[{\]]|$))?")
+
+
+class DataFile:
+    """Rows, streamed afresh each time it is iterated.
+
+    `known` says whether a text is a column name the caller expects, which is how a header is told from a title.
+    `records` names what the file lists, in the singular, to find `{"events": [...]}` or `<event>`.
+    `progress` is given the number of bytes read since its last call.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        *,
+        known: Known = lambda name: False,
+        records: Collection[str] = (),
+        options: ReadOptions | None = None,
+        progress: Callable[[int], object] | None = None,
+    ) -> None:
+        self.path, self._known, self._records, self._progress = path, known, records, progress
+        self._options = options or ReadOptions()
+        self.notation = Notation(lambda: self._read(None), self._options)
+        self.notes: list[str] = []  # guesses and skipped parts, for the person who sent the file
+
+    def __iter__(self) -> Iterator[Row]:
+        return self._read(self._progress)
+
+    def _read(self, progress: Callable[[int], object] | None) -> Iterator[Row]:
+        try:
+            with self.path.open("rb") as stored:
+                zipped, size, reported = stored.read(2) == b"\x1f\x8b", stored.seek(0, io.SEEK_END), 0
+                stored.seek(0)
+                stream = cast(IO[bytes], gzip.GzipFile(fileobj=stored)) if zipped else stored
+                for count, row in enumerate(self._rows(stream), 1):
+                    yield row
+                    if progress and count % 256 == 0 and not stored.closed and (at := stored.tell()) > reported:
+                        progress(at - reported)
+                        reported = at
+                if progress:
+                    progress(size - reported)
+        except UnreadableFile as error:
+            raise type(error)(error.message, self.path.name) from error
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise UnreadableFile("the gzip file is damaged or cut short", self.path.name) from error
+        except OSError as error:
+            raise UnreadableFile(error.strerror or str(error), str(self.path)) from error
+
+    def _rows(self, stream: IO[bytes]) -> Iterator[Row]:
+        magic = stream.read(4)
+        stream.seek(0)
+        if magic == b"\xd0\xcf\x11\xe0":
+            raise UnreadableFile("this is an old or password-protected Excel file; save it as plain xlsx or CSV")
+        if magic == b"PK\x03\x04":
+            yield from table_rows(workbook_cells(stream, self._known, self._note), self._known, self._note)
+            return
+        encoding, guessed = detect_encoding(stream, self._options.encoding)
+        if guessed:
+            self._note(f"not UTF-8, so read as {encoding}; if letters look wrong, pass --encoding")
+        stream.seek(0)
+        with io.TextIOWrapper(stream, encoding) as text:
+            try:
+                yield from self._text_rows(text)
+            except UnicodeError:
+                stream.seek(0)
+                line = undecodable_line(stream, encoding)
+                raise UnreadableFile(f"line {line} is not valid {encoding}; save the file again as UTF-8") from None
+
+    def _text_rows(self, text: IO[str]) -> Iterator[Row]:
+        opening = found[1] if (found := _OPENING.match(text.read(1 << 16))) else None
+        text.seek(0)
+        if opening == "<":
+            return xml_rows(text, self._records)
+        if opening or re.search(r"\.(nd)?jsonl?(\.gz)?$", self.path.name.lower()):
+            return json_rows(text, self._records)
+        return table_rows(delimited_cells(text, self._known), self._known, self._note)
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)

@@ -1,0 +1,95 @@
+"""CSV and its relatives.
+
+The separator is the one that reveals the most known column names, then the most even table. Python's reader is
+forgiving, and would take everything after an unclosed quote for one long value, so each record with a quote in it is
+also checked against the grammar. `"3.5\\" fan"` fails that check; if the file has fewer failures with backslashes read
+as escapes, it is read that way.
+"""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import IO
+
+from .row import ROW_CHARACTERS, Known, UnreadableFile
+from .table import HEADER_WITHIN, Cells, find_header
+
+_SEPARATORS = ",\t;|"
+_PREAMBLE = re.compile(r'"?sep=(.)"?\s*$|```', re.IGNORECASE)
+
+
+def delimited_cells(text: IO[str], known: Known) -> Iterator[Cells]:
+    csv.field_size_limit(ROW_CHARACTERS)
+    sample = text.read(1 << 18)
+    stated = _PREAMBLE.match(sample.partition("\n")[0])
+    separator = (stated and stated[1]) or max(_SEPARATORS, key=lambda option: _fit(sample, option, known))
+    escaped = False
+    if any('\\"' in line for line in _lines(text)) and (faults := _faults(_lines(text), separator)):
+        escaped = _faults(_unescaped(_lines(text)), separator) < faults
+    yield from _records(_unescaped(_lines(text)) if escaped else _lines(text), separator)
+
+
+def _lines(text: IO[str]) -> Iterator[str]:
+    text.seek(0)
+    for number, line in enumerate(iter(lambda: text.readline(ROW_CHARACTERS), ""), 1):
+        if len(line) == ROW_CHARACTERS:
+            raise UnreadableFile(f"line {number} is longer than {ROW_CHARACTERS:,} characters")
+        yield "\n" if line.rstrip() == "```" or (number == 1 and _PREAMBLE.match(line)) else line
+
+
+def _unescaped(lines: Iterable[str]) -> Iterator[str]:
+    return (re.sub(r'\\(["\\])', lambda found: '""' if found[1] == '"' else "\\", line) for line in lines)
+
+
+def _fit(sample: str, separator: str, known: Known) -> tuple[int, int]:
+    reader = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
+    top = [Cells(0, [text.strip() for text in texts]) for texts in islice(filter(any, reader), HEADER_WITHIN)]
+    if not top:
+        return 0, 0
+    place, names = find_header(top, known)
+    width = len(top[place].texts)
+    return names, sum(len(cells.texts) == width for cells in top) * width if width > 1 else 0
+
+
+def _faults(lines: Iterable[str], separator: str) -> float:
+    widths: Counter[int] = Counter()
+    try:
+        widths.update(-1 if cells.problem else len(cells.texts) for cells in _records(lines, separator, mend=False))
+    except UnreadableFile:
+        return float("inf")
+    del widths[0]
+    return widths.total() - max((count for width, count in widths.items() if width > 0), default=0)
+
+
+def _records(lines: Iterable[str], separator: str, *, mend: bool = True) -> Iterator[Cells]:
+    mark = re.escape(separator)
+    value = rf'(?: *+"(?:[^"]++|"")*+" *+| *+(?!")[^{mark}\n]*+)'
+    well_formed = re.compile(rf"{value}(?:{mark}{value})*+\s*")
+    raw: list[str] = []
+
+    def recorded() -> Iterator[str]:
+        for line in lines:
+            raw.append(line)
+            yield line
+        raw.append("")  # part of a record only if the file ends inside its quotes
+
+    line, width = 1, 0
+    try:
+        for texts in csv.reader(recorded(), delimiter=separator, skipinitialspace=True):
+            record, problem = "".join(raw), None
+            if '"' in record and not well_formed.fullmatch(record):
+                if len(raw) > 1:
+                    raise csv.Error
+                if mend and len(plain := record.split(separator)) == width:  # nothing escaped: `"Big Al" hat`
+                    texts = [re.sub(r'^"(.*)"$', r"\1", text.strip()) for text in plain]
+                else:
+                    problem = 'a quote inside a quoted value must be doubled ("")'
+            width = width if problem else len(texts) or width
+            yield Cells(line, [text.strip() for text in texts], problem)
+            line += len(raw)
+            raw.clear()
+    except csv.Error:
+        raise UnreadableFile(f"line {line}: a quote opens in this row and is never properly closed") from None

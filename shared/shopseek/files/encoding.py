@@ -1,0 +1,116 @@
+"""Which encoding a file is in.
+
+In order: a byte-order mark, the option, the zero bytes of UTF-16, valid UTF-8, an XML declaration, and last a guess
+among Windows code pages. `Caf\\xe9` reads as a Western word, so it is Windows-1252; `\\xd7\\xe0\\xe9\\xed\\xe8\\xea`
+does not, so it goes to charset-normalizer, whose answer counts only if the result reads like a language.
+"""
+
+import codecs
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import IO
+
+from .row import Ambiguous, UnreadableFile
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = [f"cp{page}" for page in (874, 932, 936, 949, 950, *range(1250, 1258))]
+# What other alphabets look like in Windows-1252: runs of accents, signs inside words, letters the West seldom uses.
+_NOT_WESTERN = re.compile(r"[À-ÿ][^\x00-\x7f]{2}|[ƒ†‡ˆ‰¤¦¨¬¯¸ýðþÝÐÞ\ufffd]|[a-z][³¹¿±¾]+[a-z]|[ìù][a-z]|ø[íá]|[a-z]æ\b")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_CHUNK = 1 << 20
+
+
+def detect_encoding(stream: IO[bytes], chosen: str | None) -> tuple[str, bool]:
+    """The encoding, and whether it was a guess."""
+    head = stream.read(4096)
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name, False
+    if chosen:
+        return _checked(chosen), False
+    for name, half in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if half.count(0) > len(head) / 5:
+            return name, False
+    if b"\0" in head:
+        raise UnreadableFile("this is not a text file or an xlsx workbook")
+    if _is_utf8(stream):
+        return "utf-8", False
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", head)
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return _checked(declared[1].decode()), False
+    return _code_page(list(islice(_beyond_ascii(stream), 5000))), True
+
+
+def undecodable_line(stream: IO[bytes], encoding: str) -> int:
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    try:
+        while piece := stream.readline(_CHUNK):
+            line += decoder.decode(piece).count("\n")
+    except UnicodeError:
+        pass
+    return line
+
+
+def _checked(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise UnreadableFile(f"{name!r} is not an encoding; try utf-8, cp1252 or shift_jis") from None
+    name = codecs.lookup(name).name
+    return "cp1252" if name == "iso8859-1" else name  # as in browsers: files that claim Latin-1 hold € and curly quotes
+
+
+def _is_utf8(stream: IO[bytes]) -> bool:
+    stream.seek(0)
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        while chunk := stream.read(_CHUNK):
+            decoder.decode(chunk)
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _beyond_ascii(stream: IO[bytes]) -> Iterator[tuple[int, bytes]]:
+    """Each stretch of a line that holds a byte above 127, with its line number."""
+    stream.seek(0)
+    line = 1
+    while piece := stream.readline(_CHUNK):
+        if not piece.isascii():
+            yield from ((line, part[:2000]) for part in re.split(rb'[,;\t"\r\n]', piece) if not part.isascii())
+        line += piece.endswith(b"\n")
+
+
+def _code_page(parts: list[tuple[int, bytes]]) -> str:
+    foreign = [(line, part) for line, part in parts if _STRAY_BYTE.search(part.decode(errors="surrogateescape"))]
+    if not foreign:
+        return "utf-8"  # the damage lies past the sample; decoding will name its line
+    line, example = foreign[0]
+    shown = example.decode(errors="replace")[:60]
+    sample = b"\n".join(dict.fromkeys(part for _, part in parts))
+    western = not _NOT_WESTERN.search(sample.decode("cp1252", errors="replace"))
+    if len(foreign) <= len(parts) * (0.99 if western else 0.5):
+        raise UnreadableFile(f"line {line}: {shown!r} is not UTF-8 though other text is; retype it and save as UTF-8")
+    if western:
+        return "cp1252"
+
+    from charset_normalizer import from_bytes
+
+    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
+    if matches and matches[0].coherence >= 0.2:
+        best = matches[0]
+        rivals = [m for m in matches[1:] if m.chaos <= best.chaos + 0.01 and m.coherence > best.coherence - 0.02]
+        if not rivals:
+            return best.encoding
+    raise Ambiguous(
+        f"line {line}: {shown!r} is not UTF-8 and its code page is unclear; save the file as UTF-8, or pass "
+        "--encoding (cp1252 Western, cp1250 Central European, cp1251 Cyrillic, cp932 Japanese, gbk Chinese)"
+    )

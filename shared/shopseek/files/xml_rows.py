@@ -1,0 +1,82 @@
+"""RSS, Atom and plain XML lists: each outermost `<item>` or `<entry>` is a row, and its children are the columns.
+
+Prefixes are dropped (`g:price` is `price`), and a prefixed element hides a plain one of the same name. A file that
+declares entities is refused, so none is ever expanded or fetched.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from typing import IO, Any
+from xml.parsers import expat
+
+from .. import limits
+from .row import Row, UnreadableFile
+
+_MARKUP = {"b", "br", "div", "em", "i", "li", "ol", "p", "span", "strong", "table", "ul"}
+
+
+@dataclass
+class _Element:
+    tag: str
+    line: int
+    attributes: dict[str, str]
+    content: list["str | _Element"] = field(default_factory=list)
+
+    def text(self) -> str:
+        return "".join(part if isinstance(part, str) else f" {part.text()} " for part in self.content).strip()
+
+    def value(self) -> Any:
+        children = [part for part in self.content if isinstance(part, _Element)]
+        if not children or all(child.tag in _MARKUP for child in children):
+            text = self.text() or self.attributes.get("href") or self.attributes.get("term", "")
+            return {"name": self.attributes["name"], "value": text} if "name" in self.attributes else text
+        prefixed = {child.tag.rpartition(":")[2] for child in children if ":" in child.tag and child.content}
+        named: dict[str, list[Any]] = {}
+        for child in children:
+            if child.tag not in prefixed and (value := child.value()):
+                named.setdefault(child.tag.rpartition(":")[2], []).append(value)
+        own = {name: value for name, value in self.attributes.items() if ":" not in name and name != "xmlns"}
+        return own | {name: values[0] if len(values) == 1 else values for name, values in named.items()}
+
+
+def xml_rows(text: IO[str], records: Collection[str]) -> Iterator[Row]:
+    names = {"entry", "item", "record", "row", *records}
+    parser = expat.ParserCreate()
+    inside: list[_Element] = []
+    ready: list[Row] = []
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if len(inside) > limits.JSON_DEPTH:
+            raise UnreadableFile(f"line {parser.CurrentLineNumber}: nested more than {limits.JSON_DEPTH} deep")
+        if inside or tag.rpartition(":")[2].lower() in names:
+            inside.append(_Element(tag, parser.CurrentLineNumber, attributes))
+
+    def end(_tag: str) -> None:
+        if len(inside) > 1:
+            inside[-2].content.append(inside[-1])
+        elif inside:
+            values = inside[0].value()
+            ready.append(Row(inside[0].line, values if isinstance(values, dict) else inside[0].attributes))
+        del inside[-1:]
+
+    def refuse(name: str, *_: object) -> None:
+        raise UnreadableFile(f"line {parser.CurrentLineNumber}: XML entities such as {name!r} are never expanded")
+
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = lambda data: inside[-1].content.append(data) if inside else None
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse
+    chunk = text.read(1 << 16)
+    skipped = chunk[: chunk.find("<")].count("\n")  # expat allows nothing before the declaration
+    chunk = chunk[chunk.find("<") :].replace("?>", "?>" + "\n" * skipped, 1)
+    try:
+        while chunk:
+            parser.Parse(chunk)
+            yield from ready
+            ready.clear()
+            chunk = text.read(1 << 16)
+        parser.Parse("", True)
+    except expat.ExpatError as error:
+        cause = expat.ErrorString(error.code)
+        raise UnreadableFile(f"line {error.lineno}: the XML is broken or cut short ({cause})") from None
+    yield from ready
