@@ -1,0 +1,47 @@
+"""The embedded index: each generation is a folder, and a one-line file names the live one."""
+
+import shutil
+from pathlib import Path
+
+from .... import formats
+from ...blobs.folder import write_atomically
+from .. import Recipe
+from .index import RECIPE_FILE, EmbeddedIndex, engine_errors
+
+
+class EmbeddedGenerations:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._pointer = folder / "LIVE"
+        self._live: EmbeddedIndex | None = None
+
+    def live(self) -> EmbeddedIndex | None:
+        with engine_errors():
+            try:
+                name = formats.unpack(self._pointer.read_bytes(), str)
+            except FileNotFoundError:
+                return None
+        self._live = self.open(name)
+        return self._live
+
+    serving = live
+
+    def open(self, name: str) -> EmbeddedIndex | None:
+        if (live := self._live) and live.name == name:
+            return live
+        return EmbeddedIndex(self._folder / name) if (self._folder / name / RECIPE_FILE).exists() else None
+
+    def create(self, name: str, recipe: Recipe) -> EmbeddedIndex:
+        return self.open(name) or EmbeddedIndex.create(self._folder / name, recipe)
+
+    def activate(self, name: str) -> None:
+        with engine_errors():
+            write_atomically(self._pointer, formats.pack(name))
+
+    def drop(self, name: str) -> None:
+        if self._live and self._live.name == name:
+            self._live = None
+        shutil.rmtree(self._folder / name, ignore_errors=True)
+
+    def names(self) -> list[str]:
+        return sorted(path.parent.name for path in self._folder.glob(f"*/{RECIPE_FILE}"))

@@ -1,0 +1,71 @@
+"""Filters and facet counts that respect variants, on an engine that has no nested documents.
+
+A shirt that comes in blue M and red XXL has the labels `blue` and `xxl`, yet is no match for both. Many products share
+one grid of variants, so each distinct grid has a number: tantivy says which grids matched, each is checked once here,
+and the failures are ruled out or subtracted.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from tantivy import Occur, Query, Searcher
+
+from ..entry import fold_value, some_variant_has
+from ..retrieval import Condition, may_vary, per_variant
+from . import queries
+from .ledger import Ledger, Options
+from .schema import RANGES, facet_column
+
+_MOST_BUCKETS = 60_000
+_MOST_VALUES = 1_000
+
+
+@dataclass(frozen=True)
+class Counter:
+    searcher: Searcher
+    ledger: Ledger
+
+    def restrict(self, query: Query, conditions: Sequence[Condition]) -> Query:
+        query = queries.narrowed(query, queries.conditions(conditions))
+        wanted = per_variant(conditions)
+        if len(wanted) < 2:
+            return query
+        failed = [number for number, options, _ in self._grids(query) if not some_variant_has(options, wanted)]
+        return queries.narrowed(query, [(Occur.MustNot, queries.among("options", failed))]) if failed else query
+
+    def facet(self, query: Query, conditions: Sequence[Condition], facet: str) -> dict[str, int]:
+        """`query` is already restricted to `conditions`."""
+        buckets = self._buckets(query, f"facets.{facet_column(facet)}", _MOST_VALUES)
+        counts = {str(bucket["key"])[1:]: int(bucket["doc_count"]) for bucket in buckets}
+        if may_vary(facet) and (wanted := per_variant(conditions)):
+            spelled = {fold_value(value): value for value in counts}
+            for _, options, products in self._grids(query):
+                for value in {value for variant in options for value in variant.get(facet, ())} & spelled.keys():
+                    if not some_variant_has(options, [*wanted, (facet, frozenset([value]))]):
+                        counts[spelled[value]] -= products
+        return _merged(counts)
+
+    def range(self, query: Query, facet: str) -> tuple[float, float] | None:
+        if facet not in RANGES:
+            return None
+        stats = self.searcher.aggregate(query, {"range": {"stats": {"field": facet}}})["range"]
+        return (stats["min"], stats["max"]) if stats["count"] else None
+
+    def _grids(self, query: Query) -> list[tuple[int, Options, int]]:
+        counts = {int(bucket["key"]): bucket["doc_count"] for bucket in self._buckets(query, "options", _MOST_BUCKETS)}
+        return [(number, options, counts[number]) for number, options in self.ledger.options(counts).items()]
+
+    def _buckets(self, query: Query, field: str, size: int) -> list[dict[str, Any]]:
+        terms = {"field": field, "size": size, "segment_size": _MOST_BUCKETS}
+        return list(self.searcher.aggregate(query, {"values": {"terms": terms}})["values"]["buckets"])
+
+
+def _merged(counts: dict[str, int]) -> dict[str, int]:
+    """Subtraction goes by folded value, so `Blue` and `blue` must be summed before an empty one is dropped."""
+    spellings: dict[str, str] = {}
+    merged: dict[str, int] = {}
+    for value, count in counts.items():
+        spelling = spellings.setdefault(fold_value(value), value)
+        merged[spelling] = merged.get(spelling, 0) + count
+    return {value: count for value, count in merged.items() if count > 0}

@@ -1,0 +1,170 @@
+"""One embedded generation: tantivy for words, filters and counts, an array for vectors, SQLite for the entries.
+
+Any number of processes may read while one writes. Each read first compares one revision number, which is how a
+running server sees an import.
+"""
+
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import msgspec
+import tantivy
+from filelock import FileLock
+from tantivy import Occur, Query, Searcher
+
+from .... import formats
+from ....errors import Unavailable, UnreadableData
+from ...blobs.folder import write_atomically
+from .. import Recipe
+from ..entry import Document, Entry
+from ..retrieval import MatchSet, Near, Retrieval
+from . import queries, schema
+from .counting import Counter
+from .ledger import Ledger
+from .vectors import VectorTable
+
+RECIPE_FILE = "recipe"
+_WRITER_BYTES = 64_000_000
+_WRITER_WAIT_SECONDS = 60
+
+
+@contextmanager
+def engine_errors() -> Iterator[None]:
+    try:
+        yield
+    except msgspec.DecodeError as error:
+        raise UnreadableData("the index is damaged: run `shopseek reindex`") from error
+    except (OSError, ValueError) as error:  # tantivy raises ValueError for everything
+        raise Unavailable(f"cannot use the index: {error}") from error
+
+
+class EmbeddedIndex:
+    def __init__(self, folder: Path) -> None:
+        self.name = folder.name
+        with engine_errors():
+            self.recipe = formats.unpack((folder / RECIPE_FILE).read_bytes(), Recipe)
+            self._words = tantivy.Index.open(str(folder / "words"))
+            self._words.config_reader("manual")
+        self._ledger = Ledger(folder / "entries.sqlite")
+        self._writing = FileLock(folder / "writer.lock", timeout=_WRITER_WAIT_SECONDS)
+        self._refreshing = threading.Lock()
+        self._revision = -1
+        self._vectors: dict[str, tuple[int, VectorTable]] = {}
+
+    @classmethod
+    def create(cls, folder: Path, recipe: Recipe) -> "EmbeddedIndex":
+        with engine_errors():
+            (folder / "words").mkdir(parents=True, exist_ok=True)
+            with FileLock(folder / "writer.lock"):
+                tantivy.Index(schema.SCHEMA, str(folder / "words"))
+                write_atomically(folder / RECIPE_FILE, formats.pack(recipe))  # last: it marks the folder as complete
+        return cls(folder)
+
+    def write(self, documents: Sequence[Document], deleted: Sequence[str] = ()) -> None:
+        with engine_errors(), self._writing:
+            self._ledger.stage(documents, deleted)
+            if pending := self._ledger.pending():
+                writer = self._words.writer(_WRITER_BYTES, 1)
+                try:
+                    writer.delete_documents_by_query(queries.among("row", [row for row, _, _ in pending]))
+                    for row, options, entry in pending:
+                        if entry:
+                            writer.add_document(schema.document(entry, row, options))
+                    writer.commit()
+                finally:
+                    writer.wait_merging_threads()  # also releases tantivy's own lock
+                self._ledger.settle()
+
+    def get(self, ids: Iterable[str]) -> dict[str, Entry]:
+        with engine_errors():
+            return {entry.id: entry for entry in self._ledger.entries(self._ledger.rows_of(ids)).values()}
+
+    def scan(self) -> Iterator[Entry]:
+        with engine_errors():
+            yield from self._ledger.scan()
+
+    def count(self) -> int:
+        with engine_errors():
+            return self._searcher().num_docs
+
+    def retrieve(self, retrieval: Retrieval) -> MatchSet:
+        with engine_errors():
+            return self._retrieve(retrieval, Counter(self._searcher(), self._ledger))
+
+    def _retrieve(self, retrieval: Retrieval, counter: Counter) -> MatchSet:
+        searcher, scope, ticked = counter.searcher, retrieval.scope, retrieval.ticked
+        closeness = self._neighbours(retrieval, retrieval.near, counter) if retrieval.near else {}
+        guests = sorted({*closeness, *(self._ledger.rows_of(retrieval.also) if retrieval.also else ())})
+        browsing = not retrieval.terms and not retrieval.near
+        words = Query.all_query() if browsing else queries.worded(retrieval.terms, retrieval.minimum)
+        words = queries.narrowed(words, without := queries.exclusions(retrieval.without))
+        invitation = queries.narrowed(queries.among("row", guests), without)
+        matches = Query.boolean_query([(Occur.Should, words), (Occur.Should, invitation)]) if guests else words
+
+        if retrieval.sort == "relevance":
+            invited = _rows(searcher, counter.restrict(invitation, scope + ticked), len(guests))[0] if guests else []
+            others = queries.narrowed(words, [(Occur.MustNot, invitation)]) if guests else words
+            query = queries.narrowed(counter.restrict(others, scope + ticked), queries.extras(retrieval))
+            rows, total = _rows(searcher, query, retrieval.depth, "by_relevance" if browsing else None)
+        else:
+            invited, query = [], counter.restrict(matches, scope + ticked)
+            rows, total = _rows(searcher, query, retrieval.depth, f"by_{retrieval.sort}")
+
+        facets, ranges = {}, {}
+        for facet in retrieval.facets:
+            conditions = scope + tuple(condition for condition in ticked if condition.facet != facet)
+            counted = counter.restrict(matches, conditions)
+            facets[facet] = counter.facet(counted, conditions, facet)
+            if span := counter.range(counted, facet):
+                ranges[facet] = span
+
+        entries = self._ledger.entries([*invited, *rows])
+        return MatchSet(
+            total=total + len(invited),
+            worded=_rows(searcher, counter.restrict(words, scope), 1, "row")[1] if guests or ticked else total,
+            entries=[entries[row] for row in rows if row in entries],
+            invited=[entries[row] for row in sorted(invited) if row in entries],
+            closeness={entry.id: closeness[row] for row, entry in entries.items() if row in closeness},
+            facets=facets,
+            ranges=ranges,
+        )
+
+    def _neighbours(self, retrieval: Retrieval, near: Near, counter: Counter) -> dict[int, float]:
+        found: dict[int, float] = {}
+        without = queries.exclusions(retrieval.without)
+        for batch in self._vector_table(near.space).closest(near.vector, near.floor):
+            if retrieval.scope or without:
+                query = counter.restrict(queries.narrowed(queries.among("row", list(batch)), without), retrieval.scope)
+                allowed = set(_rows(counter.searcher, query, len(batch))[0])
+                batch = {row: cosine for row, cosine in batch.items() if row in allowed}
+            found |= {row: cosine for row, cosine in batch.items() if row not in found}
+            if len(found) >= near.size:
+                break
+        nearest = list(found)[: near.size]
+        if near.by_meaning_alone and nearest and retrieval.terms:
+            wordless = [(Occur.MustNot, queries.worded(retrieval.terms, 1))]
+            nearest = _rows(counter.searcher, queries.narrowed(queries.among("row", nearest), wordless), near.size)[0]
+        return {row: found[row] for row in nearest}
+
+    def _searcher(self) -> Searcher:
+        if (revision := self._ledger.revision()) != self._revision:
+            self._words.reload()
+            self._revision = revision
+        return self._words.searcher()
+
+    def _vector_table(self, space: str) -> VectorTable:
+        with self._refreshing:
+            seen, table = self._vectors.get(space, (0, VectorTable()))
+            if (revision := self._revision) > seen:
+                table = table.updated(self._ledger.vectors_since(seen, space))
+                self._vectors[space] = revision, table
+            return table
+
+
+def _rows(searcher: Searcher, query: Query, depth: int, order_by: str | None = None) -> tuple[list[int], int]:
+    """The best rows, and how many matched."""
+    result = searcher.search(query, max(depth, 1), order_by_field=order_by)
+    rows = searcher.fast_field_values("row", [address for _, address in result.hits[:depth]])
+    return rows, result.count  # type: ignore[attr-defined, return-value]  # the stub omits `count`

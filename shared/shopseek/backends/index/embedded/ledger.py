@@ -1,0 +1,95 @@
+"""The SQLite half of an embedded index: entries by row number, and the revision at which each last changed.
+
+A write marks its rows pending here, commits to tantivy, then settles them. One that was cut short is still pending,
+and the next writer finishes it, so the two halves cannot drift apart.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import msgspec
+
+from ...sqlite import Database
+from ..entry import Document, Entry, decode_entry, encode_entry
+
+_SCHEMA = """
+CREATE TABLE IF NOT EXISTS entries (
+    row INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, revision INTEGER, options INTEGER,
+    vector BLOB, pictures BLOB, entry BLOB
+);
+CREATE INDEX IF NOT EXISTS by_revision ON entries (revision);
+CREATE TABLE IF NOT EXISTS options (number INTEGER PRIMARY KEY, variants BLOB NOT NULL UNIQUE)
+"""
+_EACH = "(SELECT value FROM json_each(?))"
+_PAGE = 2_000
+
+Options = list[dict[str, list[str]]]
+
+
+class Pending(NamedTuple):
+    row: int
+    options: int | None
+    entry: Entry | None  # None once deleted
+
+
+class Ledger:
+    def __init__(self, path: Path) -> None:
+        self._database = Database(path, _SCHEMA)
+
+    def stage(self, documents: Sequence[Document], deleted: Sequence[str]) -> None:
+        with self._database.transaction() as connection:
+            for entry, pictures in documents:
+                variants = msgspec.json.encode(entry.options) if entry.options else None
+                if variants:
+                    connection.execute("INSERT OR IGNORE INTO options (variants) VALUES (?)", (variants,))
+                connection.execute(
+                    "INSERT INTO entries VALUES (NULL, ?1, NULL, (SELECT number FROM options WHERE variants = ?2), "
+                    "?3, ?4, ?5) ON CONFLICT (id) DO UPDATE "
+                    "SET revision = NULL, options = excluded.options, vector = ?3, pictures = ?4, entry = ?5",
+                    (entry.id, variants, entry.vector, msgspec.msgpack.encode(pictures) if pictures else None, encode_entry(entry)),
+                )
+            connection.execute(
+                f"UPDATE entries SET revision = NULL, vector = NULL, pictures = NULL, entry = NULL WHERE id IN {_EACH}",
+                _listed(deleted),
+            )
+
+    def pending(self) -> list[Pending]:
+        rows = self._database.rows("SELECT row, options, entry FROM entries WHERE revision IS NULL")
+        return [Pending(row, options, decode_entry(entry) if entry else None) for row, options, entry in rows]
+
+    def settle(self) -> None:
+        revision = self.revision() + 1
+        with self._database.transaction() as connection:
+            connection.execute("UPDATE entries SET revision = ? WHERE revision IS NULL", (revision,))
+
+    def revision(self) -> int:
+        return int(self._database.rows("SELECT max(revision) FROM entries")[0][0] or 0)
+
+    def vectors_since(self, revision: int, space: str) -> dict[int, list[bytes]]:
+        column = "vector" if space == "text" else "pictures"
+        rows = self._database.rows(f"SELECT row, {column} FROM entries WHERE revision > ?", (revision,))
+        return {row: [] if not blob else [blob] if space == "text" else msgspec.msgpack.decode(blob) for row, blob in rows}
+
+    def entries(self, rows: Sequence[int]) -> dict[int, Entry]:
+        found = self._database.rows(f"SELECT row, entry FROM entries WHERE row IN {_EACH}", _listed(rows))
+        return {row: decode_entry(entry) for row, entry in found if entry}
+
+    def rows_of(self, ids: Iterable[str]) -> list[int]:
+        """A pending row counts as absent, so that whoever asks writes it again."""
+        sql = f"SELECT row FROM entries WHERE id IN {_EACH} AND +revision IS NOT NULL"
+        return [row for (row,) in self._database.rows(sql, _listed(ids))]
+
+    def options(self, numbers: Iterable[int]) -> dict[int, Options]:
+        found = self._database.rows(f"SELECT number, variants FROM options WHERE number IN {_EACH}", _listed(numbers))
+        return {number: msgspec.json.decode(variants) for number, variants in found}
+
+    def scan(self) -> Iterator[Entry]:
+        last = 0
+        while page := self._database.rows("SELECT row, entry FROM entries WHERE row > ? LIMIT ?", (last, _PAGE)):
+            yield from (decode_entry(entry) for _, entry in page if entry)
+            last = page[-1][0]
+
+
+def _listed(values: Iterable[int] | Iterable[str]) -> tuple[str]:
+    return (msgspec.json.encode(list(values)).decode(),)

@@ -1,0 +1,72 @@
+"""A retrieval's terms and conditions as tantivy queries. No text is ever parsed as query syntax."""
+
+from collections.abc import Iterable, Sequence
+
+from tantivy import FieldType, Occur, Query
+
+from ..retrieval import DENIED, FIELD_WEIGHTS, Between, Condition, Form, Retrieval, Term
+from .schema import SCHEMA
+
+Clause = tuple[Occur, Query]
+
+
+def worded(terms: Sequence[Term], minimum: int) -> Query:
+    if minimum >= len(terms):
+        return Query.boolean_query([(Occur.Must, _term(term)) for term in terms])
+    return Query.boolean_query([(Occur.Should, _term(term)) for term in terms], minimum)
+
+
+def extras(retrieval: Retrieval) -> list[Clause]:
+    favours = (Query.const_score_query(_token("labels", label), bonus) for label, bonus in retrieval.favours.items())
+    return [(Occur.Should, query) for query in (*map(_term, retrieval.hints), *favours)]
+
+
+def conditions(given: Iterable[Condition]) -> list[Clause]:
+    """On the product as a whole; `variants` adds what one variant must meet."""
+    clauses = []
+    for condition in given:
+        if isinstance(condition, Between):
+            low, high = condition.low, condition.high
+            bounds = float("-inf" if low is None else low), float("inf" if high is None else high)
+            clauses.append(required(Query.range_query(SCHEMA, condition.facet, FieldType.Float, *bounds)))
+        else:
+            query = Query.term_set_query(SCHEMA, "labels", condition.labels())
+            clauses.append((Occur.MustNot, query) if condition.negated else required(query))
+    return clauses
+
+
+def exclusions(forms: Iterable[Form]) -> list[Clause]:
+    return [
+        (Occur.MustNot, narrowed(_term(Term("", (form,))), [(Occur.MustNot, _token("details", DENIED + form.tokens[-1]))]))
+        for form in forms
+    ]
+
+
+def among(field: str, numbers: Sequence[int]) -> Query:
+    return Query.term_set_query(SCHEMA, field, numbers)
+
+
+def required(query: Query) -> Clause:
+    return Occur.Must, Query.const_score_query(query, 0.0)
+
+
+def narrowed(query: Query, clauses: Sequence[Clause]) -> Query:
+    return Query.boolean_query([(Occur.Must, query), *clauses]) if clauses else query
+
+
+def _term(term: Term) -> Query:
+    ways = [
+        Query.boost_query(_form(form, field), form.weight * FIELD_WEIGHTS[field] / len(form.tokens))
+        for form in term.forms
+        for field in term.fields
+    ]
+    return Query.disjunction_max_query(ways) if ways else Query.empty_query()
+
+
+def _form(form: Form, field: str) -> Query:
+    tokens = [_token(field, token) for token in form.tokens]
+    return tokens[0] if len(tokens) == 1 else Query.boolean_query([(Occur.Must, token) for token in tokens])
+
+
+def _token(field: str, token: str) -> Query:
+    return Query.term_query(SCHEMA, field, token, "basic" if field == "labels" else "freq")

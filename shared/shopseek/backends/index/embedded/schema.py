@@ -1,0 +1,56 @@
+"""How an entry is laid out in tantivy. Tokens arrive ready-made, so nothing here does more than split on spaces."""
+
+import hashlib
+import sys
+from functools import lru_cache
+
+import msgspec
+from tantivy import Document, SchemaBuilder
+
+from ..entry import Entry
+from ..retrieval import FIELD_WEIGHTS, SORT_KEYS
+
+RANGES = ("price", "rating")
+
+
+def _schema() -> SchemaBuilder:
+    builder = SchemaBuilder()
+    builder.add_unsigned_field("row", indexed=True, fast=True)
+    builder.add_unsigned_field("options", indexed=True, fast=True)
+    builder.add_text_field("labels", tokenizer_name="raw", index_option="basic")
+    builder.add_json_field("facets", fast=True, tokenizer_name="raw", index_option="basic")
+    for name in FIELD_WEIGHTS:
+        builder.add_text_field(name, tokenizer_name="whitespace", index_option="freq")
+    for name in (*RANGES, *(f"by_{sort}" for sort in SORT_KEYS)):
+        builder.add_float_field(name, fast=True)
+    return builder
+
+
+SCHEMA = _schema().build()
+
+
+@lru_cache(maxsize=4096)
+def facet_column(facet: str) -> str:
+    """Shops' attribute names may hold dots or anything else, and tantivy reads those as paths."""
+    return "f" + hashlib.blake2b(facet.encode(), digest_size=8).hexdigest()
+
+
+def document(entry: Entry, row: int, options: int | None) -> Document:
+    fields = Document()
+    fields.add_unsigned("row", row)
+    if options is not None:
+        fields.add_unsigned("options", options)
+    for name in FIELD_WEIGHTS:
+        fields.add_text(name, getattr(entry, name))
+    for label in entry.labels():
+        fields.add_text("labels", label)
+    # The leading "=" stops tantivy from reading a value such as 2024-01-01T00:00:00Z as a date.
+    columns = {facet_column(facet): [f"={value}" for value in values] for facet, values in entry.facets.items()}
+    fields.add_json("facets", msgspec.json.encode(columns).decode())
+    for name in RANGES:
+        if (number := getattr(entry, name)) is not None:
+            fields.add_float(name, number)
+    for sort, (attribute, descending) in SORT_KEYS.items():  # every sort is descending, with missing keys lowest
+        key = getattr(entry, attribute)
+        fields.add_float(f"by_{sort}", -sys.float_info.max if key is None else key if descending else -key)
+    return fields

@@ -1,0 +1,83 @@
+"""What can be worked out from one product alone. Its price tier needs its neighbours: see `query.lexicon`."""
+
+import math
+
+from .product import AttributeValue, Product
+
+FRESHNESS_HALF_LIFE_DAYS = 90
+_PRIOR_RATING, _PRIOR_REVIEWS = 3.5, 10
+
+
+def price(product: Product) -> float | None:
+    """The product's own, or else its cheapest variant's."""
+    if product.price is not None:
+        return product.price
+    return min((variant.price for variant in product.variants if variant.price is not None), default=None)
+
+
+def discount(product: Product) -> float:
+    now, was = price(product), product.original_price
+    return 1 - now / was if now is not None and was and was > now else 0.0
+
+
+def quality(product: Product) -> float:
+    """0 to 1. Ratings are pulled toward an ordinary one, so 4.7 from 300 reviews beats 5.0 from two."""
+    reviews = 0 if not product.rating else 1 if product.review_count is None else product.review_count
+    return ((product.rating or 0) * reviews + _PRIOR_RATING * _PRIOR_REVIEWS) / (reviews + _PRIOR_REVIEWS) / 5
+
+
+def available(product: Product) -> bool:
+    if product.in_stock is not None:
+        return product.in_stock
+    if product.variants:
+        return any(variant.in_stock is not False for variant in product.variants)
+    return product.stock_quantity is None or product.stock_quantity > 0
+
+
+def sales(product: Product) -> float:
+    """0 to 1 on a log scale that tops out at 100,000 units. A review stands for about ten sales."""
+    units = product.units_sold if product.units_sold is not None else 10 * (product.review_count or 0)
+    converting = min(_share(product.conversion_rate or 0), 0.1)
+    return round(min(math.log10(1 + units) / 5 + converting, 1), 2)
+
+
+def margin(product: Product) -> float:
+    """To the nearest tenth, so that no score can be solved for the true figure."""
+    share, charged = product.margin, price(product)
+    if share is None and product.cost is not None and charged:
+        share = 1 - product.cost / charged
+    return round(min(max(_share(share or 0), 0), 1), 1)
+
+
+def seasonal_boost(product: Product) -> list[float]:
+    boost = product.seasonal_boost
+    if isinstance(boost, dict):
+        return [boost.get(month, 1.0) for month in range(1, 13)]
+    return [] if boost is None else [boost] * 12
+
+
+def shown(value: AttributeValue | list[AttributeValue]) -> list[str]:
+    """An attribute's values as facets and filters spell them."""
+    values = value if isinstance(value, list) else [value]
+    texts = (str(v).lower() if isinstance(v, bool) else f"{v:.15g}" if isinstance(v, float) else str(v) for v in values)
+    return [text for text in map(str.strip, texts) if text]
+
+
+def specifications(product: Product) -> list[str]:
+    """Attributes as searchable phrases: `ram_gb: 16` is "16 gb ram", and `waterproof: true` is "waterproof"."""
+    phrases = []
+    for attributes in (product.attributes, *(variant.attributes for variant in product.variants)):
+        for key, value in attributes.items():
+            name = key.replace("_", " ")
+            for text in shown(value):
+                if text.lower() in ("true", "yes"):
+                    phrases.append(name)
+                elif text[0].isdigit():
+                    phrases.append(" ".join([text, *reversed(name.split())]))
+                elif text.lower() not in ("false", "no") and "://" not in text:
+                    phrases.append(f"size {text}" if name.lower() == "size" else text)
+    return list(dict.fromkeys(phrases))
+
+
+def _share(figure: float) -> float:
+    return figure / 100 if figure > 1 else figure

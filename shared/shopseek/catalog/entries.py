@@ -1,0 +1,97 @@
+"""From a product to its index entry: tokens by field, facets, and the figures that ranking reads."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
+
+from ..backends.index.entry import Entry
+from ..backends.index.retrieval import DENIED
+from ..query.analysis import Analyser, Word
+from ..query.folding import fold
+from ..query.naming import body_and_head
+from . import enrichment
+from .facets import facets_and_options
+from .product import CATEGORY_SEPARATOR, Product
+
+_LAST_PLACE = 62  # ranking keeps a name's positions in the bits of one integer
+_DESCRIPTION_CHARACTERS = 5_000
+_EMBEDDED_CHARACTERS = 300
+
+
+def entry_of(product: Product, analyser: Analyser) -> Entry:
+    """Without its vector and digests, which the indexer adds."""
+    price, in_stock = enrichment.price(product), enrichment.available(product)
+    words = analyser.words(product.name)
+    places = [min(place, _LAST_PLACE) for place in accumulate((word.kind != "stop" for word in words), initial=0)]
+    body, head = body_and_head(words, fold(product.name), analyser.language)
+    named = _name_tokens(words, places)
+    facets, options = facets_and_options(product)
+    description = analyser.words((product.description or "")[:_DESCRIPTION_CHARACTERS])
+    details = [analyser.words(text) for text in _details(product)]
+    codes = [analyser.joined(code) for code in _codes(product)]
+    denied = [token for phrase in (words, description, *details) for token in _denied(phrase)]
+    # A shopper sees the price and stock that filters and sorts go by, even when they come from the variants.
+    visible = product.model_copy(update={"price": price, "in_stock": product.in_stock if in_stock else False})
+    return Entry(
+        id=product.id,
+        product=visible.to_json(private=False),
+        name=" ".join(token for token, _ in named),
+        places=bytes(place for _, place in named),
+        head=places[head],
+        body=places[body],
+        details=" ".join(dict.fromkeys([*_tokens(*details), *filter(None, codes), *denied])),
+        description=" ".join(dict.fromkeys(_tokens(description))),
+        kinds=" ".join([words[head].token, *_category_kind(product, analyser)]) if words else "",
+        facets=facets,
+        options=options,
+        price=price,
+        discount=enrichment.discount(product),
+        rating=product.rating,
+        quality=enrichment.quality(product),
+        created_at=product.created_at.timestamp() if product.created_at else None,
+        in_stock=in_stock,
+        sales=enrichment.sales(product),
+        margin=enrichment.margin(product),
+        boost=1.0 if product.boost is None else product.boost,
+        seasonal_boost=enrichment.seasonal_boost(product),
+    )
+
+
+def meaning_of(product: Product) -> str:
+    """The text behind the product's vector. The rest is cut short so that it cannot drown the name."""
+    rest = [", ".join(product.features), product.description or ""]
+    parts = [product.name, (product.category or "").replace(CATEGORY_SEPARATOR, " ")]
+    return " ".join(part for part in [*parts, *(text[:_EMBEDDED_CHARACTERS] for text in rest)] if part)
+
+
+def _name_tokens(words: Sequence[Word], places: Sequence[int]) -> list[tuple[str, int]]:
+    """In order of place, each place's own word first. A stop word shares the place of the word after it."""
+    ordered = sorted(range(len(words)), key=lambda at: (places[at], words[at].kind == "stop"))
+    return [(token, places[at]) for at in ordered for token in (words[at].token, *words[at].aliases)]
+
+
+def _details(product: Product) -> list[str]:
+    texts = [product.brand, product.category, *product.tags, *product.features, *enrichment.specifications(product)]
+    return [text for text in [*texts, *_codes(product)] if text]
+
+
+def _codes(product: Product) -> list[str]:
+    codes = [product.sku, product.gtin, *(code for variant in product.variants for code in (variant.sku, variant.gtin))]
+    return [code for code in codes if code]
+
+
+def _tokens(*phrases: Iterable[Word]) -> list[str]:
+    return [t for phrase in phrases for word in phrase if word.kind != "stop" for t in (word.token, *word.aliases)]
+
+
+def _denied(words: Sequence[Word]) -> Iterator[str]:
+    for at in range(1, len(words)):
+        if words[at - 1].text in ("no", "non", "without", "faux"):
+            yield DENIED + words[at].token
+        elif words[at].text == "free":
+            yield DENIED + words[at - 1].token
+
+
+def _category_kind(product: Product, analyser: Analyser) -> list[str]:
+    level = (product.category or "").rpartition(CATEGORY_SEPARATOR)[2]
+    words = analyser.words(level)
+    return [words[body_and_head(words, fold(level), analyser.language)[1]].token] if words else []

@@ -1,0 +1,152 @@
+"""What the catalog's own text and prices teach: its vocabulary, which words go together, and what counts as cheap.
+
+Everything is a count, so a change to a few products is applied by subtracting their old entries and adding the new.
+Ranking takes its statistics from here and not from the engine, which is why both engines rank alike.
+"""
+
+import math
+import re
+from bisect import bisect_left
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate, pairwise, takewhile
+
+import msgspec
+
+from ..backends.index.entry import Entry
+from .folding import fold
+
+PRICE_TIERS = ("budget", "value", "mid-range", "premium", "luxury")
+_PRICE_STEP = 1.05  # prices are counted in steps of 5%
+_PRICE_PEERS = 3
+_SHORT_VALUE = 30
+_PLAIN_WORD = re.compile(r"\b[^\W\d_]{3,24}\b")
+
+
+class _Prose(msgspec.Struct):
+    name: str
+    description: str = ""
+    features: list[str] = []
+
+
+@dataclass
+class Lexicon:
+    size: int = 0
+    name_words: int = 0
+    frequency: dict[str, int] = field(default_factory=dict)  # token: products that have it in any field
+    heads: dict[str, int] = field(default_factory=dict)  # token: products that are one
+    pairs: dict[str, int] = field(default_factory=dict)  # "token token": names that have them side by side
+    spellings: dict[str, int] = field(default_factory=dict)  # whole word: its uses, those in a name counting more
+    values: dict[str, dict[str, int]] = field(default_factory=dict)  # facet: value: products
+    prices: dict[str, dict[str, int]] = field(default_factory=dict)  # category, or "" for all: price step: products
+
+    def absorb(self, entries: Iterable[Entry], sign: int = 1) -> None:
+        """Add entries, or with a `sign` of -1 take them away. Only for a lexicon that is not yet being searched."""
+        for entry in entries:
+            self.size = max(self.size + sign, 0)
+            self.name_words = max(self.name_words + sign * name_length(entry), 0)
+            prose = msgspec.json.decode(entry.product, type=_Prose)
+            facets = {name: values for name, values in entry.facets.items() if name not in ("in_stock", "price", "rating")}
+            values = [value for values in facets.values() for value in values if len(value) <= 2 * _SHORT_VALUE]
+            _count(self.frequency, set(f"{entry.name} {entry.details} {entry.description}".split()), sign)
+            _count(self.heads, set(entry.kinds.split()), sign)
+            _count(self.pairs, _pairs(entry), sign)
+            _count(self.spellings, _plain_words(prose.name, *values), 3 * sign)
+            _count(self.spellings, _plain_words(prose.description[:5_000], *prose.features), sign)
+            for name, known in facets.items():
+                short = [v for v in known if name in ("brand", "category") or len(v) <= _SHORT_VALUE]
+                _count(self.values.setdefault(name, {}), short, sign)
+            if entry.price is not None:
+                for category in ("", *entry.facets.get("category", ())):
+                    _count(self.prices.setdefault(category, {}), [str(_price_step(entry.price))], sign)
+
+    @property
+    def priced(self) -> bool:
+        return bool(self.prices.get(""))
+
+    def has(self, tokens: Iterable[str]) -> bool:
+        return all(token in self.frequency for token in tokens)
+
+    def together(self, first: str, second: str) -> int:
+        return self.pairs.get(f"{first} {second}", 0)
+
+    def rarity(self, products: float) -> float:
+        """BM25's inverse document frequency."""
+        return math.log(1 + (max(self.size - products, 0) + 0.5) / (products + 0.5))
+
+    def kindness(self, token: str) -> float:
+        """How often a product that mentions the token is one: high for `faucet`, low for `chrome`."""
+        return self.heads.get(token, 0) / (self.frequency.get(token, 0) + 1)
+
+    def starting(self, prefix: str, most: int) -> list[str]:
+        return _starting(self._sorted_tokens, prefix, most)
+
+    def ending(self, suffix: str, most: int) -> list[str]:
+        return [token[::-1] for token in _starting(self._reversed_tokens, suffix[::-1], most)]
+
+    def price_rank(self, entry: Entry) -> float | None:
+        """0 for the cheapest of its category to 1 for the dearest. A tiny category is judged within its parent."""
+        if entry.price is None:
+            return None
+        for category in (*reversed(entry.facets.get("category", ())), ""):
+            steps, below = self._price_ladder(category)
+            if below[-1] >= _PRICE_PEERS:
+                step = _price_step(entry.price)
+                return (below[bisect_left(steps, step)] + below[bisect_left(steps, step + 1)]) / 2 / below[-1]
+        return 0.5
+
+    def price_tier(self, entry: Entry) -> str | None:
+        rank = self.price_rank(entry)
+        return None if rank is None else PRICE_TIERS[min(int(rank * len(PRICE_TIERS)), len(PRICE_TIERS) - 1)]
+
+    def _price_ladder(self, category: str) -> tuple[list[int], list[int]]:
+        if category not in self._ladders:
+            counts = sorted((int(step), count) for step, count in self.prices.get(category, {}).items())
+            below = list(accumulate((count for _, count in counts), initial=0))
+            self._ladders[category] = [step for step, _ in counts], below
+        return self._ladders[category]
+
+    @cached_property
+    def _ladders(self) -> dict[str, tuple[list[int], list[int]]]:
+        return {}
+
+    @cached_property
+    def _sorted_tokens(self) -> list[str]:
+        return sorted(self.frequency)
+
+    @cached_property
+    def _reversed_tokens(self) -> list[str]:
+        return sorted(token[::-1] for token in self.frequency if token.isalpha())
+
+
+def name_length(entry: Entry) -> int:
+    return entry.places[-1] + 1 if entry.places else 0
+
+
+def _count(counts: dict[str, int], keys: Iterable[str], step: int) -> None:
+    for key in keys:
+        if (count := counts.get(key, 0) + step) > 0:
+            counts[key] = count
+        else:
+            counts.pop(key, None)
+
+
+def _pairs(entry: Entry) -> set[str]:
+    words: dict[int, str] = {}
+    for token, place in zip(entry.name.split(), entry.places, strict=True):
+        words.setdefault(place, token)
+    return {f"{first} {second}" for first, second in pairwise(words.values()) if first.isalpha() and second.isalpha()}
+
+
+def _plain_words(*texts: str) -> set[str]:
+    return set(_PLAIN_WORD.findall(fold(" ".join(texts))))
+
+
+def _price_step(price: float) -> int:
+    return round(math.log(max(price, 0.01), _PRICE_STEP))
+
+
+def _starting(ordered: list[str], prefix: str, most: int) -> list[str]:
+    start = bisect_left(ordered, prefix)
+    return list(takewhile(lambda token: token.startswith(prefix), ordered[start : start + most]))

@@ -1,0 +1,34 @@
+"""Which word of a phrase says what the thing is.
+
+In "Clear Case for Lumen 9 Smartphone" the body of the name ends at "for", and its head is the last plain word of the
+body: a case, not a smartphone. Queries are read the same way.
+"""
+
+from collections.abc import Sequence
+
+from .analysis import Word
+
+_LINKS = frozenset("for with without in w featuring compatible fits fur mit pour avec para con per com voor met".split())
+_BREAKS = (",", "(", "[", "|", ";")
+_DASH_AFTER_WORDS = 3  # "Sonara - Air Headphones - Black": the first dash only sets off the brand
+_NEVER_HEADS = frozenset(
+    "kit set pack bundle combo series edition collection model only new plus pro max mini ultra discontinued "
+    "black white grey gray silver gold red blue green yellow pink purple brown beige navy small medium large".split()
+)
+_HEAD_FIRST = frozenset({"french", "spanish", "italian", "portuguese", "catalan", "romanian"})
+
+
+def body_and_head(words: Sequence[Word], folded: str, language: str) -> tuple[int, int]:
+    """How many of the words are the body, and the index of its head."""
+    body, nouns, others = len(words), list[int](), list[int]()
+    for at, word in enumerate(words):
+        gap = folded[words[at - 1].end : word.start] if at else ""
+        linked = word.text in _LINKS and gap.endswith(" ") and folded[word.end : word.end + 1] != "-"
+        if nouns and (linked or any(mark in gap for mark in _BREAKS) or (" - " in gap and at >= _DASH_AFTER_WORDS)):
+            body = at
+            break
+        if word.kind in ("word", "unspaced"):
+            in_code = at > 0 and not gap and words[at - 1].numeric
+            (others if in_code or len(word.text) < 2 or word.text in _NEVER_HEADS else nouns).append(at)
+    choices = nouns or others or [max(body - 1, 0)]
+    return body, choices[0 if language in _HEAD_FIRST else -1]
