@@ -25,7 +25,7 @@ class Refused(Unavailable):
 
     def __init__(self, service: str, reason: str, detail: str) -> None:
         super().__init__(f"{service} refused the request ({reason})")
-        self.reason = reason
+        self.reason, self.detail = reason, detail
         self.add_note(detail)  # names accounts and roles, so it is for the log and not for a shopper
 
 

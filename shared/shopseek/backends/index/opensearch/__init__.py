@@ -1,0 +1,5 @@
+"""The index on OpenSearch 2.19 or later, with no plugin but k-NN."""
+
+from .generations import OpenSearchGenerations
+
+__all__ = ["OpenSearchGenerations"]

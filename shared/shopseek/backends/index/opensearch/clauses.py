@@ -1,0 +1,68 @@
+"""Conditions and terms in OpenSearch's query language."""
+
+from collections.abc import Iterable, Sequence
+
+from ..entry import label
+from ..retrieval import DENIED, FIELD_WEIGHTS, Between, Condition, Form, Term, per_variant
+from .cluster import Json
+
+
+def all_of(clauses: Iterable[Json], *, but: Iterable[Json] = ()) -> Json:
+    return {"bool": {"filter": list(clauses), "must_not": list(but)}}
+
+
+def any_of(clauses: Iterable[Json], minimum: int = 1) -> Json:
+    """OpenSearch takes a `bool` with no clauses to match everything."""
+    should = list(clauses)
+    return {"bool": {"should": should, "minimum_should_match": minimum}} if should else {"match_none": {}}
+
+
+def constant(clause: Json, score: float) -> Json:
+    return {"constant_score": {"filter": clause, "boost": score}}
+
+
+def admitting(conditions: Sequence[Condition], within: Sequence[Condition] = ()) -> list[Json]:
+    """The filters that say what `admits` does. `within` has been applied already, but one variant must meet both."""
+    filters = [_meeting(condition) for condition in conditions]
+    if per_variant(conditions):
+        variant = {"nested": {"path": "variants", "query": all_of(of_one_variant([*within, *conditions]))}}
+        filters.append(any_of([{"term": {"varies": False}}, variant]))
+    return filters
+
+
+def of_one_variant(conditions: Sequence[Condition]) -> list[Json]:
+    return [
+        {"terms": {"variants.labels": sorted(label(facet, value) for value in values)}}
+        for facet, values in per_variant(conditions)
+    ]
+
+
+def scoring(term: Term) -> Json:
+    choices = [_form_in(field, form) for form in term.forms for field in term.fields]
+    return {"dis_max": {"queries": choices}} if choices else {"match_none": {}}
+
+
+def having(term: Term) -> Json:
+    """Matches what `scoring` does, with one clause a field for all the forms that are a single token."""
+    tokens = [form.tokens[0] for form in term.forms if len(form.tokens) == 1]
+    phrases = [_form_in(field, form) for form in term.forms if len(form.tokens) > 1 for field in term.fields]
+    return any_of([*({"terms": {field: tokens}} for field in term.fields if tokens), *phrases])
+
+
+def unwanted(form: Form) -> Json:
+    """A product has the form, and does not have it as "sugar-free" has sugar."""
+    return all_of([having(Term("", (form,)))], but=[{"term": {"details": DENIED + form.tokens[-1]}}])
+
+
+def _form_in(field: str, form: Form) -> Json:
+    boost = form.weight * FIELD_WEIGHTS[field] / len(form.tokens)
+    if len(form.tokens) == 1:
+        return {"term": {field: {"value": form.tokens[0], "boost": boost}}}
+    return {"bool": {"must": [{"term": {field: token}} for token in form.tokens], "boost": boost}}
+
+
+def _meeting(condition: Condition) -> Json:
+    if isinstance(condition, Between):
+        return {"range": {condition.facet: {"gte": condition.low, "lte": condition.high}}}
+    has = {"terms": {"labels": condition.labels()}}
+    return all_of([], but=[has]) if condition.negated else has

@@ -1,0 +1,60 @@
+"""Facet counts as aggregations over the match set, each under every ticked condition but its own.
+
+With size M ticked, a shirt sold in red M and blue L counts for red and not for blue, because ticking blue would not
+find it. Such products are counted through their variants; the others by their own values; and the two are added.
+"""
+
+from collections import Counter
+
+from ....limits import FACET_VALUES
+from ..retrieval import Retrieval, may_vary
+from .clauses import admitting, all_of, of_one_variant
+from .cluster import Json
+from .mapping import prefix_of
+
+_RANGES = ("price", "rating")
+_VALUES = 10 * FACET_VALUES  # more than are shown, because spellings of one value are merged afterwards
+
+
+def aggregations(retrieval: Retrieval) -> Json:
+    """Named by position, since OpenSearch forbids some characters that a facet's name may have."""
+    return {str(place): _aggregation(facet, retrieval) for place, facet in enumerate(retrieval.facets)}
+
+
+def counts_in(results: Json, retrieval: Retrieval) -> dict[str, dict[str, int]]:
+    facets = enumerate(retrieval.facets)
+    return {facet: _counts(facet, results[str(place)]) for place, facet in facets}
+
+
+def ranges_in(results: Json, retrieval: Retrieval) -> dict[str, tuple[float, float]]:
+    spans = {facet: results[str(place)]["span"] for place, facet in enumerate(retrieval.facets) if facet in _RANGES}
+    return {facet: (span["min"], span["max"]) for facet, span in spans.items() if span["count"]}
+
+
+def _aggregation(facet: str, retrieval: Retrieval) -> Json:
+    others = [condition for condition in retrieval.ticked if condition.facet != facet]
+    parts: Json
+    if may_vary(facet) and (wanted := of_one_variant([*retrieval.scope, *others])):
+        values: Json = _values("variants.shown", facet) | {"aggs": {"products": {"reverse_nested": {}}}}
+        fitting = {"filter": all_of(wanted), "aggs": {"values": values}}
+        parts = {
+            "plain": {"filter": {"term": {"varies": False}}, "aggs": {"values": _values("shown", facet)}},
+            "variants": {"nested": {"path": "variants"}, "aggs": {"fitting": fitting}},
+        }
+    else:
+        parts = {"values": _values("shown", facet)}
+    if facet in _RANGES:
+        parts["span"] = {"stats": {"field": facet}}
+    return {"filter": all_of(admitting(others, retrieval.scope)), "aggs": parts}
+
+
+def _values(field: str, facet: str) -> Json:
+    return {"terms": {"field": field, "include": f"{prefix_of(facet)}.*", "size": _VALUES}}
+
+
+def _counts(facet: str, result: Json) -> dict[str, int]:
+    parts = [result] if "values" in result else [result["plain"], result["variants"]["fitting"]]
+    counts: Counter[str] = Counter()
+    for bucket in (bucket for part in parts for bucket in part["values"]["buckets"]):
+        counts[bucket["key"].removeprefix(prefix_of(facet))] += bucket.get("products", bucket)["doc_count"]
+    return dict(counts)

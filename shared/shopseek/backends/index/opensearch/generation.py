@@ -1,0 +1,111 @@
+"""One generation of the index: reading it and writing to it."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+
+import msgspec
+
+from ....errors import InvalidInput, Unavailable
+from ...aws import Refused, attempts
+from .. import Recipe
+from ..entry import Document, Entry
+from ..retrieval import MatchSet, Retrieval
+from .cluster import WRITE_SECONDS, Cluster, Json
+from .mapping import pictures_mapping, source_of
+from .search import ENTRIES_ONLY, Reply, match_set_of, request_for
+
+WRITE_ALIAS = ".write"
+_PAGE = 1_000
+_BULK_BYTES = 5_000_000  # the smallest managed instances take 10 MB a request
+
+
+class OpenSearchIndex:
+    def __init__(self, cluster: Cluster, index: str, name: str, recipe: Recipe) -> None:
+        self.name, self.recipe = name, recipe
+        self._cluster, self._path = cluster, f"/{index}"
+        self._picture_size: int | None = None
+
+    def retrieve(self, retrieval: Retrieval) -> MatchSet:
+        try:
+            return match_set_of(self._search(request_for(retrieval)), retrieval)
+        except Refused as error:
+            if "maxClauseCount" in error.detail:
+                raise InvalidInput("has too many words, synonyms and filters for OpenSearch", "query") from error
+            raise
+
+    def get(self, ids: Iterable[str]) -> dict[str, Entry]:
+        wanted = list(ids)
+        pages = (wanted[start : start + _PAGE] for start in range(0, len(wanted), _PAGE))
+        requests = ({**ENTRIES_ONLY, "query": {"terms": {"id": page}}, "size": len(page)} for page in pages)
+        entries = (hit.entry for request in requests for hit in self._search(request).hits.hits)
+        return {entry.id: entry for entry in entries}
+
+    def scan(self) -> Iterator[Entry]:
+        """In order of id, which needs no scroll to be kept open and is not upset by writes between pages."""
+        request: Json = {**ENTRIES_ONLY, "sort": ["id"], "size": _PAGE, "track_total_hits": False}
+        while hits := self._search(request).hits.hits:
+            yield from (hit.entry for hit in hits)
+            request["search_after"] = hits[-1].sort
+
+    def count(self) -> int:
+        return self._search({"size": 0, "track_total_hits": True}).hits.total.value
+
+    def write(self, documents: Sequence[Document], deleted: Sequence[str] = ()) -> None:
+        for size in {len(picture) for document in documents for picture in document.pictures}:
+            self._make_room_for_pictures(size)
+        batch: list[bytes] = []
+        size = 0
+        for action in _actions(documents, deleted):
+            if batch and size + len(action) > _BULK_BYTES:
+                self._bulk(batch, refresh="false")
+                batch, size = [], 0
+            batch.append(action)
+            size += len(action)
+        if batch:
+            self._bulk(batch, refresh="true")  # there is one shard, so this shows the earlier batches too
+
+    def _search(self, request: Json) -> Reply:
+        return self._cluster.read(f"{self._path}/_search", Reply, request, allow_partial_search_results="false")
+
+    def _make_room_for_pictures(self, size: int) -> None:
+        if size == self._picture_size:
+            return
+        try:
+            self._cluster.write("PUT", f"{self._path}/_mapping", pictures_mapping(size))
+        except Refused as error:
+            if error.reason == "illegal_argument_exception":
+                raise InvalidInput("this index has picture vectors of another size: reindex", "images") from error
+            raise
+        self._picture_size = size
+
+    def _bulk(self, actions: list[bytes], refresh: str) -> None:
+        """Items fail one by one inside a 200. When the cluster shed some, all go again, which keeps their order.
+
+        A write to an index that has been dropped would create it afresh, with no mapping; one to an alias cannot.
+        """
+        path, body = f"{self._path}{WRITE_ALIAS}/_bulk", b"".join(actions)
+        for _ in attempts(WRITE_SECONDS):
+            reply = self._cluster.write("POST", path, body, refresh=refresh, require_alias="true")
+            failed = [result for item in reply["items"] for result in item.values() if "error" in result]
+            if not failed:
+                return
+            if lasting := [result for result in failed if result["status"] not in (429, 503)]:
+                failed = lasting
+                break
+        error = failed[0]["error"]
+        reason = error.get("caused_by", error).get("reason", error["type"])
+        raise Unavailable(f"OpenSearch did not take {len(failed)} of the products, first {failed[0]['_id']}: {reason}")
+
+
+def _actions(documents: Sequence[Document], deleted: Sequence[str]) -> Iterator[bytes]:
+    lines = msgspec.json.Encoder().encode_lines
+    for document in documents:
+        yield lines([{"index": {"_id": _document_id(document.entry.id)}}, source_of(document)])
+    for product_id in deleted:
+        yield lines([{"delete": {"_id": _document_id(product_id)}}])
+
+
+def _document_id(product_id: str) -> str:
+    """OpenSearch allows 512 bytes, which an id of 256 characters can pass."""
+    encoded = product_id.encode()
+    return product_id if len(encoded) <= 512 else hashlib.sha512(encoded).hexdigest()

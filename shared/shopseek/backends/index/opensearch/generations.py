@@ -1,0 +1,92 @@
+"""Generations as indexes, and the live one as an alias. With the default SHOPSEEK_OPENSEARCH_INDEX:
+
+    products.g1         an index, with its recipe in the mapping's `_meta`
+    products.g1.write   the alias it is written through
+    products            the alias of the live generation
+
+The setting cannot hold a dot, so shops that share a cluster never see each other's generations.
+"""
+
+import re
+import time
+
+import msgspec
+
+from .... import formats
+from ....errors import InvalidInput, NotFound, UnreadableData
+from ....settings import Settings
+from ...aws import Refused
+from .. import Recipe
+from .cluster import Cluster, Json
+from .generation import WRITE_ALIAS, OpenSearchIndex
+from .mapping import definition
+
+_NAME = re.compile(r"[a-z0-9-]+")
+
+
+class OpenSearchGenerations:
+    def __init__(self, settings: Settings) -> None:
+        self._cluster = Cluster(settings)
+        self._alias = settings.opensearch_index
+        self._refresh_seconds = settings.refresh_seconds
+        self._serving: OpenSearchIndex | None = None
+        self._asked_at = 0.0
+
+    def live(self) -> OpenSearchIndex | None:
+        self._serving, self._asked_at = self._behind(self._alias), time.monotonic()
+        return self._serving
+
+    def serving(self) -> OpenSearchIndex | None:
+        """That there is none is not remembered, so a shop's first import is searchable at once."""
+        if self._serving and time.monotonic() - self._asked_at < self._refresh_seconds:
+            return self._serving
+        return self.live()
+
+    def open(self, name: str) -> OpenSearchIndex | None:
+        return self._behind(self._index(name)) if _NAME.fullmatch(name) else None
+
+    def create(self, name: str, recipe: Recipe) -> OpenSearchIndex:
+        index = self._index(name)
+        try:
+            self._cluster.write("PUT", f"/{index}", definition(recipe) | {"aliases": {index + WRITE_ALIAS: {}}})
+        except Refused as error:
+            if error.reason == "resource_already_exists_exception" and (existing := self.open(name)):
+                return existing
+            raise
+        return OpenSearchIndex(self._cluster, index, name, recipe)
+
+    def activate(self, name: str) -> None:
+        """Removing by pattern leaves one index behind the alias even when two callers race."""
+        if self.open(name) is None:
+            raise NotFound(f"there is no index generation {name}")
+        remove = {"remove": {"index": f"{self._alias}.*", "alias": self._alias}}
+        add = {"add": {"index": self._index(name), "alias": self._alias}}
+        self._cluster.write("POST", "/_aliases", {"actions": [remove, add]})
+        self._serving = None
+
+    def drop(self, name: str) -> None:
+        self._cluster.write("DELETE", f"/{self._index(name)}", ignore_unavailable="true")
+        self._serving = None
+
+    def names(self) -> list[str]:
+        found = self._cluster.read(f"/{self._alias}.*/_alias", Json)
+        return sorted(name for index in found if _NAME.fullmatch(name := index.partition(".")[2]))
+
+    def _index(self, name: str) -> str:
+        if not _NAME.fullmatch(name):  # a `*` or a comma would reach other indexes
+            raise InvalidInput("must be lower-case letters, digits and hyphens", "name")
+        return f"{self._alias}.{name}"
+
+    def _behind(self, target: str) -> OpenSearchIndex | None:
+        found = self._cluster.read(f"/{target}/_mapping", Json, ignore_unavailable="true")
+        if not found:
+            return None
+        index = max(found)
+        try:
+            stamp = found[index]["mappings"]["_meta"]["shopseek"]
+            formats.require_readable(stamp["format"], f"the OpenSearch index {index}")
+            recipe = msgspec.convert(stamp, Recipe)
+        except (KeyError, TypeError, msgspec.ValidationError) as error:
+            problem = f"the OpenSearch index {index} was not made by Shopseek: set another SHOPSEEK_OPENSEARCH_INDEX"
+            raise UnreadableData(problem) from error
+        return OpenSearchIndex(self._cluster, index, index.partition(".")[2], recipe)

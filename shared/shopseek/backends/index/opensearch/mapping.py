@@ -1,0 +1,106 @@
+"""How an entry lies in OpenSearch. A shirt in red M and blue L is
+
+    name, details, description   its tokens, split on spaces and scored by BM25
+    labels                       brand=acme, attributes.color=red, ...   what conditions and favours match
+    shown                        each facet value as written, behind a prefix that stands for its facet
+    variants                     a nested document for red M and one for blue L, with labels and shown of their own
+    vector, pictures             int8, in Lucene's HNSW graphs
+    entry                        the whole `Entry`, encoded; the only thing a search reads back
+
+Facets share two fields, so a catalog's thousands of attribute names never reach the mapping. There is no `_source`:
+the store is the truth, and `entry` in doc values is read without decompressing or parsing anything.
+"""
+
+import hashlib
+from functools import lru_cache
+
+import msgspec
+
+from .. import Recipe
+from ..entry import Document, Entry, encode_entry, fold_value, label
+from ..retrieval import FIELD_WEIGHTS, SORT_KEYS, may_vary
+from .cluster import Json
+
+_NUMBERS = [key for key, _ in SORT_KEYS.values()]
+_MATCHED = {"type": "keyword", "doc_values": False}
+_COUNTED = {"type": "keyword", "index": False, "eager_global_ordinals": True}
+
+
+def definition(recipe: Recipe) -> Json:
+    tokens = {"type": "text", "analyzer": "whitespace", "index_options": "freqs"}
+    return {
+        # One shard makes word statistics, the k nearest and facet counts exact. It holds millions of products.
+        "settings": {"number_of_shards": 1, "auto_expand_replicas": "0-2", "knn": True},
+        "mappings": {
+            "_meta": {"shopseek": msgspec.to_builtins(recipe)},
+            "_source": {"enabled": False},
+            "dynamic": "strict",
+            "properties": {
+                **dict.fromkeys(FIELD_WEIGHTS, tokens),
+                **{number: {"type": "double"} for number in _NUMBERS},
+                "id": {"type": "keyword"},
+                "tiebreak": {"type": "long", "index": False},
+                "labels": _MATCHED,
+                "shown": _COUNTED,
+                "varies": {"type": "boolean"},
+                "variants": {"type": "nested", "properties": {"labels": _MATCHED, "shown": _COUNTED}},
+                "vector": _vector_field(recipe.dimensions),
+                "entry": {"type": "binary", "doc_values": True},
+            },
+        },
+    }
+
+
+def pictures_mapping(dimensions: int) -> Json:
+    return {"properties": {"pictures": {"type": "nested", "properties": {"vector": _vector_field(dimensions)}}}}
+
+
+def source_of(document: Document) -> Json:
+    entry = document.entry
+    source = {
+        **{field: getattr(entry, field) for field in ("id", *FIELD_WEIGHTS, *_NUMBERS)},
+        "standing": max(entry.standing + 1, 0),  # it serves as a score, and a score cannot be negative
+        "tiebreak": int.from_bytes(hashlib.blake2b(entry.id.encode(), digest_size=6).digest()),
+        "labels": entry.labels(),
+        "shown": _shown(entry.facets),
+        "varies": bool(entry.options),
+        "variants": [_variant(entry, options) for options in entry.options],
+        "entry": encode_entry(entry),
+    }
+    # A vector of zeros has no cosine with anything, and OpenSearch refuses it.
+    if any(entry.vector):
+        source["vector"] = numbers(entry.vector)
+    if pictures := [{"vector": numbers(picture)} for picture in document.pictures if any(picture)]:
+        source["pictures"] = pictures
+    return source
+
+
+def numbers(vector: bytes) -> list[int]:
+    return memoryview(vector).cast("b").tolist()
+
+
+@lru_cache(maxsize=4_096)
+def prefix_of(facet: str) -> str:
+    """Hex digits, so that whatever the facet is called, its prefix is harmless in a regular expression."""
+    return hashlib.blake2b(facet.encode(), digest_size=6).hexdigest()
+
+
+def _shown(facets: dict[str, list[str]]) -> list[str]:
+    return [prefix_of(facet) + value for facet, values in facets.items() for value in values]
+
+
+def _variant(entry: Entry, options: dict[str, list[str]]) -> Json:
+    """A variant takes the product's values of a facet that it does not set, so it answers for every facet alone."""
+    facets = {
+        facet: [value for value in values if facet not in options or fold_value(value) in options[facet]]
+        for facet, values in entry.facets.items()
+        if may_vary(facet)
+    }
+    labels = [label(facet, value) for facet, values in (facets | options).items() for value in values]
+    return {"labels": labels, "shown": _shown(facets)}
+
+
+def _vector_field(dimensions: int) -> Json:
+    graph = {"m": 32, "ef_construction": 128}
+    method = {"name": "hnsw", "engine": "lucene", "space_type": "cosinesimil", "parameters": graph}
+    return {"type": "knn_vector", "dimension": dimensions, "data_type": "byte", "method": method}

@@ -1,0 +1,148 @@
+"""A `Retrieval` as one search request, and its reply as a `MatchSet`.
+
+    query         within the scope: enough of the terms, or a neighbour, or an `also` id
+    post_filter   what is ticked, so that aggregations still see the whole match set
+    aggs          facets, and how many matched by their words
+
+Invited products must all come back however poorly their words score, so they are given scores that no words reach:
+
+    a neighbour   2**40 * (1 + cosine) / 2, from which the cosine is read back
+    an `also` id  2**26
+    the rest      BM25, hints and favours; on a page with no query, standing and favours
+"""
+
+import binascii
+from collections.abc import Sequence
+from heapq import nlargest
+
+import msgspec
+
+from ....errors import Unavailable
+from ..entry import Entry, decode_entry
+from ..retrieval import SORT_KEYS, MatchSet, Near, Retrieval, Term
+from . import facets
+from .clauses import admitting, all_of, any_of, constant, having, scoring, unwanted
+from .cluster import Json
+from .mapping import numbers
+
+ENTRIES_ONLY = {"stored_fields": "_none_", "docvalue_fields": ["entry"]}
+
+_NEIGHBOUR, _ALSO = 2.0**40, 2.0**26
+# OpenSearch refuses a query of more than 1,024 clauses, so each part that can grow has its share.
+_TERM_CLAUSES, _HINT_CLAUSES, _FAVOURS = 450, 100, 100
+
+
+class _Fields(msgspec.Struct, gc=False):
+    entry: tuple[str]
+
+
+class Hit(msgspec.Struct, gc=False):
+    fields: _Fields
+    sort: tuple[float | str | None, ...] = ()
+
+    @property
+    def entry(self) -> Entry:
+        return decode_entry(binascii.a2b_base64(self.fields.entry[0] + "=="))  # doc values come unpadded
+
+
+class _Count(msgspec.Struct):
+    value: int = 0
+
+
+class _Hits(msgspec.Struct):
+    hits: list[Hit]
+    total: _Count = msgspec.field(default_factory=_Count)
+
+
+class _Shards(msgspec.Struct):
+    total: int
+    successful: int
+
+
+class Reply(msgspec.Struct):
+    timed_out: bool
+    hits: _Hits
+    shards: _Shards = msgspec.field(name="_shards")
+    aggregations: Json = {}
+
+    def __post_init__(self) -> None:
+        """OpenSearch answers 200 with whatever it has, and that would pass for "no such product"."""
+        if self.timed_out or self.shards.successful < self.shards.total:
+            raise Unavailable("OpenSearch answered only in part")
+
+
+def request_for(retrieval: Retrieval) -> Json:
+    request: Json = {**ENTRIES_ONLY, "query": _query(retrieval), "track_total_hits": True, "size": retrieval.depth}
+    if retrieval.sort == "relevance":
+        request["size"] += len(retrieval.also) + (retrieval.near.size if retrieval.near else 0)
+        request["sort"] = ["_score", "tiebreak"]
+    else:
+        key, descending = SORT_KEYS[retrieval.sort]
+        request["sort"] = [{key: {"order": "desc" if descending else "asc", "missing": "_last"}}, "tiebreak"]
+    if retrieval.ticked:
+        request["post_filter"] = all_of(admitting(retrieval.ticked, retrieval.scope))
+    request["aggs"] = facets.aggregations(retrieval)
+    if retrieval.near or retrieval.ticked or retrieval.also:
+        worded = _enough([having(term) for term in retrieval.terms], retrieval.minimum)
+        request["aggs"]["worded"] = {"filter": all_of([]) if _browsing(retrieval) else worded}
+    return request
+
+
+def match_set_of(reply: Reply, retrieval: Retrieval) -> MatchSet:
+    hits, total = reply.hits.hits, reply.hits.total.value
+    scores = [float(hit.sort[0] or 0) for hit in hits] if retrieval.sort == "relevance" else []
+    invited = [hit.entry for hit, score in zip(hits, scores, strict=False) if score >= _ALSO]
+    scored = zip(invited, scores, strict=False)
+    return MatchSet(
+        total=total,
+        worded=reply.aggregations.get("worded", {"doc_count": total})["doc_count"],
+        entries=[hit.entry for hit in hits[len(invited) : len(invited) + retrieval.depth]],
+        invited=invited,
+        closeness={entry.id: min(2 * score / _NEIGHBOUR - 1, 1.0) for entry, score in scored if score > 2 * _ALSO},
+        facets=facets.counts_in(reply.aggregations, retrieval),
+        ranges=facets.ranges_in(reply.aggregations, retrieval),
+    )
+
+
+def _query(retrieval: Retrieval) -> Json:
+    scope = [*admitting(retrieval.scope), *(all_of([], but=[unwanted(form)]) for form in retrieval.without)]
+    invitations = [constant({"terms": {"id": retrieval.also}}, _ALSO)] if retrieval.also else []
+    if retrieval.near and retrieval.near.size and any(retrieval.near.vector):
+        invitations.append(_neighbours(retrieval.near, scope, retrieval.terms))
+    ways_in: list[Json] = [{"dis_max": {"queries": invitations}}] if invitations else []
+    favours = nlargest(_FAVOURS, ((worth, label) for label, worth in retrieval.favours.items() if worth > 0))
+    extras = [constant({"term": {"labels": label}}, worth) for worth, label in favours]
+    if _browsing(retrieval):
+        ways_in.append({"function_score": {"field_value_factor": {"field": "standing"}}})
+    else:
+        ways_in.append(_enough(_scored(retrieval.terms, _TERM_CLAUSES), retrieval.minimum))
+        extras += _scored(retrieval.hints, _HINT_CLAUSES)
+    return {"bool": {"must": any_of(ways_in), "filter": scope, "should": extras}}
+
+
+def _browsing(retrieval: Retrieval) -> bool:
+    return not retrieval.terms and not retrieval.near
+
+
+def _enough(terms: list[Json], minimum: int) -> Json:
+    return any_of(terms, max(1, min(minimum, len(terms))))
+
+
+def _scored(terms: Sequence[Term], clauses: int) -> list[Json]:
+    """Past the share of clauses, as under a huge synonym list, a term still matches but scores a flat point."""
+    needs = [len(term.fields) * sum(len(form.tokens) for form in term.forms) for term in terms]
+    while sum(needs) > clauses:
+        needs[needs.index(max(needs))] = 0
+    return [scoring(term) if need else constant(having(term), 1) for term, need in zip(terms, needs, strict=True)]
+
+
+def _neighbours(near: Near, scope: list[Json], terms: Sequence[Term]) -> Json:
+    """The scope goes inside the k-NN clause: applied afterwards, it could leave none of the k."""
+    search: Json = {"vector": numbers(near.vector), "k": near.size} | ({"filter": all_of(scope)} if scope else {})
+    nearest: Json = {"knn": {"vector": search}}
+    if near.space == "image":
+        pictures = {"knn": {"pictures.vector": search}}
+        nearest = {"nested": {"path": "pictures", "query": pictures, "score_mode": "max", "ignore_unmapped": True}}
+    # A k-NN clause takes a count or a floor but not both, so the floor is put on its score.
+    close = {"function_score": {"query": nearest, "weight": _NEIGHBOUR, "min_score": _NEIGHBOUR * (1 + near.floor) / 2}}
+    return {"bool": {"must": close, "must_not": [having(term) for term in terms]}} if near.by_meaning_alone else close
