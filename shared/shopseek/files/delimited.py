@@ -87,6 +87,8 @@ def _records(lines: Iterable[str], separator: str, *, mend: bool = True) -> Iter
                     texts = [re.sub(r'^"(.*)"$', r"\1", text.strip()) for text in plain]
                 else:
                     problem = 'a quote inside a quoted value must be doubled ("")'
+            elif len(texts) < width and not record.endswith("\n") and any(texts):
+                problem = "the last row is incomplete, as if the file were cut short"
             width = width if problem else len(texts) or width
             yield Cells(line, [text.strip() for text in texts], problem)
             line += len(raw)

@@ -20,11 +20,12 @@ _DECODER = json.JSONDecoder(strict=False)
 
 def json_rows(text: IO[str], records: Collection[str]) -> Iterator[Row]:
     wrappers = _WRAPPERS | {name + ending for name in records for ending in ("", "s")}
-    first = [line for _, line in islice(_lines(text), 3)]
+    first = [line.strip() for _, line in islice(_lines(text), 3)]
     objects = [_row(0, line).values for line in first if line.startswith("{")]
     whole = [values for values in objects if values]
     wrapped = all(wrappers.intersection(map(column_key, values)) and len(values) < 2 for values in whole)
-    by_line = len(first) > 1 and not first[0].startswith("[") and first[0] != "{" and not wrapped
+    opens = bool(first) and (first[0].startswith("[") or (first[0].endswith(("[", "{", ",")) and first[0][-2:] != "},"))
+    by_line = len(first) > 1 and not opens and not wrapped
     text.seek(0)
     return _line_rows(text) if by_line else _Document(text, wrappers).rows()
 
@@ -33,18 +34,18 @@ def _lines(text: IO[str]) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(iter(lambda: text.readline(ROW_CHARACTERS), ""), 1):
         if len(line) == ROW_CHARACTERS and number > 1:
             raise UnreadableFile(f"line {number} is longer than {ROW_CHARACTERS:,} characters")
-        if (line := line.strip()) and not line.startswith(("//", "```")):
+        if line.strip() and not line.lstrip().startswith(("//", "```")):
             yield number, line
-        if len(line) >= ROW_CHARACTERS - 100:
+        if len(line) == ROW_CHARACTERS:
             return  # a minified document
 
 
 def _line_rows(text: IO[str]) -> Iterator[Row]:
-    row = None
     for number, line in _lines(text):
-        yield (row := _row(number, line.removesuffix(",")))
-    if row and row.problem and row.json and row.json.startswith("{") and not row.json.endswith("}"):
-        raise UnreadableFile(f"line {row.line}: the file ends in the middle of a record; it was cut short")
+        row = _row(number, line.strip().removesuffix(","))
+        if row.problem and not line.endswith("\n") and line.count("{") > line.count("}"):
+            raise UnreadableFile(f"line {number}: the file ends in the middle of a record; it was cut short")
+        yield row
 
 
 def _row(line: int, written: str) -> Row:

@@ -1,0 +1,32 @@
+"""Ids for records that have none, which stay the same when the file is reordered or prices and stock change.
+
+A record goes by its barcode or else by a digest of its brand and name. Namesakes add a digest of what else describes
+them, and records alike even in that are numbered, so none is lost.
+"""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterator
+
+from .record import Record
+
+_DESCRIBING = ("name", "url", "images", "category", "description", "attributes")
+
+
+def base_id(record: Record) -> str:
+    fields = record.fields
+    return str(fields.get("gtin") or _digest([fields.get(name, "").casefold() for name in ("brand", "name")]))
+
+
+def with_ids(base: str, namesakes: list[Record]) -> Iterator[Record]:
+    seen: Counter[str] = Counter()
+    for record in namesakes:
+        own = base if len(namesakes) == 1 else f"{base}-{_digest([record.fields.get(n) for n in _DESCRIBING])[:6]}"
+        seen[own] += 1
+        record.fields["id"] = own if seen[own] == 1 else f"{own}-{seen[own]}"
+        yield record
+
+
+def _digest(value: object) -> str:
+    return hashlib.blake2b(json.dumps(value, sort_keys=True).encode(), digest_size=8).hexdigest()

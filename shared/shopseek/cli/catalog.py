@@ -1,0 +1,125 @@
+"""`shopseek import` and `shopseek export`."""
+
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from ..catalog.importing import ImportReport, Progress
+    from ..shop import Shop
+
+_BAD_ROWS_SHOWN = 50
+
+
+def _pairs(_context: click.Context, _option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    if wrong := [pair for pair in pairs if "=" not in pair]:
+        raise click.BadParameter(f"{wrong[0]!r} is not COLUMN=FIELD")
+    return {column.strip(): field.strip() for column, _, field in (pair.rpartition("=") for pair in pairs)}
+
+
+@click.command("import")
+@click.argument("files", nargs=-1, required=True, type=click.Path(dir_okay=False, allow_dash=True, path_type=Path))
+@click.option(
+    "--map",
+    "mapping",
+    multiple=True,
+    callback=_pairs,
+    metavar="COLUMN=FIELD",
+    help="Read a column as a product field, as attributes.NAME, or ignore it. May be repeated.",
+)
+@click.option("--replace", is_flag=True, help="Also delete the products that are not in these files.")
+@click.option("--dry-run", is_flag=True, help="Show what would change and how columns are read; change nothing.")
+@click.option("--encoding", help="For a file that is not UTF-8, such as cp1250.")
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1.234 and 1,234.")
+@click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How to read 01/02/2024.")
+@click.pass_obj
+def import_(
+    shop: "Shop", /, files: tuple[Path, ...], mapping: dict[str, str], replace: bool, dry_run: bool, **options: Any
+) -> None:
+    """Add and update products from catalog files.
+
+    Reads JSON, JSON Lines, CSV, TSV, xlsx and XML, gzipped or not, including Shopify, WooCommerce and Magento exports
+    and Google Merchant feeds. A file named - is standard input.
+    """
+    from ..catalog.importing import import_files
+    from ..files import ReadOptions
+
+    with ExitStack() as stack:
+        report = import_files(
+            shop.catalog,
+            [stack.enter_context(_rereadable(path)) for path in files],
+            mapping=mapping,
+            replace=replace,
+            dry_run=dry_run,
+            options=ReadOptions(**options),
+            progress=stack.enter_context(_progress_bar()),
+        )
+    for line in _remarks(report):
+        click.echo(line, err=True)
+    click.echo(
+        f"{'Would import' if dry_run else 'Imported'} {report.products:,} product{'s' * (report.products != 1)}: "
+        f"{report.created:,} new, {report.updated:,} updated, {report.unchanged:,} unchanged"
+        + (f", {report.deleted:,} deleted" if replace else "")
+        + (f"; {report.bad_row_count:,} bad row{'s' * (report.bad_row_count != 1)}" if report.bad_row_count else "")
+    )
+
+
+@click.command()
+@click.pass_obj
+def export(shop: "Shop") -> None:
+    """Write every product, with its private fields, to standard output as JSON Lines."""
+    sys.stdout.buffer.writelines(product.to_json() + b"\n" for product in shop.catalog.products())
+    sys.stdout.buffer.flush()
+
+
+@contextmanager
+def _rereadable(path: Path) -> Iterator[Path]:
+    """Files are read more than once, which a pipe does not allow."""
+    if str(path) != "-" and not path.is_fifo():
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder, click.open_file(path, "rb") as pipe:
+        with (copy := Path(folder, "input")).open("wb") as stored:
+            shutil.copyfileobj(pipe, stored)
+        yield copy
+
+
+@contextmanager
+def _progress_bar() -> Iterator["Progress"]:
+    from tqdm import tqdm
+
+    with tqdm(unit_scale=True, leave=False, disable=None) as bar:  # None: only on a terminal
+        current = None
+
+        def show(step: str, done: int, total: int) -> None:
+            nonlocal current
+            if step != current:
+                current, bar.desc, bar.unit = step, step.capitalize(), "B" if step == "reading" else " products"
+                bar.reset(total)
+            bar.update(done - bar.n)
+
+        yield show
+
+
+def _remarks(report: "ImportReport") -> Iterator[str]:
+    from ..catalog.importing.columns import IGNORE, is_private
+
+    for file in report.files:
+        yield from (f"{file.name}: {note}" for note in file.notes)
+        withheld = [repr(column) for column, field in file.columns.items() if field == IGNORE and is_private(column)]
+        if report.dry_run:
+            yield f"{file.name}: {file.rows:,} rows, {file.platform} layout"
+            yield from (f"  {column!r} -> {field}" for column, field in file.columns.items())
+        elif withheld and file.platform == "generic":
+            yield f"{file.name}: left out as possibly private (--map brings one in): {', '.join(withheld)}"
+    shown = report.bad_rows if report.dry_run else report.bad_rows[:_BAD_ROWS_SHOWN]
+    yield from map(str, shown)
+    if more := report.bad_row_count - len(shown):
+        yield f"and {more:,} more bad rows" + ("" if report.dry_run else "; --dry-run lists more of them")
+    yield from report.notes
