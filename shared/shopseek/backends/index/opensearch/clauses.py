@@ -21,9 +21,13 @@ def constant(clause: Json, score: float) -> Json:
     return {"constant_score": {"filter": clause, "boost": score}}
 
 
+# Matches no nested document. OpenSearch applies a filter to a picture's product only when it can see that much.
+A_PRODUCT = any_of({"term": {"varies": varies}} for varies in (True, False))
+
+
 def admitting(conditions: Sequence[Condition], within: Sequence[Condition] = ()) -> list[Json]:
     """The filters that say what `admits` does. `within` has been applied already, but one variant must meet both."""
-    filters = [_meeting(condition) for condition in conditions]
+    filters = [meeting(condition) for condition in conditions]
     if per_variant(conditions):
         variant = {"nested": {"path": "variants", "query": all_of(of_one_variant([*within, *conditions]))}}
         filters.append(any_of([{"term": {"varies": False}}, variant]))
@@ -61,7 +65,7 @@ def _form_in(field: str, form: Form) -> Json:
     return {"bool": {"must": [{"term": {field: token}} for token in form.tokens], "boost": boost}}
 
 
-def _meeting(condition: Condition) -> Json:
+def meeting(condition: Condition) -> Json:
     if isinstance(condition, Between):
         return {"range": {condition.facet: {"gte": condition.low, "lte": condition.high}}}
     has = {"terms": {"labels": condition.labels()}}

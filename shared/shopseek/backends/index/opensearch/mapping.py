@@ -22,7 +22,7 @@ from ..retrieval import FIELD_WEIGHTS, SORT_KEYS, may_vary
 from .cluster import Json
 
 _NUMBERS = [key for key, _ in SORT_KEYS.values()]
-_MATCHED = {"type": "keyword", "doc_values": False}
+_MATCHED = {"type": "keyword", "doc_values": False, "ignore_above": 8_000}  # a longer term would fail the write
 _COUNTED = {"type": "keyword", "index": False, "eager_global_ordinals": True}
 
 

@@ -21,7 +21,7 @@ from ....errors import Unavailable
 from ..entry import Entry, decode_entry
 from ..retrieval import SORT_KEYS, MatchSet, Near, Retrieval, Term
 from . import facets
-from .clauses import admitting, all_of, any_of, constant, having, scoring, unwanted
+from .clauses import A_PRODUCT, admitting, all_of, any_of, constant, having, meeting, scoring, unwanted
 from .cluster import Json
 from .mapping import numbers
 
@@ -105,10 +105,9 @@ def match_set_of(reply: Reply, retrieval: Retrieval) -> MatchSet:
 
 
 def _query(retrieval: Retrieval) -> Json:
-    scope = [*admitting(retrieval.scope), *(all_of([], but=[unwanted(form)]) for form in retrieval.without)]
     invitations = [constant({"terms": {"id": retrieval.also}}, _ALSO)] if retrieval.also else []
     if retrieval.near and retrieval.near.size and any(retrieval.near.vector):
-        invitations.append(_neighbours(retrieval.near, scope, retrieval.terms))
+        invitations.append(_neighbours(retrieval.near, retrieval))
     ways_in: list[Json] = [{"dis_max": {"queries": invitations}}] if invitations else []
     favours = nlargest(_FAVOURS, ((worth, label) for label, worth in retrieval.favours.items() if worth > 0))
     extras = [constant({"term": {"labels": label}}, worth) for worth, label in favours]
@@ -117,7 +116,8 @@ def _query(retrieval: Retrieval) -> Json:
     else:
         ways_in.append(_enough(_scored(retrieval.terms, _TERM_CLAUSES), retrieval.minimum))
         extras += _scored(retrieval.hints, _HINT_CLAUSES)
-    return {"bool": {"must": any_of(ways_in), "filter": scope, "should": extras}}
+    scope = {"filter": admitting(retrieval.scope), "must_not": [unwanted(form) for form in retrieval.without]}
+    return {"bool": {"must": any_of(ways_in), "should": extras, **scope}}
 
 
 def _browsing(retrieval: Retrieval) -> bool:
@@ -136,13 +136,20 @@ def _scored(terms: Sequence[Term], clauses: int) -> list[Json]:
     return [scoring(term) if need else constant(having(term), 1) for term, need in zip(terms, needs, strict=True)]
 
 
-def _neighbours(near: Near, scope: list[Json], terms: Sequence[Term]) -> Json:
+def _neighbours(near: Near, retrieval: Retrieval) -> Json:
     """The scope goes inside the k-NN clause: applied afterwards, it could leave none of the k."""
-    search: Json = {"vector": numbers(near.vector), "k": near.size} | ({"filter": all_of(scope)} if scope else {})
-    nearest: Json = {"knn": {"vector": search}}
-    if near.space == "image":
-        pictures = {"knn": {"pictures.vector": search}}
+    search: Json = {"vector": numbers(near.vector), "k": near.size}
+    narrowed, excluded = retrieval.scope or retrieval.without, map(unwanted, retrieval.without)
+    nearest: Json
+    if near.space == "text":
+        inside = all_of(admitting(retrieval.scope), but=excluded)
+        nearest = {"knn": {"vector": search | {"filter": inside} if narrowed else search}}
+    else:
+        # From among pictures the variants cannot be reached, so that one variant has it all is checked afterwards.
+        inside = all_of([A_PRODUCT, *map(meeting, retrieval.scope)], but=excluded)
+        pictures = {"knn": {"pictures.vector": search | {"filter": inside} if narrowed else search}}
         nearest = {"nested": {"path": "pictures", "query": pictures, "score_mode": "max", "ignore_unmapped": True}}
     # A k-NN clause takes a count or a floor but not both, so the floor is put on its score.
     close = {"function_score": {"query": nearest, "weight": _NEIGHBOUR, "min_score": _NEIGHBOUR * (1 + near.floor) / 2}}
-    return {"bool": {"must": close, "must_not": [having(term) for term in terms]}} if near.by_meaning_alone else close
+    worded = [having(term) for term in retrieval.terms if near.by_meaning_alone]
+    return {"bool": {"must": close, "must_not": worded}} if worded else close
