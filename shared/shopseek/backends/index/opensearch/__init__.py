@@ -1,4 +1,4 @@
-"""The index on OpenSearch 2.19 or later, with no plugin but k-NN."""
+"""The index on OpenSearch 2.19, with no plugin but k-NN."""
 
 from .generations import OpenSearchGenerations
 
