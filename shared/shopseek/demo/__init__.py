@@ -1,0 +1,1 @@
+"""A fictional shop to try Shopseek on."""
