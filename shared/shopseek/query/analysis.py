@@ -11,7 +11,7 @@ import re
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Literal
 
 import Stemmer
@@ -28,12 +28,14 @@ _STOP_WORDS = {
     "portuguese": "a as com da das de do dos e em o os ou para um uma",
     "dutch": "de een en het in met of op van voor",
 }
+_IRREGULAR = {"mice": "mouse", "teeth": "tooth", "feet": "foot", "children": "child", "woman": "women", "man": "men"}
+_F_PLURAL = re.compile(r"(shel|kni|scar|lea|hal|loa|wol|cal)ves$")
 _UNSPACED = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af\uf900-\ufaff"  # Thai, kana, Han, Hangul
 _LETTERS = rf"(?:[a-z]+|[^\W\d_{_UNSPACED}]|[\u0900-\u0963\u0980-\u0dff])++"  # `\w` leaves out Indic vowel signs
 _ATOM = re.compile(
     rf"(?P<by>(?<=[\d\"'.])x(?= ?\d))"
     rf"|(?P<letters>{_LETTERS}(?:'[a-z]+)?+(?:\+\+|(?<=\b[a-z])#(?!\w))?)"
-    rf"|(?<=[a-wyz])(?P<digits>\d+(?:\.\d+)?)"
+    rf"|(?<=[a-z])(?<![\d\"'. m]x)(?<!inx|ftx)(?P<digits>\d+(?:\.\d+)?)"
     rf"|(?P<number>{units.NUMBER})(?:[- ]{{0,2}}(?P<unit>{units.UNIT})(?:(?<=[\"'])(?!s\b)|(?=x ?\d)|(?![\w/])))?"
     rf"|(?P<unspaced>[{_UNSPACED}]+)"
 )
@@ -102,6 +104,8 @@ class Analyser:
 
     def _stem(self, word: str) -> str:
         word = word.removesuffix("'s").replace("'", "")[:_TOKEN_CHARACTERS]
+        if self.language == "english":
+            word = _IRREGULAR.get(word) or _F_PLURAL.sub(lambda m: m[1] + ("fe" if m[1] == "kni" else "f"), word)
         if not self._stemmer:
             return word
         with self._stemming:
@@ -153,3 +157,6 @@ def _dimensions(atoms: list[Word], folded: str) -> list[Word]:
                     previous.aliases += (previous.number + word.unit,)
         words.append(word)
     return words
+
+
+analyser_for = cache(Analyser)

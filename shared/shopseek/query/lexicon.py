@@ -21,6 +21,7 @@ PRICE_TIERS = ("budget", "value", "mid-range", "premium", "luxury")
 _PRICE_STEP = 1.05  # prices are counted in steps of 5%
 _PRICE_PEERS = 3
 _SHORT_VALUE = 30
+_QUANTITY = re.compile(r"(\d+(?:\.\d+)?)([a-z]+)")
 _PLAIN_WORD = re.compile(r"\b[^\W\d_]{3,24}\b")
 
 
@@ -47,7 +48,9 @@ class Lexicon:
             self.size = max(self.size + sign, 0)
             self.name_words = max(self.name_words + sign * name_length(entry), 0)
             prose = msgspec.json.decode(entry.product, type=_Prose)
-            facets = {name: values for name, values in entry.facets.items() if name not in ("in_stock", "price", "rating")}
+            facets = {
+                name: values for name, values in entry.facets.items() if name not in ("in_stock", "price", "rating")
+            }
             values = [value for values in facets.values() for value in values if len(value) <= 2 * _SHORT_VALUE]
             _count(self.frequency, set(f"{entry.name} {entry.details} {entry.description}".split()), sign)
             _count(self.heads, set(entry.kinds.split()), sign)
@@ -106,6 +109,14 @@ class Lexicon:
             below = list(accumulate((count for _, count in counts), initial=0))
             self._ladders[category] = [step for step, _ in counts], below
         return self._ladders[category]
+
+    @cached_property
+    def sizes(self) -> dict[str, list[tuple[float, str]]]:
+        """By unit, every quantity that some product states, with its token."""
+        sizes: dict[str, list[tuple[float, str]]] = {}
+        for match in filter(None, map(_QUANTITY.fullmatch, self.frequency)):
+            sizes.setdefault(match[2], []).append((float(match[1]), match[0]))
+        return sizes
 
     @cached_property
     def _ladders(self) -> dict[str, tuple[list[int], list[int]]]:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from .analysis import Word
 
-_LINKS = frozenset("for with without in w featuring compatible fits fur mit pour avec para con per com voor met".split())
+_LINKS = frozenset("for with without in featuring compatible fits fur mit pour avec para con per com voor met".split())
 _BREAKS = (",", "(", "[", "|", ";")
 _DASH_AFTER_WORDS = 3  # "Sonara - Air Headphones - Black": the first dash only sets off the brand
 _NEVER_HEADS = frozenset(
@@ -23,7 +23,8 @@ def body_and_head(words: Sequence[Word], folded: str, language: str) -> tuple[in
     body, nouns, others = len(words), list[int](), list[int]()
     for at, word in enumerate(words):
         gap = folded[words[at - 1].end : word.start] if at else ""
-        linked = word.text in _LINKS and gap.endswith(" ") and folded[word.end : word.end + 1] != "-"
+        after = folded[word.end : word.end + 1]
+        linked = gap.endswith(" ") and ((word.text in _LINKS and after != "-") or word.text + after == "w/")
         if nouns and (linked or any(mark in gap for mark in _BREAKS) or (" - " in gap and at >= _DASH_AFTER_WORDS)):
             body = at
             break

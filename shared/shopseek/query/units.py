@@ -52,7 +52,7 @@ _FACTORS = [
 LENGTHS = frozenset({"inch", "foot", "mm", "cm"})
 
 _FRACTION = r"\d{1,2}/(?:16|32|64|[2348])(?!\d)"
-NUMBER = rf"\d{{1,4}}[- ]+{_FRACTION}|{_FRACTION}|\d{{1,3}}(?:,\d{{3}})+(?:\.\d+)?(?!\d)|\d+[.,]\d+|(?<![\w.])\.\d+|\d+"
+NUMBER = rf"\d{{1,2}}[- ]+{_FRACTION}|{_FRACTION}|\d{{1,3}}(?:,\d{{3}})+(?:\.\d+)?(?!\d)|\d+[.,]\d+|(?<![\w.])\.\d+|\d+"
 UNIT = "|".join(
     re.escape(spelling).replace("_", r"\.? ?")
     for spelling in sorted(" ".join(_SPELLINGS.values()).split(), key=len, reverse=True)

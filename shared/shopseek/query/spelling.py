@@ -1,0 +1,194 @@
+"""Spelling, against the catalog's own words.
+
+A word that no product has is replaced by the likeliest word, or pair of words, that some product does have. Likely
+means common in the catalog, few slips away, and seen beside the query's other words: "door dtop" is "door stop" though
+"top" is commoner. A word that the catalog has is never replaced, but may gain an alternative: "lover doors" also
+looks for "louver". Numbers and codes are never touched, and a real word is left alone unless the context insists.
+"""
+
+import gzip
+import math
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache, cached_property, lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+from .analysis import Analyser, Word
+from .lexicon import Lexicon
+
+_DICTIONARIES = {
+    "english": "en", "german": "de", "french": "fr", "spanish": "es", "italian": "it", "portuguese": "pt",
+    "dutch": "nl", "russian": "ru", "arabic": "ar", "basque": "eu",
+}  # fmt: skip
+_SLIP, _SPLIT, _CUT_SHORT = 4.0, 4.0, 5.0  # costs, in the units of the log of a word's count
+_SOUNDS_ALIKE, _SAME_START, _CONTEXT = 2.0, 1.5, 3.0
+_SOUNDS = [
+    (re.compile(a), b)
+    for a, b in [("ph", "f"), ("c(?=[eiy])|z", "s"), ("ck|c|q", "k"), ("(?<=.)[aeiouyh]", ""), (r"(.)\1+", r"\1")]
+]
+
+
+class Guess(NamedTuple):
+    text: str
+    tokens: tuple[str, ...]
+    likelihood: float
+    slips: int
+    sounds_alike: bool
+
+
+class Spelling(NamedTuple):
+    corrected: str | None
+    alternatives: dict[str, tuple[str, ...]]  # a token that the catalog has, and what may have been meant by it
+
+
+class Speller:
+    def __init__(self, analyser: Analyser, lexicon: Lexicon, synonyms: Iterable[str]) -> None:
+        """`synonyms` are words that lead to products without being in any."""
+        self._analyser, self._lexicon = analyser, lexicon
+        self._synonyms = synonyms
+        self._guesses = lru_cache(maxsize=20_000)(self._find_guesses)
+
+    def is_real(self, word: str) -> bool:
+        return f'"{word}"'.encode() in _dictionary(self._analyser.language)
+
+    def check(self, words: Sequence[Word], folded: str, settled: Collection[int]) -> Spelling:
+        """`settled` holds the starts of words that are known to be right."""
+        content = [word for word in words if word.kind != "stop"]
+        in_codes = {word.run for word in words if word.numeric}
+        tokens = [word.token for word in content]
+        fixes: list[tuple[Word, str]] = []
+        alternatives: dict[str, tuple[str, ...]] = {}
+        understood = lost = 0
+        for at, word in enumerate(content):
+            if word.kind != "word" or not word.text.replace("'", "").isalpha() or len(word.text) < 3:
+                continue
+            before, after = tokens[at - 1] if at else "", tokens[at + 1] if at + 1 < len(tokens) else ""
+            if word.start in settled or (word.run in in_codes and len(word.text) < 6):
+                understood += 1
+            elif word.token in self._lexicon.frequency:
+                understood += 1
+                if guess := self._alternative(word, before, after):
+                    alternatives[word.token] = guess.tokens
+            elif guess := self._replacement(word, before, after):
+                fixes.append((word, guess.text))
+                tokens[at] = guess.tokens[-1]
+            else:
+                lost += not self.is_real(word.text)
+        if lost and not understood:  # among gibberish, a short word that is near a real one is there by chance
+            fixes = [(word, text) for word, text in fixes if len(word.text) > 5]
+        for word, text in reversed(fixes):
+            folded = folded[: word.start] + text + folded[word.end :]
+        return Spelling(folded if fixes else None, alternatives)
+
+    def _replacement(self, word: Word, before: str, after: str) -> Guess | None:
+        scored = [(guess, self._context(guess.tokens, before, after)) for guess in self._guesses(word.text)]
+        if len(word.text) == 3:
+            scored = [(guess, context) for guess, context in scored if context]
+        elif scored and self.is_real(word.text):
+            scored = [(g, context) for g, context in scored if g.slips <= 1 and (context or self._plain_slip(word, g))]
+        else:
+            far = _slips_allowed(word.text)
+            scored = [(g, context) for g, context in scored if g.slips < far or context or g.sounds_alike]
+        return max(scored, key=lambda pair: pair[0].likelihood + pair[1])[0] if scored else None
+
+    def _plain_slip(self, word: Word, guess: Guess) -> bool:
+        """With no context, "nickle" may be "nickel" and "doorstop" "door stop", but "boat" is not "boot"."""
+        if len(guess.tokens) == 2:
+            return bool(self._lexicon.together(*guess.tokens))
+        return guess.sounds_alike and len(word.text) >= 6
+
+    def _alternative(self, word: Word, before: str, after: str) -> Guess | None:
+        frequency = self._lexicon.frequency
+        own = frequency[word.token]
+        if own * 500 > self._lexicon.size or self._context((word.token,), before, after):
+            return None
+        best, lead = None, 0.0
+        for guess in self._guesses(word.text):
+            count = frequency.get(guess.tokens[0], 0)
+            if guess.slips > 1 or len(guess.tokens) > 1 or guess.tokens[0] == word.token or count <= own:
+                continue
+            context = self._context(guess.tokens, before, after)
+            if (context or (count > 20 * own and not self.is_real(word.text))) and context + math.log(count) > lead:
+                best, lead = guess, context + math.log(count)
+        return best
+
+    def _context(self, tokens: Sequence[str], before: str, after: str) -> float:
+        counts = self._lexicon.together(before, tokens[0]), self._lexicon.together(tokens[-1], after)
+        turned = self._lexicon.together(tokens[-1], before) + self._lexicon.together(after, tokens[0])
+        return sum(_CONTEXT + math.log(count) / 2 for count in counts if count) + (_CONTEXT / 2 if turned else 0)
+
+    def _find_guesses(self, text: str) -> list[Guess]:
+        allowed, sound = _slips_allowed(text), _sound(text)
+        guesses = list(self._splits(text))
+        for length in range(len(text) - allowed, len(text) + allowed + 1):
+            choices = self._by_length.get(length, ())
+            for known, slips, _ in process.extract(text, choices, scorer=OSA.distance, score_cutoff=allowed, limit=12):
+                alike, same_start = _sound(known) == sound, known[0] == text[0]
+                if slips and (same_start or alike or (slips == 1 and len(text) > 3) or (slips == 2 and len(text) > 7)):
+                    likelihood = (
+                        self._commonness(known) - _SLIP * slips + _SOUNDS_ALIKE * alike + _SAME_START * same_start
+                    )
+                    guesses.append(Guess(known, (self._analyser.stem(known),), likelihood, int(slips), alike))
+        if len(text) >= 5:
+            guesses += (
+                Guess(known, (self._analyser.stem(known),), self._commonness(known) - _CUT_SHORT, 2, True)
+                for known in self._by_start.get(text[:5], ())
+                if len(known) > len(text) + 1 and known.startswith(text)
+            )
+        return guesses
+
+    def _splits(self, text: str) -> Iterator[Guess]:
+        frequency, stem = self._lexicon.frequency, self._analyser.stem
+        for cut in range(2, len(text) - 1):
+            first, second = stem(text[:cut]), stem(text[cut:])
+            if first in frequency and second in frequency:
+                if together := self._lexicon.together(first, second):
+                    likelihood = math.log(3 * together) + _SOUNDS_ALIKE + _SAME_START - _SPLIT + 1
+                elif min(cut, len(text) - cut) >= 3 and {text[:cut], text[cut:]} <= self._lexicon.spellings.keys():
+                    likelihood = math.log(min(frequency[first], frequency[second])) - 2 * _SPLIT
+                else:
+                    continue
+                yield Guess(f"{text[:cut]} {text[cut:]}", (first, second), likelihood, 1, True)
+
+    def _commonness(self, word: str) -> float:
+        return math.log(self._lexicon.spellings.get(word, 3))
+
+    @cached_property
+    def _by_length(self) -> dict[int, list[str]]:
+        grouped: dict[int, list[str]] = {}
+        for word in sorted({*self._lexicon.spellings, *self._synonyms}):
+            grouped.setdefault(len(word), []).append(word)
+        return grouped
+
+    @cached_property
+    def _by_start(self) -> dict[str, list[str]]:
+        grouped: dict[str, list[str]] = {}
+        for word in self._lexicon.spellings:
+            grouped.setdefault(word[:5], []).append(word)
+        return grouped
+
+
+def _slips_allowed(text: str) -> int:
+    """The last of these counts only with other evidence: the context, or the sound."""
+    return 1 if len(text) < 4 else 2 if len(text) < 7 else 3
+
+
+@lru_cache(maxsize=20_000)
+def _sound(word: str) -> str:
+    for pattern, replacement in _SOUNDS:
+        word = pattern.sub(replacement, word)
+    return word
+
+
+@cache
+def _dictionary(language: str) -> bytes:
+    """pyspellchecker's word list as raw JSON: looking through it now and then is cheaper than parsing it."""
+    package = find_spec("spellchecker")
+    if language not in _DICTIONARIES or not package or not package.origin:
+        return b""
+    return gzip.decompress((Path(package.origin).parent / f"resources/{_DICTIONARIES[language]}.json.gz").read_bytes())

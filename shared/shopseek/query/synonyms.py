@@ -1,0 +1,62 @@
+"""Synonyms: a built-in set for general retail, and the merchant's own. They widen queries and leave products alone."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Annotated, Self
+
+from pydantic import Field, StringConstraints, model_validator
+
+from ..catalog.product import Model
+from .analysis import Analyser
+from .lexicon import Lexicon
+
+Phrase = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100)]
+Tokens = tuple[str, ...]
+
+
+class Synonym(Model):
+    """With `also_find`, a search for any of `words` finds those too. Without it, each of `words` finds the others."""
+
+    words: list[Phrase] = Field(min_length=1, max_length=30)
+    also_find: list[Phrase] = Field([], max_length=30)
+
+    @model_validator(mode="after")
+    def _leads_somewhere(self) -> Self:
+        if len(self.words) < 2 and not self.also_find:
+            raise ValueError("needs two `words`, or one and `also_find`")
+        return self
+
+
+class Thesaurus:
+    """Holds only the synonyms that lead to something in this catalog."""
+
+    def __init__(self, analyser: Analyser, lexicon: Lexicon, own: Iterable[Synonym], *, built_in: bool = True) -> None:
+        self._others: dict[Tokens, list[Tokens]] = {}
+        self.words: set[str] = set()
+        groups = [(synonym.words, synonym.also_find or synonym.words) for synonym in own]
+        for phrases, targets in [*groups, *(_built_in() if built_in and analyser.language == "english" else ())]:
+            found = [tokens for tokens in map(analyser.tokens, targets) if tokens and lexicon.has(tokens)]
+            for phrase in phrases if found else ():
+                key = analyser.tokens(phrase)
+                if others := [tokens for tokens in found if tokens != key and tokens not in self._others.get(key, ())]:
+                    self._others.setdefault(key, []).extend(others)
+                    self.words.update(word for word in phrase.lower().split() if word.isalpha() and len(word) > 3)
+        self._longest = max(map(len, self._others), default=0)
+
+    def spans(self, tokens: Sequence[str]) -> Iterator[tuple[range, list[Tokens]]]:
+        """Each stretch of the tokens that has synonyms, longest first: "sweat shirt" hides those of "shirt"."""
+        at = 0
+        while at < len(tokens):
+            lengths = range(min(self._longest, len(tokens) - at), 0, -1)
+            length = next((n for n in lengths if tuple(tokens[at : at + n]) in self._others), 0)
+            if length:
+                yield range(at, at + length), self._others[tuple(tokens[at : at + length])]
+            at += length or 1
+
+
+@cache
+def _built_in() -> list[tuple[list[str], list[str]]]:
+    lines = files(__package__).joinpath("synonyms.txt").read_text("utf-8").splitlines()
+    sides = (line.partition(" => ") for line in lines if line and not line.startswith("#"))
+    return [(words.split(", "), (targets or words).split(", ")) for words, _, targets in sides]

@@ -1,0 +1,153 @@
+"""From words to terms: each word, with every other way that a product might have written it.
+
+    basket ball   basket | basketball,  ball | basketball       a form that spans words satisfies each of them
+    NSX400        nsx400 | nsx 400 | nsx400n                    a code is one term
+    3 meters      3meter | 300cm
+    couch         couch | sofa                                  at a lower weight, so the literal word wins
+
+Apart from the literal word, only forms that the catalog has are kept.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+
+from ..backends.index.retrieval import Form, Term
+from . import units
+from .analysis import Analyser, Word
+from .lexicon import Lexicon
+from .synonyms import Thesaurus
+
+RESPACED, EQUIVALENT, SYNONYM, RESPELLED, PARTIAL, UNITLESS = 0.95, 0.85, 0.75, 0.8, 0.7, 0.55
+_COMPOUNDING = frozenset({"german", "dutch", "swedish", "danish", "norwegian", "finnish", "hungarian"})
+_BELOW, _ABOVE = frozenset({"under", "below"}), frozenset({"over", "above"})
+_MOST_FORMS = 12
+_LONGEST_JOIN = 4
+
+
+class TermMaker:
+    def __init__(self, analyser: Analyser, lexicon: Lexicon, thesaurus: Thesaurus) -> None:
+        self._analyser, self._lexicon, self._thesaurus = analyser, lexicon, thesaurus
+
+    def make(self, words: Sequence[Word], respelled: Mapping[str, tuple[str, ...]]) -> list[tuple[Term, list[Word]]]:
+        """Each term with the words it was made from."""
+        groups = list(_groups([word for word in words if word.kind != "stop"]))
+        forms = [list(self._forms(group, respelled)) for group in groups]
+        for span, form in self._spanning(groups):
+            for at in span:
+                forms[at].append(form)
+        return [(Term(_text(group), self._usable(found)), group) for group, found in zip(groups, forms, strict=True)]
+
+    def joined_words(self, words: Sequence[Word]) -> set[int]:
+        """The starts of words that need no spelling, being half of a known word or part of a synonym."""
+        groups = [[word] for word in words if word.kind != "stop"]
+        return {groups[at][0].start for span, _ in self._spanning(groups) for at in span} | {
+            word.start for word in words if word.kind == "word" and any(self._compounds(word))
+        }
+
+    def _forms(self, group: Sequence[Word], respelled: Mapping[str, tuple[str, ...]]) -> Iterator[Form]:
+        word = group[-1]
+        if is_code(group):
+            code = self._analyser.joined("".join(word.text for word in group))
+            yield Form((code,))
+            yield Form((code.lstrip("0"),) if code.isdigit() else tuple(word.token for word in group), RESPACED)
+            yield from (Form((longer,), PARTIAL) for longer in self._lexicon.starting(code, _MOST_FORMS))
+        elif len(group) == 2:
+            yield from self._within(word, below=group[0].text in _BELOW)
+        elif word.kind == "measure":
+            yield Form((word.token,))
+            yield from (Form((token,), EQUIVALENT) for token in units.equivalents(word.number, word.unit))
+            if word.unit in units.LENGTHS or word.unit in ("pack", "piece"):
+                yield Form((word.number,), UNITLESS)
+        else:
+            yield Form((word.token,))
+            if word.token in respelled:
+                yield Form(respelled[word.token], RESPELLED)
+            if word.kind == "word":
+                yield from self._halves(word)
+                yield from self._compounds(word)
+
+    def _halves(self, word: Word) -> Iterator[Form]:
+        stem = self._analyser.stem
+        for cut in range(2, len(word.text) - 2):
+            if word.text[:cut] in self._lexicon.spellings:
+                halves = stem(word.text[:cut]), stem(word.text[cut:])
+                if self._lexicon.together(*halves):
+                    yield Form(halves, EQUIVALENT)
+
+    def _compounds(self, word: Word) -> Iterator[Form]:
+        """A "trikot" may be a "fussballtrikot". In English only as a last resort: a "pet" is no "carpet"."""
+        compounding = self._analyser.language in _COMPOUNDING
+        if len(word.token) >= (4 if compounding else 5) and (compounding or word.token not in self._lexicon.frequency):
+            longer = self._lexicon.ending(word.token, 4 * _MOST_FORMS)
+            yield from (Form((token,), PARTIAL) for token in longer if len(token) >= len(word.token) + 4)
+
+    def _within(self, bound: Word, *, below: bool) -> Iterator[Form]:
+        """ "under 50 inch" is any size up to that which the catalog has, nearest first."""
+        sizes = [
+            (abs(size - float(bound.number)), token)
+            for size, token in self._lexicon.sizes.get(bound.unit, ())
+            if (size <= float(bound.number) if below else size >= float(bound.number))
+        ]
+        yield from (Form((token,)) for _, token in sorted(sizes)) if sizes else [Form((bound.token,))]
+
+    def _spanning(self, groups: Sequence[Sequence[Word]]) -> Iterator[tuple[range, Form]]:
+        frequency = self._lexicon.frequency
+        for start in range(len(groups) - 1):
+            first, second = groups[start][-1], groups[start + 1][0]
+            if second.times:
+                yield range(start, start + 2), Form((f"{first.number}x{second.number}",))
+                continue
+            for end in range(start + 2, min(start + _LONGEST_JOIN, len(groups)) + 1):
+                words = [word for group in groups[start:end] for word in group]
+                joined = self._analyser.joined("".join(word.text for word in words))
+                # "2 4" is not "24", though the groups of a barcode do join; nor is "box es" one word by its stem alone.
+                if joined in frequency and len(joined) > (7 if joined.isdigit() else len(first.token)):
+                    yield range(start, end), Form((joined,), RESPACED)
+        owners = [at for at, group in enumerate(groups) for _ in group]
+        for span, others in self._thesaurus.spans([word.token for group in groups for word in group]):
+            covered = range(owners[span.start], owners[span.stop - 1] + 1)
+            if owners.count(covered[0]) == 1 or len(span) > 1:  # never for one part of a code
+                yield from ((covered, Form(tokens, SYNONYM)) for tokens in others)
+
+    def _usable(self, forms: Sequence[Form]) -> tuple[Form, ...]:
+        best = {forms[0].tokens: forms[0]}
+        for form in sorted(forms[1:], key=lambda form: -form.weight):
+            if self._lexicon.has(form.tokens):
+                best.setdefault(form.tokens, form)
+        return tuple(best.values())[: 3 * _MOST_FORMS]
+
+
+def is_code(group: Sequence[Word]) -> bool:
+    """`XYZ-123`, `dcd995` or a long number; not `3-light`, `2x4` or `16gb`."""
+    if len(group) == 1:
+        return group[0].token.isdigit() and len(group[0].token) >= 5
+    if group[0].run != group[-1].run or not any(word.numeric for word in group):
+        return False
+    if any(word.kind == "unspaced" or "/" in word.text or "." in word.text for word in group):
+        return False
+    if all(word.numeric for word in group):
+        return sum(len(word.text) for word in group) >= 6 and all(word.kind == "number" for word in group[:-1])
+    return not (
+        group[0].numeric and len(group[0].number) <= 3 and group[-1].kind == "word" and len(group[-1].text) >= 3
+    )
+
+
+def _groups(words: Sequence[Word]) -> Iterator[list[Word]]:
+    runs = [list(run) for _, run in groupby(words, lambda word: word.run)]
+    groups = [group for run in runs for group in ([run] if is_code(run) else [[word] for word in run])]
+    for at, group in enumerate(groups):
+        if _bounds(groups, at):
+            yield [*group, *groups[at + 1]]
+        elif not (at and _bounds(groups, at - 1)):
+            yield group
+
+
+def _bounds(groups: Sequence[Sequence[Word]], at: int) -> bool:
+    if groups[at][0].text not in _BELOW | _ABOVE or len(groups[at]) > 1 or at + 1 == len(groups):
+        return False
+    size = groups[at + 1]
+    return len(size) == 1 and size[0].kind == "measure" and "/" not in size[0].number
+
+
+def _text(group: Sequence[Word]) -> str:
+    return ("" if is_code(group) else " ").join(word.text for word in group)

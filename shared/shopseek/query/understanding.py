@@ -1,0 +1,127 @@
+"""From typed text to a `Query`.
+
+    cheap wirless hedphones under $100
+    1. spelling    cheap wireless headphones under $100
+    2. price       at most 100
+    3. intent      prefers cheap
+    4. terms       wireless | cordless | bluetooth,  headphone | headset | earbud
+
+Each step that reads something into the text leaves a chip, and is skipped when the shopper has removed that chip.
+"""
+
+from collections.abc import Collection, Iterable
+from functools import cached_property
+
+from .. import limits
+from ..backends.index.retrieval import AnyOf, Between, Condition, Form, Term
+from .analysis import Analyser, Word
+from .folding import fold
+from .intent import VOCABULARY, Intent, read_intent
+from .lexicon import Lexicon
+from .mentions import Mentions
+from .naming import body_and_head
+from .prices import take_price
+from .query import Chip, Query
+from .spelling import Speller, Spelling
+from .synonyms import Synonym, Thesaurus
+from .terms import SYNONYM, TermMaker, is_code
+
+
+class Interpreter:
+    """Built for one lexicon and one set of synonyms, and kept until either changes."""
+
+    def __init__(
+        self, analyser: Analyser, lexicon: Lexicon, synonyms: Iterable[Synonym] = (), *, built_in: bool = True
+    ) -> None:
+        self.analyser, self.lexicon = analyser, lexicon
+        thesaurus = Thesaurus(analyser, lexicon, synonyms, built_in=built_in)
+        self._terms = TermMaker(analyser, lexicon, thesaurus)
+        self._speller = Speller(analyser, lexicon, thesaurus.words)
+
+    def understand(self, typed: str, ignored: Collection[str] = ()) -> Query:
+        text = " ".join(fold(typed).split())
+        if not text:
+            return Query(typed)
+        spelling = Spelling(None, {}) if "spelling" in ignored else self._spell(text)
+        chips = [Chip("spelling", "spelling", spelling.corrected)] if spelling.corrected else []
+        conditions: list[Condition] = []
+
+        text = spelling.corrected or text
+        price, text = take_price(text, self.lexicon.frequency.__contains__) if self.lexicon.priced else (None, text)
+        if price and "price" not in ignored:
+            conditions.append(Between("price", price.low, price.high))
+            chips.append(Chip("price", "price", str(price)))
+
+        words = self.analyser.words(text)[: 3 * limits.QUERY_TERMS]
+        brands = {w.start for mention in self._mentions.find(words) if mention.facet == "brand" for w in mention.words}
+        intent = read_intent(words, text, self.lexicon, brands, ignored)
+        if intent.in_stock:
+            conditions.append(AnyOf.of("in_stock", ["true"]))
+        mentions = self._take_mentions(intent, ignored)
+
+        made = self._terms.make(intent.subject, spelling.alternatives)[: limits.QUERY_TERMS]
+        terms = [term for term, _ in made]
+        nothing_taken = not price and len(intent.subject) == len(words)
+        if not terms and nothing_taken:  # "The The" is a name, but no description makes a match of it
+            terms = [Term(word.text, (Form((word.token,)),), ("name",)) for word in words[: limits.QUERY_TERMS]]
+        head = intent.subject[body_and_head(intent.subject, text, self.analyser.language)[1]] if made else None
+        return Query(
+            typed=typed,
+            corrected=spelling.corrected,
+            subject=_written([*intent.subject, *intent.optional], text) if terms else "",
+            terms=tuple(terms),
+            hints=tuple(term for term, _ in self._terms.make(intent.optional, {})[: limits.QUERY_TERMS]),
+            head=next((at for at, (_, group) in enumerate(made) if head in group), 0),
+            conditions=tuple(conditions),
+            without=tuple(form for phrase in intent.excluded for form in self._excluded(phrase)),
+            preferences=tuple(intent.preferences),
+            mentions=mentions,
+            chips=(*chips, *intent.chips),
+            has_code=any(is_code(group) for _, group in made),
+            meaningful=any(self._means_something(term, group) for term, group in made),
+            blank=not terms and not nothing_taken,
+        )
+
+    def _spell(self, text: str) -> Spelling:
+        words = self.analyser.words(text)[: limits.QUERY_TERMS]
+        settled = self._terms.joined_words(words) | {word.start for word in words if word.text in VOCABULARY}
+        return self._speller.check(words, text, settled)
+
+    def _take_mentions(self, intent: Intent, ignored: Collection[str]) -> tuple[AnyOf, ...]:
+        """Removing a mention's chip removes its words."""
+        kept = []
+        for mention in list(self._mentions.find(intent.subject)):
+            if intent.keep(mention.chip, ignored):
+                kept.append(AnyOf.of(mention.facet, mention.values))
+            elif mention.chip.id in ignored:
+                intent.subject = [word for word in intent.subject if word not in mention.words]
+        return tuple(kept)
+
+    def _excluded(self, phrase: list[Word]) -> list[Form]:
+        """Its synonyms go too: "not grey" rules out gray."""
+        tokens = tuple(word.token for word in phrase)
+        terms = [term for term, _ in self._terms.make(phrase, {})]
+        shared = [form for form in terms[0].forms[1:] if all(form in term.forms for term in terms)]
+        return [Form(tokens), *(form for form in shared if form.weight >= SYNONYM)]
+
+    def _means_something(self, term: Term, group: list[Word]) -> bool:
+        if is_code(group) or group[0].numeric or len(term.text) < 2:
+            return False
+        known = any(self.lexicon.has(form.tokens) for form in term.forms)
+        return known or not term.text.isascii() or self._speller.is_real(term.text)
+
+    @cached_property
+    def _mentions(self) -> Mentions:
+        return Mentions(self.analyser, self.lexicon)
+
+
+def _written(words: Iterable[Word], text: str) -> str:
+    """The words in their order, with the punctuation that stood between neighbours."""
+    pieces, end = [], None
+    for word in sorted(words, key=lambda word: word.start):
+        if end is not None:
+            gap = text[end : word.start]
+            pieces.append(gap if len(gap) <= 1 or word.times else " ")
+        pieces.append(text[max(word.start, end or 0) : word.end])
+        end = word.end
+    return "".join(pieces)
