@@ -1,7 +1,11 @@
 """The failures that a caller can do something about. The API and the command line print them as they are."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+M = TypeVar("M", bound=BaseModel)
 
 
 class ShopseekError(Exception):
@@ -65,3 +69,10 @@ class UnreadableData(Unavailable):
     """Stored data is corrupt, or was written by a newer release."""
 
     code = "unreadable_data"
+
+
+def validated(model: type[M], fields: object) -> M:
+    try:
+        return model.model_validate(fields)
+    except ValidationError as error:
+        raise InvalidInput.first_of(error.errors()) from None

@@ -40,13 +40,17 @@ def quantise(vector: Vectors) -> bytes:
     return np.rint(vector * (127 / peak)).astype(np.int8).tobytes() if 0 < peak < np.inf else b""
 
 
+def unit_vectors(quantised: Sequence[bytes]) -> Vectors:
+    """One row for each int8 vector, of length 1; all zeros for a missing one."""
+    nothing = bytes(max(map(len, quantised), default=0))
+    rows = np.frombuffer(b"".join([vector or nothing for vector in quantised]), np.int8)
+    matrix = rows.reshape(len(quantised), len(nothing)).astype(np.float32)
+    matrix /= np.sqrt(np.einsum("ij,ij->i", matrix, matrix)).clip(min=1)[:, None]
+    return matrix
+
+
 def cosines(vector: bytes, others: Sequence[bytes]) -> Vectors:
     """Between int8 vectors; 0 where either is missing."""
-    if not vector or not others:
-        return np.zeros(len(others), np.float32)
-    nothing = bytes(len(vector))
-    rows = np.frombuffer(b"".join([vector, *(other or nothing for other in others)]), np.int8)
-    matrix = rows.reshape(-1, len(vector)).astype(np.float32)
-    lengths = np.sqrt(np.einsum("ij,ij->i", matrix, matrix)).clip(min=1)
-    similar: Vectors = np.einsum("ij,j->i", matrix[1:], matrix[0]) / (lengths[1:] * lengths[0])
+    matrix = unit_vectors([vector, *others])
+    similar: Vectors = np.einsum("ij,j->i", matrix[1:], matrix[0])
     return similar

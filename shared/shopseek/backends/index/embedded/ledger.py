@@ -47,7 +47,13 @@ class Ledger:
                     "INSERT INTO entries VALUES (NULL, ?1, NULL, (SELECT number FROM options WHERE variants = ?2), "
                     "?3, ?4, ?5) ON CONFLICT (id) DO UPDATE "
                     "SET revision = NULL, options = excluded.options, vector = ?3, pictures = ?4, entry = ?5",
-                    (entry.id, variants, entry.vector, msgspec.msgpack.encode(pictures) if pictures else None, encode_entry(entry)),
+                    (
+                        entry.id,
+                        variants,
+                        entry.vector,
+                        msgspec.msgpack.encode(pictures) if pictures else None,
+                        encode_entry(entry),
+                    ),
                 )
             connection.execute(
                 f"UPDATE entries SET revision = NULL, vector = NULL, pictures = NULL, entry = NULL WHERE id IN {_EACH}",
@@ -69,7 +75,9 @@ class Ledger:
     def vectors_since(self, revision: int, space: str) -> dict[int, list[bytes]]:
         column = "vector" if space == "text" else "pictures"
         rows = self._database.rows(f"SELECT row, {column} FROM entries WHERE revision > ?", (revision,))
-        return {row: [] if not blob else [blob] if space == "text" else msgspec.msgpack.decode(blob) for row, blob in rows}
+        return {
+            row: [] if not blob else [blob] if space == "text" else msgspec.msgpack.decode(blob) for row, blob in rows
+        }
 
     def entries(self, rows: Sequence[int]) -> dict[int, Entry]:
         found = self._database.rows(f"SELECT row, entry FROM entries WHERE row IN {_EACH}", _listed(rows))

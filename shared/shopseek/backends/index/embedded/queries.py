@@ -37,7 +37,10 @@ def conditions(given: Iterable[Condition]) -> list[Clause]:
 
 def exclusions(forms: Iterable[Form]) -> list[Clause]:
     return [
-        (Occur.MustNot, narrowed(_term(Term("", (form,))), [(Occur.MustNot, _token("details", DENIED + form.tokens[-1]))]))
+        (
+            Occur.MustNot,
+            narrowed(_term(Term("", (form,))), [(Occur.MustNot, _token("details", DENIED + form.tokens[-1]))]),
+        )
         for form in forms
     ]
 

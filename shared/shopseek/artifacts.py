@@ -1,0 +1,126 @@
+"""Versioned artifacts: the lexicon, the tuning, models and whatever the nightly job works out.
+
+The content is a blob and never changes. Publishing writes the blob and only then moves a small pointer in the store, so
+a reader has the old version or the new one, and a failed job changes nothing. All pointers share a partition: one read
+tells an instance whether anything that it has loaded is out of date.
+"""
+
+import hashlib
+import logging
+import threading
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from . import formats
+from .backends.blobs import Blobs
+from .backends.store import Record, Store, read, update
+from .errors import Conflict, NotFound, ShopseekError, Unavailable, UnreadableData
+
+T = TypeVar("T")
+_POINTERS, _COUNTERS = "live", "versions"
+_RETRY_SECONDS = 1.0
+
+log = logging.getLogger(__name__)
+
+
+class Artifacts:
+    """A version counts up from 1; 0 means that there is none."""
+
+    def __init__(self, store: Store, blobs: Blobs, refresh_seconds: float) -> None:
+        self._store, self._blobs = store, blobs
+        self._refresh_seconds = refresh_seconds if store.remote else 0
+        self._pointers: Mapping[str, int] | None = None
+        self._fresh_until = 0.0
+        self._loaded: dict[str, tuple[int, Any]] = {}
+        self._failed: dict[str, tuple[int, float, ShopseekError]] = {}
+        self._loading = threading.RLock()
+
+    def pointers(self) -> Mapping[str, int]:
+        """At most `refresh_seconds` old. While the store is down the last ones seen go on being served."""
+        if self._pointers is None or time.monotonic() >= self._fresh_until:
+            self._fresh_until = time.monotonic() + self._refresh_seconds
+            try:
+                records = self._store.table("control").query(_POINTERS)
+                self._pointers = {record.key: formats.unpack(record.value, int) for record in records}
+            except Unavailable as error:
+                if self._pointers is None or isinstance(error, UnreadableData):
+                    raise
+                log.warning("serving the artifacts already loaded: %s", error)
+        return self._pointers
+
+    def load(self, name: str, decode: Callable[[bytes], T], version: int | None = None) -> T | None:
+        """The live version, or the one given, decoded once and then kept in memory."""
+        version = self.pointers().get(name, 0) if version is None else version
+        if not version:
+            return None
+        if self._loaded.get(name, (0, None))[0] != version:
+            with self._loading:
+                if self._loaded.get(name, (0, None))[0] != version:
+                    self._loaded[name] = version, self._decode(name, version, decode)
+        value: T = self._loaded[name][1]
+        return value
+
+    def current(self, name: str) -> int:
+        """As of now: for writers."""
+        return read(self._store.table("control"), (_POINTERS, name), int) or 0
+
+    def fetch(self, name: str, version: int) -> bytes:
+        stored = formats.unstamp(self._blobs.get(_blob(name, version)))
+        if hashlib.sha256(memoryview(stored)[32:]).digest() != stored[:32]:
+            raise UnreadableData(f"version {version} of the {name} is corrupt")
+        return stored[32:]
+
+    def save(self, name: str, content: bytes) -> int:
+        """Store a new version without making it live."""
+        version = update(self._store.table("control"), (_COUNTERS, name), int, lambda last: (last or 0) + 1)
+        self._blobs.put(_blob(name, version), formats.stamp(hashlib.sha256(content).digest() + content))
+        return version
+
+    def activate(self, name: str, version: int, *, replacing: int | None = None) -> None:
+        """With `replacing`, only if that version is still the live one."""
+
+        def move(live: int | None) -> int:
+            if replacing is not None and (live or 0) != replacing:
+                raise Conflict(f"the {name} has changed since version {replacing}: it is at {live or 0}", "version")
+            return version
+
+        update(self._store.table("control"), (_POINTERS, name), int, move)
+        self._fresh_until = 0
+
+    def publish(self, name: str, content: bytes, *, replacing: int | None = None, keep: int = 5) -> int:
+        version = self.save(name, content)
+        try:
+            self.activate(name, version, replacing=replacing)
+        except Conflict:
+            self._blobs.delete(_blob(name, version))
+            raise
+        for old in self.versions(name)[:-keep]:
+            if old < version:
+                self._blobs.delete(_blob(name, old))
+        return version
+
+    def versions(self, name: str) -> list[int]:
+        return [int(blob.rpartition("/")[2]) for blob in self._blobs.names(f"artifacts/{name}/")]
+
+    def touch(self, name: str) -> None:
+        """Move a pointer that has no content, to tell every instance that what it cached is stale."""
+        self._store.table("control").put_many([Record(_POINTERS, name, formats.pack(time.time_ns()))], durable=False)
+        self._fresh_until = 0
+
+    def _decode(self, name: str, version: int, decode: Callable[[bytes], T]) -> T:
+        failed_version, retry_at, error = self._failed.get(name, (0, 0.0, None))
+        if error and failed_version == version and time.monotonic() < retry_at:
+            raise type(error)(error.message)
+        try:
+            try:
+                return decode(self.fetch(name, version))
+            except NotFound as missing:
+                raise UnreadableData(f"version {version} of the {name} is missing") from missing
+        except ShopseekError as failure:
+            self._failed[name] = version, time.monotonic() + _RETRY_SECONDS, failure
+            raise
+
+
+def _blob(name: str, version: int) -> str:
+    return f"artifacts/{name}/{version:010}"

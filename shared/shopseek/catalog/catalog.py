@@ -1,0 +1,166 @@
+"""The catalog: every way that products are read and changed. A change is stored, and searchable, when it returns."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, TypeVar
+
+from .. import formats, limits
+from ..artifacts import Artifacts
+from ..backends.store import Record, Table, read
+from ..errors import Conflict, InvalidInput, NotFound, validated
+from . import lexicons
+from .indexer import PRODUCT, Indexer
+from .product import Product
+
+CATALOG = "catalog"  # the pointer that moves whenever search results may have changed
+_BULK_BATCH = 4_000
+_ATTEMPTS = 20
+
+T = TypeVar("T")
+
+
+@dataclass
+class Changes:
+    created: int = 0
+    updated: int = 0
+    unchanged: int = 0
+    deleted: int = 0
+
+
+@dataclass(frozen=True)
+class Rejected:
+    position: int  # in the batch, from 0
+    field: str | None
+    message: str
+
+
+@dataclass(frozen=True)
+class BatchReport:
+    created: int
+    updated: int
+    unchanged: int
+    rejected: list[Rejected]
+
+
+class Catalog:
+    def __init__(self, indexer: Indexer, artifacts: Artifacts) -> None:
+        self._indexer, self._artifacts = indexer, artifacts
+
+    def get(self, id: str) -> Product:
+        if (product := read(self._table, (id, PRODUCT), Product)) is None:
+            raise NotFound("no product has this id", "id")
+        return product
+
+    def products(self) -> Iterator[Product]:
+        """All of them, inactive ones too."""
+        return (formats.unpack(record.value, Product) for record in self._table.scan() if record.key == PRODUCT)
+
+    def put(self, products: Sequence[Product]) -> Changes:
+        self._indexer.require_compatible(self._indexer.live())
+        changes = Changes()
+        self._publish(self._save(products, changes))
+        return changes
+
+    def put_batch(self, records: Sequence[object]) -> BatchReport:
+        """Keep the good products and say what is wrong with each of the others."""
+        if len(records) > limits.BATCH_ITEMS:
+            raise InvalidInput(f"a batch holds at most {limits.BATCH_ITEMS:,} products", "products")
+        products, rejected = [], []
+        for position, record in enumerate(records):
+            try:
+                products.append(validated(Product, record))
+            except InvalidInput as error:
+                rejected.append(Rejected(position, error.field, error.message))
+        changes = self.put(products)
+        return BatchReport(changes.created, changes.updated, changes.unchanged, rejected)
+
+    def patch(self, id: str, fields: Mapping[str, Any]) -> Product:
+        """Replace the given fields; a null clears one. Two patches at once both take effect."""
+        self._indexer.require_compatible(self._indexer.live())
+        for _ in range(_ATTEMPTS):
+            if (stored := self._table.get(id, PRODUCT)) is None:
+                raise NotFound("no product has this id", "id")
+            merged = {**formats.unpack(stored, Product).model_dump(), **fields}
+            product = product_from(
+                id, {k: v for k, v in merged.items() if v is not None or k not in Product.model_fields}
+            )
+            if self._table.swap(_record(product), stored):
+                self._publish([id])
+                return product
+        raise Conflict("the product keeps changing; try again", "id")
+
+    def delete(self, id: str) -> None:
+        existed = self._table.get(id, PRODUCT) is not None
+        self._remove([id])
+        self._publish([id])  # even when it did not exist: an earlier attempt may have stopped halfway
+        if not existed:
+            raise NotFound("no product has this id", "id")
+
+    def load(
+        self, products: Iterable[Product], *, replace: bool = False, dry_run: bool = False, keep: Collection[str] = ()
+    ) -> Changes:
+        """Upsert any number of products. `replace` then deletes all others, but for the ids in `keep`."""
+        if not dry_run:
+            self._indexer.require_compatible(self._indexer.live())
+        changes, seen, moved = Changes(), set(keep), False
+        for batch in batches(products, _BULK_BATCH):
+            ids = self._save(batch, changes, dry_run=dry_run)
+            seen.update(ids if replace else ())
+            moved |= not dry_run and bool(self._indexer.sync_everywhere(ids))
+        others = (
+            [r.partition for r in self._table.scan() if r.key == PRODUCT and r.partition not in seen] if replace else []
+        )
+        changes.deleted = len(others)
+        if dry_run:
+            return changes
+        if replace:  # going by the index as well finishes the deletions of a run that was cut short
+            others = sorted({*others, *(entry.id for entry in self._indexer.live().scan() if entry.id not in seen)})
+        for ids in batches(others, _BULK_BATCH):
+            self._remove(ids)
+            moved |= bool(self._indexer.sync_everywhere(ids))
+        lexicons.recount(self._artifacts, self._indexer.live())
+        if moved:
+            self._artifacts.touch(CATALOG)
+        return changes
+
+    @property
+    def _table(self) -> Table:
+        return self._indexer.store.table("catalog")
+
+    def _save(self, products: Sequence[Product], changes: Changes, *, dry_run: bool = False) -> list[str]:
+        records = {product.id: _record(product) for product in products}
+        before = self._table.get_many((id, PRODUCT) for id in records)
+        changed = [record for id, record in records.items() if before.get((id, PRODUCT)) != record.value]
+        changes.created += len(records) - len(before)
+        changes.updated += len(changed) - (len(records) - len(before))
+        changes.unchanged += len(records) - len(changed)
+        if changed and not dry_run:
+            self._table.put_many(changed)
+        return list(records)
+
+    def _remove(self, ids: Sequence[str]) -> None:
+        self._table.delete_many((id, PRODUCT) for id in ids)
+
+    def _publish(self, ids: Sequence[str]) -> None:
+        if revisions := self._indexer.sync_everywhere(ids):
+            self._artifacts.touch(CATALOG)
+            lexicons.adjust(self._artifacts, self._indexer.live(), revisions)
+
+
+def product_from(id: str, fields: Mapping[str, Any]) -> Product:
+    """The fields of a request whose address already names the product."""
+    product = validated(Product, {"id": id, **fields})
+    if product.id != id:
+        raise InvalidInput("differs from the id in the address", "id")
+    return product
+
+
+def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    remaining = iter(items)
+    while batch := list(islice(remaining, size)):
+        yield batch
+
+
+def _record(product: Product) -> Record:
+    return Record(product.id, PRODUCT, formats.stamp(product.to_json()))

@@ -1,0 +1,146 @@
+"""Keeps the index in step with the store.
+
+There is one operation: make an index agree with the store for these ids. It reads the store, writes what differs, and
+reads the store again, repeating until nothing moved. So whichever of two racing writers finishes last leaves the truth
+in the index, a repeated call changes nothing, and a rebuild cannot overwrite an edit that was made while it ran.
+"""
+
+import hashlib
+import secrets
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from .. import formats
+from ..backends.index import Generations, Index, Recipe
+from ..backends.index.entry import Document, Entry
+from ..backends.models import Embedder, quantise
+from ..backends.store import Store, read
+from ..errors import Conflict, Unavailable
+from ..query.analysis import analyser_for
+from .entries import entry_of, meaning_of
+from .product import Product
+
+PRODUCT = "product"  # the key of a product's record; its partition is the product's id
+BUILDING = ("index", "building")  # in the control table: the name of the generation that a reindex is filling
+_FIRST_GENERATION = "00000000-000000-first"
+_MOST_ROUNDS = 8
+
+
+class Revision(NamedTuple):
+    """An entry before and after. None where the product was not, or is no longer, searchable."""
+
+    old: Entry | None
+    new: Entry | None
+
+
+@dataclass(frozen=True)
+class Indexer:
+    store: Store
+    generations: Generations
+    embedder: Embedder
+    language: str
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(self.language, self.embedder.name, self.embedder.dimensions)
+
+    def live(self) -> Index:
+        """Created on first use, under a fixed name so that two first writers agree."""
+        if (index := self.generations.live()) is None:
+            index = self.generations.create(_FIRST_GENERATION, self.recipe)
+            self.generations.activate(index.name)
+        return index
+
+    def new_generation(self) -> Index:
+        return self.generations.create(
+            f"{time.strftime('%Y%m%d-%H%M%S', time.gmtime())}-{secrets.token_hex(3)}", self.recipe
+        )
+
+    def require_compatible(self, index: Index) -> None:
+        if index.recipe.embedder != self.embedder.name:
+            raise Conflict(
+                f"the index holds vectors from {index.recipe.embedder} and this process embeds with "
+                f"{self.embedder.name}: run `shopseek reindex`, or set the embedder back"
+            )
+
+    def sync_everywhere(self, ids: Sequence[str]) -> list[Revision]:
+        """The live index and, during a reindex, the next one. Returns what changed in the live one."""
+        # In this order: were the swap to fall between the two reads the other way round, both would miss the new index.
+        building = read(self.store.table("control"), BUILDING, str)
+        live = self.live()
+        revisions = self.sync(live, ids)
+        if building and building != live.name and (upcoming := self.generations.open(building)):
+            self.sync(upcoming, ids, donor=live)
+        return revisions
+
+    def sync(self, index: Index, ids: Sequence[str], donor: Index | None = None) -> list[Revision]:
+        """A `donor` lends the vectors of products whose text has not changed, and their demand."""
+        self.require_compatible(index)
+        revisions: list[Revision] = []
+        stored = self._stored(ids)
+        for _ in range(_MOST_ROUNDS):
+            written = self._write(index, stored, donor)
+            revisions += written
+            again = self._stored(stored) if written else stored
+            stored = {id: value for id, value in again.items() if value != stored[id]}
+            if not stored:
+                return revisions
+        raise Unavailable("the same products keep changing while they are indexed; try again")
+
+    def set_demand(self, demand: Mapping[str, float]) -> None:
+        """Record how much shoppers want these products, from 0 to 1. No text is embedded again."""
+        index = self.live()
+        changed = {id: e for id, e in index.get(demand).items() if e.demand != demand[id]}
+        self._write(index, self._stored(changed), demand=demand)
+        self.sync(index, list(changed))
+
+    def _stored(self, ids: Iterable[str]) -> dict[str, bytes | None]:
+        keys = [(id, PRODUCT) for id in ids]
+        found = self.store.table("catalog").get_many(keys)
+        return {key[0]: found.get(key) for key in keys}
+
+    def _write(
+        self,
+        index: Index,
+        stored: Mapping[str, bytes | None],
+        donor: Index | None = None,
+        demand: Mapping[str, float] | None = None,
+    ) -> list[Revision]:
+        held = index.get(stored)
+        digests = {id: _digest(value) for id, value in stored.items() if value}
+        stale = [id for id in digests if demand or id not in held or held[id].digest != digests[id]]
+        products = [product for id in stale if (product := formats.unpack(stored[id] or b"", Product)).active]
+        gone = sorted(held.keys() & ({*stale, *(stored.keys() - digests.keys())} - {p.id for p in products}))
+        earlier = {**(donor.get(p.id for p in products) if donor else {}), **held}
+        entries = [
+            replace(entry, digest=digests[entry.id], demand=(demand or {}).get(entry.id, entry.demand))
+            for entry in self._entries(products, earlier, index.recipe.language)
+        ]
+        if entries or gone:
+            index.write([Document(entry) for entry in entries], gone)
+        return [*(Revision(held.get(e.id), e) for e in entries), *(Revision(held[id], None) for id in gone)]
+
+    def _entries(self, products: Sequence[Product], earlier: Mapping[str, Entry], language: str) -> list[Entry]:
+        texts = [meaning_of(product) for product in products]
+        meanings = [_digest(f"{self.embedder.name}\n{text}".encode()) for text in texts]
+        vectors = {entry.meaning: entry.vector for entry in earlier.values()}
+        missing = {meaning: text for meaning, text in zip(meanings, texts, strict=True) if meaning not in vectors}
+        if missing:
+            vectors.update(zip(missing, map(quantise, self.embedder.embed(list(missing.values()))), strict=True))
+        return [
+            replace(
+                entry_of(product, analyser_for(language)),
+                meaning=meaning,
+                vector=vectors[meaning],
+                demand=earlier[product.id].demand if product.id in earlier else 0.0,
+            )
+            for product, meaning in zip(products, meanings, strict=True)
+        ]
+
+
+def _digest(content: bytes) -> bytes:
+    return hashlib.blake2b(content, digest_size=12).digest()
