@@ -1,0 +1,63 @@
+"""Who may do what. The admin key opens everything; a shopper token speaks for one `user_id`, for a short while.
+
+A token is a standard JWT (HS256, with `sub` and `exp`), so a shop's backend can mint one in any language.
+"""
+
+import hmac
+import time
+from dataclasses import dataclass
+
+from .errors import Forbidden, Unauthorized
+from .settings import Settings
+
+LONGEST_TOKEN_SECONDS = 24 * 3600
+_CLOCK_SKEW_SECONDS = 30
+
+
+def shopper_token(user_id: str, secret: str, lifetime_seconds: int = 3600) -> str:
+    """For a shop's backend to hand to a signed-in shopper's browser. `secret` is `SHOPSEEK_TOKEN_SECRET`."""
+    import jwt
+
+    return jwt.encode({"sub": user_id, "exp": int(time.time()) + lifetime_seconds}, secret, algorithm="HS256")
+
+
+@dataclass(frozen=True)
+class Caller:
+    settings: Settings
+    credential: str | None
+
+    @property
+    def is_admin(self) -> bool:
+        key = self.settings.admin_key
+        return bool(
+            key and self.credential and hmac.compare_digest(key.get_secret_value().encode(), self.credential.encode())
+        )
+
+    def require_admin(self) -> None:
+        if not self.settings.admin_key:
+            raise Forbidden("admin routes are closed until SHOPSEEK_ADMIN_KEY is set", "authorization")
+        if not self.is_admin:
+            raise Unauthorized("send the admin key as `Authorization: Bearer KEY`", "authorization")
+
+    def require_shopper(self, user_id: str | None) -> None:
+        """Naming no shopper needs nothing."""
+        if user_id is not None and not self.is_admin and self._token_subject() != user_id:
+            raise Forbidden("the token is for another shopper", "user_id")
+
+    def _token_subject(self) -> str:
+        if not self.credential or not self.settings.token_secret:
+            raise Unauthorized(
+                "naming a shopper needs their token or the admin key in `Authorization: Bearer`", "user_id"
+            )
+        import jwt
+
+        secret = self.settings.token_secret.get_secret_value()
+        try:
+            claims = jwt.decode(
+                self.credential, secret, ["HS256"], options={"require": ["sub", "exp"]}, leeway=_CLOCK_SKEW_SECONDS
+            )
+        except jwt.InvalidTokenError as error:
+            raise Unauthorized(f"the token is not valid: {error}", "authorization") from None
+        if float(claims["exp"]) > time.time() + LONGEST_TOKEN_SECONDS + _CLOCK_SKEW_SECONDS:
+            raise Unauthorized("the token must expire within 24 hours", "authorization")
+        return str(claims["sub"])

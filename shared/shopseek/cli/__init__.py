@@ -1,0 +1,54 @@
+"""The `shopseek` command. Each subcommand's module is imported only when it is run."""
+
+import logging
+from importlib import import_module
+from typing import Any
+
+import click
+
+from ..errors import ShopseekError
+from ..shop import Shop
+
+_COMMANDS = {
+    "demo": "serve:demo",
+    "serve": "serve:serve",
+    "import": "catalog:import_",
+    "export": "catalog:export",
+    "search": "search:search",
+    "events": "behaviour:events",
+    "rebuild": "behaviour:rebuild",
+    "reindex": "jobs:reindex",
+    "train": "learning:train",
+    "models": "learning:models",
+    "evaluate": "learning:evaluate",
+    "experiments": "experiments:experiments",
+    "backup": "backup:backup",
+    "restore": "backup:restore",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module, _, name = _COMMANDS[cmd_name].partition(":")
+        command: click.Command = getattr(import_module(f".{module}", __name__), name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except ShopseekError as error:
+            raise click.ClickException(str(error)) from error
+
+
+@click.group(cls=_Commands)
+@click.version_option(package_name="shopseek")
+@click.pass_context
+def main(context: click.Context) -> None:
+    """Product search for online shops. Settings are SHOPSEEK_* environment variables."""
+    logging.basicConfig(format="%(levelname)s: %(message)s")
+    context.obj = Shop()

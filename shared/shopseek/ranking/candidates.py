@@ -1,0 +1,59 @@
+"""Everything that ranking may know about one search. A feature is a function from this to one number a candidate."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..backends.index.entry import Entry
+from ..backends.index.retrieval import Term
+from ..query.lexicon import Lexicon
+from ..query.query import Query
+from .overlap import Floats, Overlap
+
+Feature = Callable[["Candidates"], Floats]
+
+
+@dataclass(frozen=True)
+class Candidates:
+    query: Query
+    entries: Sequence[Entry]
+    lexicon: Lexicon
+    now: float
+    vector: bytes = b""  # the query's; empty in keyword mode
+    closeness: Mapping[str, float] | None = None  # cosines to a picture, in a search by photo
+    _values: dict[Feature, Floats] = field(default_factory=dict)
+
+    def __getitem__(self, feature: Feature) -> Floats:
+        """Computed once, however many other features build on it."""
+        if feature not in self._values:
+            self._values[feature] = feature(self)
+        return self._values[feature]
+
+    def each(self, values: Iterable[float]) -> Floats:
+        return np.fromiter(values, np.float64, len(self.entries))
+
+    def zeros(self) -> Floats:
+        return np.zeros(len(self.entries))
+
+    @cached_property
+    def overlap(self) -> Overlap:
+        return Overlap.of(self.query.terms, self.entries)
+
+    @cached_property
+    def hint_overlap(self) -> Overlap:
+        return Overlap.of(self.query.hints, self.entries)
+
+    @cached_property
+    def rarity(self) -> Floats:
+        """Each term's share of the query's inverse document frequency."""
+        rarity = np.array([self.lexicon.rarity(self._frequency(term)) for term in self.query.terms])
+        return rarity / rarity.sum() if len(rarity) else rarity
+
+    def _frequency(self, term: Term) -> int:
+        """That of its commonest form, or a rare spelling of a common word would outweigh the rest of the query."""
+        frequency = self.lexicon.frequency
+        return (
+            max(min(frequency.get(token, 0) for token in form.tokens) for form in term.forms) or self.lexicon.size // 4
+        )

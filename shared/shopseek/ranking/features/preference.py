@@ -1,0 +1,54 @@
+"""How far a product is what "cheap", "premium" or "best" asked for.
+
+These are relative to the kind of product: a cheap laptop is cheap among the laptops that matched, and the $19 sleeve
+that also matched is neither cheap nor dear.
+"""
+
+import numpy as np
+
+from ...query.query import Preference
+from ..candidates import Candidates, Feature
+from ..overlap import Floats
+from . import commerce, kind, words
+
+
+def _log_price(candidates: Candidates) -> Floats:
+    return np.log1p(candidates.each(np.nan if entry.price is None else entry.price for entry in candidates.entries))
+
+
+def _newness(candidates: Candidates) -> Floats:
+    return candidates.each(entry.created_at or np.nan for entry in candidates.entries)
+
+
+_MEASURES: dict[Preference, tuple[Feature, int]] = {
+    "cheap": (_log_price, -1),
+    "premium": (_log_price, 1),
+    "best": (commerce.quality, 1),
+    "popular": (commerce.popularity, 1),
+    "new": (_newness, 1),
+    "sale": (commerce.discount, 1),
+}
+
+
+def preference(candidates: Candidates) -> Floats:
+    wishes, fit = candidates.query.preferences, candidates.zeros()
+    if not wishes:
+        return fit
+    peers = _peers(candidates)
+    for wish in wishes:
+        measure, direction = _MEASURES[wish]
+        values = direction * candidates[measure]
+        known = peers & ~np.isnan(values)
+        if known.any():
+            low, high = values[known].min(), values[known].max()
+            fit[known] += 0.2 + 0.8 * (values[known] - low) / max(high - low, 1e-9)
+    return fit / len(wishes)
+
+
+def _peers(candidates: Candidates) -> np.ndarray:
+    """The products of the kind asked for or, when the query names no kind, those that match it in their own right."""
+    of_kind = candidates[kind.is_kind] > 0
+    if of_kind.any():
+        return of_kind
+    body = candidates[kind.body_coverage] + 0.01 * candidates[words.coverage]
+    return np.asarray(body >= 0.9 * body.max())

@@ -1,0 +1,92 @@
+"""The default ranker.
+
+    score = relevance + comparable * (weight * lift, summed over popularity, stock, taste and the rest)
+
+Relevance is a fixed blend of text features. `comparable` is 1 for a product nearly as relevant as the best candidate
+and fades to 0 for one half as relevant, so lifts reorder good matches and can never promote a poor one.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from ..catalog.product import Model
+from . import blend
+from .candidates import Candidates
+from .features import FEATURES, meaning, words
+from .overlap import Floats, floats
+
+_FADE_FROM, _FADE_TO = 0.75, 0.45
+
+Weight = Annotated[float, Field(ge=0, le=10)]
+
+
+class Weights(Model):
+    """Relevance runs from 0 to about 1, and so does each lift: a weight of 0.1 is worth a tenth of a perfect match."""
+
+    relevance: Weight = Field(1.0, description="Matching words.")
+    meaning: Weight = Field(1.0, description="Closeness of vectors.")
+    preference: Weight = Field(0.5, description='Wishes in the query, such as "cheap".')
+    popularity: Weight = 0.08
+    quality: Weight = 0.03
+    freshness: Weight = 0.015
+    stock: Weight = 0.12
+    margin: Weight = 0.01
+    boost: Weight = 0.2
+    seasonal: Weight = 0.15
+
+
+_LIFTS = [name for name in Weights.model_fields if name in FEATURES]
+
+
+@dataclass(frozen=True)
+class Scores:
+    total: Floats
+    comparable: Floats
+    parts: Callable[[int], Mapping[str, float]]  # for one candidate, each feature's share of its total
+
+
+Ranker = Callable[[Candidates], Scores]
+
+
+def by_words_and_meaning(weights: Weights, candidates: Candidates) -> Scores:
+    relevance = {
+        **{name: weights.relevance * share * candidates[FEATURES[name]] for name, share in blend.WORDS.items()},
+        **{name: weights.meaning * share * candidates[FEATURES[name]] for name, share in blend.MEANING.items()},
+    }
+    return lifted(relevance, weights, candidates)
+
+
+def by_vector(weights: Weights, candidates: Candidates) -> Scores:
+    """For vector mode, and for a photo, where any words that came with it only break near ties."""
+    if candidates.closeness is None:
+        return lifted({"similarity": candidates[meaning.similarity]}, weights, candidates)
+    described = 0.2 * (candidates[words.coverage] + candidates[words.use])
+    return lifted({"looks": candidates[meaning.looks], "coverage": described}, weights, candidates)
+
+
+def lifted(relevance: Mapping[str, Floats], weights: Weights, candidates: Candidates) -> Scores:
+    total = sum(relevance.values(), candidates.zeros())
+    best = float(total.max(initial=0))
+    comparable = (
+        ((total / best - _FADE_TO) / (_FADE_FROM - _FADE_TO)).clip(0, 1) if best > 0 else candidates.zeros() + 1
+    )
+    lifts = {
+        name: weight * comparable * candidates[FEATURES[name]] for name in _LIFTS if (weight := getattr(weights, name))
+    }
+    parts = {**relevance, **lifts}
+    return Scores(sum(lifts.values(), total), comparable, lambda at: {name: float(p[at]) for name, p in parts.items()})
+
+
+def match_figure(candidates: Candidates) -> Floats:
+    """0 to 100, for shoppers: how much of the request a product meets. Unlike a score, it compares across searches."""
+    if candidates.closeness is not None:
+        return floats(np.rint(100 * candidates[meaning.looks].clip(0, 1)))
+    if not candidates.query.terms:
+        return candidates.zeros() + 100
+    covered = (candidates[words.terms_found] + candidates[words.coverage]) / 2
+    by_words = covered * (0.8 + 0.2 * np.maximum(candidates[FEATURES["is_kind"]], candidates[words.tightness]))
+    return floats(np.rint(100 * np.maximum(by_words, 0.8 * candidates[meaning.similarity]).clip(0, 1)))

@@ -1,0 +1,64 @@
+"""Why a result is where it is: a sentence for the shopper, and the score's parts for the engineer."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from ..query.query import Preference
+from .candidates import Candidates
+from .features import PRIVATE, commerce, preference
+
+_WISHES: dict[Preference, str] = {
+    "cheap": "one of the lower priced",
+    "premium": "one of the premium ones",
+    "best": "one of the best rated",
+    "popular": "one of the most popular",
+    "new": "one of the newest",
+    "sale": "one of the biggest discounts",
+}
+_MOST_REMARKS = 2
+
+
+def reason(candidates: Candidates, at: int, *, pinned: bool) -> str:
+    remarks = list(_remarks(candidates, at))[:_MOST_REMARKS]
+    if not candidates.entries[at].in_stock:
+        remarks.append("out of stock")
+    sentence = "; ".join(filter(None, ["featured by the shop" if pinned else _match(candidates, at), *remarks]))
+    return (sentence[0].upper() + sentence[1:] if sentence else "From the catalog") + "."
+
+
+def breakdown(parts: Mapping[str, float]) -> dict[str, float]:
+    """The parts that are not zero. Those that come from private fields are given only as their sum, `shop`."""
+    public = {name: part for name, part in parts.items() if name not in PRIVATE}
+    public["shop"] = sum(part for name, part in parts.items() if name in PRIVATE)
+    return {name: rounded for name, part in public.items() if (rounded := round(part, 4))}
+
+
+def _match(candidates: Candidates, at: int) -> str:
+    terms = candidates.query.terms
+    if candidates.closeness is not None:
+        return "looks like the picture"
+    if not terms:
+        return ""
+    found = candidates.overlap.anywhere[:, at].tolist()
+    has = _quoted(term.text for term, is_found in zip(terms, found, strict=True) if is_found)
+    lacks = _quoted(term.text for term, is_found in zip(terms, found, strict=True) if not is_found)
+    if not any(found):
+        return f"related to {lacks}"
+    return f"matches {has}" if all(found) else f"matches {has} but not {lacks}"
+
+
+def _remarks(candidates: Candidates, at: int) -> Iterator[str]:
+    entry, query = candidates.entries[at], candidates.query
+    if query.hints and candidates.hint_overlap.anywhere[:, at].all():
+        yield f"fits {_quoted(hint.text for hint in query.hints)}"
+    if candidates[preference.preference][at] >= 0.7:
+        yield " and ".join(_WISHES[wish] for wish in query.preferences)
+    if entry.discount >= 0.05:
+        yield f"{entry.discount:.0%} off"
+    if entry.rating and entry.quality >= 0.88:
+        yield f"rated {entry.rating:g} out of 5"
+    if candidates[commerce.freshness][at] >= 0.8:
+        yield "new in"
+
+
+def _quoted(texts: Iterable[str]) -> str:
+    return f"“{' '.join(texts)}”"

@@ -1,0 +1,75 @@
+"""Deciding the match set.
+
+First comes the strict set: products that have every term, and vector neighbours that have none of them, which were
+found by meaning alone ("sneakers" finding "running shoes"). A neighbour that has some terms and lacks others is usually
+a different product, as wired headphones are to "wireless headphones", and would come first in a sort by price.
+
+Only when full matches are scarce is the query relaxed: half of the terms will do, and any close neighbour.
+Nothing here looks at the page, the sort or what is ticked, so those never change the set.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..backends.index import Index
+from ..backends.index.entry import Entry, label
+from ..backends.index.retrieval import MatchSet, Near, Retrieval
+from ..query.lexicon import Lexicon
+from ..query.query import Query
+
+WINDOW = 100  # how many matches are ranked by the library; deeper pages keep the engine's order
+NEIGHBOURS = 30
+VECTOR_MATCHES = 200
+_PAGE, _SCARCE_SHARE = 10, 0.001
+_BY_MEANING_ALONE = 0.15  # how much closer than the embedder's floor a product that has none of the words must be
+_KIND_BONUS, _POPULAR_BONUS = 2.0, 0.3
+
+
+class Matches(NamedTuple):
+    found: MatchSet
+    relaxed: bool = False
+    full: Sequence[Entry] = ()  # in a relaxed set the engine may score a hundred partial matches above these
+
+    def window_and_rest(self) -> tuple[list[Entry], list[Entry]]:
+        window = {entry.id: entry for entry in (*self.full, *self.found.invited, *self.found.entries[:WINDOW])}
+        return list(window.values()), [entry for entry in self.found.entries[WINDOW:] if entry.id not in window]
+
+
+def by_words(index: Index, base: Retrieval, query: Query, lexicon: Lexicon, vector: bytes, floor: float) -> Matches:
+    if not query.terms:
+        return Matches(index.retrieve(base) if query.blank else MatchSet())
+    near = Near(vector, NEIGHBOURS, floor) if vector and query.meaningful else None
+    base = replace(base, terms=query.terms, hints=query.hints, favours={**_favours(query), **base.favours})
+    findable = sum(any(lexicon.has(form.tokens) for form in term.forms) for term in query.terms)
+
+    strict = None
+    if findable == len(query.terms) or not lexicon.size:
+        alone = near._replace(floor=floor + _BY_MEANING_ALONE, by_meaning_alone=True) if near else None
+        strict = index.retrieve(replace(base, minimum=len(query.terms), near=None if query.has_code else alone))
+        if strict.worded >= _enough(query, lexicon):
+            return Matches(strict)
+
+    minimum = max((findable + 1) // 2, 1)
+    found = index.retrieve(replace(base, minimum=minimum, near=near))
+    if not found.worded and minimum > 1:
+        found = index.retrieve(replace(base, minimum=1, near=near))
+    return Matches(found, relaxed=True, full=strict.entries if strict and base.sort == "relevance" else ())
+
+
+def by_vector(index: Index, base: Retrieval, near: Near) -> Matches:
+    """Neighbours are few, so filters go inside the search for them, but for those whose facets are being counted."""
+    counted = tuple(condition for condition in base.ticked if condition.facet in base.facets)
+    inside = tuple(condition for condition in base.ticked if condition.facet not in base.facets)
+    return Matches(index.retrieve(replace(base, near=near, scope=base.scope + inside, ticked=counted)))
+
+
+def _enough(query: Query, lexicon: Lexicon) -> float:
+    """Two full matches are a good answer from a small shop, and probably an accident in a large one."""
+    return 1 if query.has_code and len(query.terms) == 1 else min(max(lexicon.size * _SCARCE_SHARE, 1), _PAGE)
+
+
+def _favours(query: Query) -> dict[str, float]:
+    """Brings into the window what ranking is going to like."""
+    favours = {label("kind", form.tokens[-1]): _KIND_BONUS for form in query.terms[query.head].forms[:3]}
+    return favours | {label("popular", str(level)): _POPULAR_BONUS for level in range(1, 5)}

@@ -1,0 +1,70 @@
+"""What a search answers."""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from ..catalog.product import PublicProduct
+from ..query.query import Chip, Preference
+from .request import PriceRange
+
+
+class Reply(BaseModel):
+    """The base of every model that Shopseek fills in itself. Later releases may add fields."""
+
+    model_config = ConfigDict(defer_build=True)
+
+
+class Result(Reply):
+    product: PublicProduct
+    score: float
+    reason: str
+    match: int = Field(description="0 to 100: how much of the query the product meets.")
+    relaxed: bool = Field(False, description="The product has only some of the query's words, or none.")
+    pinned: bool = False
+    highlights: dict[str, list[tuple[int, int]]] = Field(
+        {}, description="For `name` and `description`, the start and end of each matched word, in code points."
+    )
+    discount_percent: int = 0
+    price_tier: str | None = Field(None, description="budget, value, mid-range, premium or luxury, for its category.")
+    explanation: dict[str, float] | None = Field(None, description="With `explain`: the parts that sum to the score.")
+
+
+class Understood(Reply):
+    query: str = Field(description="The words that were searched for.")
+    corrected: str | None = Field(None, description='For "showing results for".')
+    chips: list[Chip] = []
+    price: PriceRange | None = None
+    preferences: list[Preference] = []
+    relaxed: bool = Field(False, description="No product has every word, so these are the nearest.")
+
+
+class FacetValue(Reply):
+    value: str
+    count: int
+    selected: bool = False
+    range: PriceRange | None = Field(None, description="For a price band: the filter that selects it.")
+
+
+class Insights(Reply):
+    """About the best hundred or so matches."""
+
+    price: PriceRange | None = None
+    brands: list[str] = []
+    categories: list[str] = []
+    average_rating: float | None = None
+
+
+class SearchReply(Reply):
+    query_id: str
+    understood: Understood
+    total: int
+    page: int
+    limit: int
+    results: list[Result]
+    facets: dict[str, list[FacetValue]]
+    ranges: dict[str, PriceRange] = Field(description="Of `price` and `rating` when they are among the facets.")
+    insights: Insights
+    related: list[str] = Field(description="Other queries, each of which has results.")
+    redirect: str | None = None
+    personalized: bool = False
+    degraded: list[str] = Field([], description="Optional steps that failed or ran out of time.")
+    took_ms: float = 0

@@ -1,0 +1,102 @@
+"""What a search asks for."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, StringConstraints, model_validator
+
+from .. import limits
+from ..backends.index.entry import fold_value
+from ..backends.index.retrieval import AnyOf, Between, Condition, Sort
+from ..catalog import enrichment
+from ..catalog.facets import attribute_facet
+from ..catalog.product import CATEGORY_SEPARATOR, AttributeValue, Id, Model, Money, category_path
+from ..query.lexicon import Lexicon
+
+Mode = Literal["hybrid", "keyword", "vector"]
+_BUILT_IN_FACETS = ("brand", "category", "tags", "in_stock", "price", "rating")
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str | int | float) else value
+
+
+Name = Annotated[str, StringConstraints(max_length=limits.QUERY_CHARACTERS)]
+Values = Annotated[list[Name], Field(max_length=limits.FILTER_VALUES), BeforeValidator(_listed)]
+AttributeValues = Annotated[list[AttributeValue], Field(max_length=limits.FILTER_VALUES), BeforeValidator(_listed)]
+
+
+class PriceRange(Model):
+    min: Money | None = None
+    max: Money | None = None
+
+
+class Filters(Model):
+    """A product must meet every filter, and any one value of each. Case never matters."""
+
+    category: Values = Field([], description="Paths, or the name of one level. A category includes its children.")
+    brand: Values = []
+    tags: Values = []
+    price: PriceRange | None = None
+    min_rating: float | None = Field(None, ge=0, le=5)
+    in_stock: bool | None = Field(None, description="False finds only what is out of stock; leave it out for both.")
+    attributes: dict[Name, AttributeValues] = Field({}, max_length=limits.FACETS, description="Met by one variant.")
+
+    def conditions(self, lexicon: Lexicon) -> tuple[Condition, ...]:
+        lists = {
+            "category": [path for category in self.category for path in _paths(category, lexicon)],
+            "brand": self.brand,
+            "tags": self.tags,
+            "in_stock": [] if self.in_stock is None else [str(self.in_stock)],
+        }
+        for name, values in self.attributes.items():
+            lists.setdefault(attribute_facet(name), []).extend(enrichment.shown(values))
+        conditions: list[Condition] = [AnyOf.of(facet, values) for facet, values in lists.items() if values]
+        if self.price and (self.price.min is not None or self.price.max is not None):
+            conditions.append(Between("price", self.price.min, self.price.max))
+        if self.min_rating:
+            conditions.append(Between("rating", self.min_rating))
+        return tuple(conditions)
+
+
+class SearchRequest(Model):
+    query: str = Field("", max_length=limits.QUERY_CHARACTERS, description="Empty browses the catalog.")
+    mode: Mode = "hybrid"
+    filters: Filters = Filters()
+    facets: list[Name] = Field(
+        [], max_length=limits.FACETS, description=f"Any of {', '.join(_BUILT_IN_FACETS)}, or an attribute's name."
+    )
+    sort: Sort = "relevance"
+    page: int = Field(1, ge=1, le=limits.RESULT_DEPTH)
+    limit: int = Field(20, ge=0, le=limits.PAGE_SIZE)
+    ignore: list[Name] = Field([], max_length=50, description="Ids of chips in `understood` that the shopper removed.")
+    user_id: Id | None = None
+    session_id: Id | None = None
+    explain: bool = False
+    track: bool = Field(True, description="False keeps the search out of the log.")
+
+    @model_validator(mode="after")
+    def _within_depth(self) -> Self:
+        if self.offset >= limits.RESULT_DEPTH:
+            raise ValueError(f"page and limit go past the first {limits.RESULT_DEPTH:,} results; narrow the search")
+        return self
+
+    @property
+    def offset(self) -> int:
+        return (self.page - 1) * self.limit
+
+    @property
+    def end(self) -> int:
+        return min(self.offset + self.limit, limits.RESULT_DEPTH)
+
+
+def facet_named(name: str) -> str:
+    """The index's name for a facet: `Color` and `attributes.color` are both `attributes.color`."""
+    folded = fold_value(name)
+    return folded if folded in _BUILT_IN_FACETS else attribute_facet(folded.removeprefix("attributes."))
+
+
+def _paths(category: str, lexicon: Lexicon) -> list[str]:
+    """`Laptops` stands for `Computers > Laptops`, unless it is a top category itself."""
+    wanted = fold_value(category_path(category))
+    known = [fold_value(path) for path in lexicon.values.get("category", ())]
+    return [wanted] if wanted in known else [wanted, *(p for p in known if p.endswith(CATEGORY_SEPARATOR + wanted))]

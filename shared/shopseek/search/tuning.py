@@ -1,0 +1,71 @@
+"""What a merchant changes without a deploy: `/settings`. Every save is a new version, and old ones can be read back."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from .. import formats, limits
+from ..artifacts import Artifacts
+from ..catalog.product import Model
+from ..errors import NotFound, TooLarge
+from ..query.synonyms import Phrase, Synonym
+from ..ranking.formula import Weights
+from ..ranking.rules import Rule
+
+TUNING = "tuning"
+_VERSIONS_KEPT = 50
+
+
+class Tuning(Model):
+    version: Annotated[int, Field(ge=0)] | None = Field(
+        None, description="Send back the version you read, and the save is refused if someone has saved since."
+    )
+    synonyms: list[Synonym] = []
+    built_in_synonyms: bool = True
+    weights: Weights = Weights()
+    rules: list[Rule] = []
+    blocked_suggestions: list[Phrase] = Field([], description="No suggestion or trending query has these words.")
+
+    def amended(self, changes: "Tuning") -> "Tuning":
+        """With the parts that `changes` was given, and of its weights only those that it was given."""
+        parts = {name: getattr(changes, name) for name in changes.model_fields_set}
+        weights = self.weights.model_copy(update=changes.weights.model_dump(exclude_unset=True))
+        return self.model_copy(update={**parts, "weights": weights})
+
+
+_DEFAULT = Tuning(version=0)
+
+
+class Tunings:
+    def __init__(self, artifacts: Artifacts) -> None:
+        self._artifacts = artifacts
+
+    def serving(self) -> Tuning:
+        """Cached; the same object until a new version is live."""
+        return self._artifacts.load(TUNING, _decode) or _DEFAULT
+
+    def get(self, version: int | None = None) -> Tuning:
+        version = self._artifacts.current(TUNING) if version is None else version
+        if not version:
+            return _DEFAULT
+        try:
+            return _decode(self._artifacts.fetch(TUNING, version)).model_copy(update={"version": version})
+        except NotFound:
+            raise NotFound(f"there is no version {version}; the last {_VERSIONS_KEPT} are kept", "version") from None
+
+    def versions(self) -> list[int]:
+        return self._artifacts.versions(TUNING)
+
+    def save(self, tuning: Tuning) -> Tuning:
+        content = formats.pack(tuning.model_copy(update={"version": None}))
+        if len(content) > limits.SETTINGS_BYTES:
+            raise TooLarge(f"the settings are {len(content):,} bytes; the limit is {limits.SETTINGS_BYTES:,}")
+        version = self._artifacts.publish(TUNING, content, replacing=tuning.version, keep=_VERSIONS_KEPT)
+        return tuning.model_copy(update={"version": version})
+
+    def amend(self, changes: Tuning) -> Tuning:
+        return self.save(self.get().amended(changes))
+
+
+def _decode(content: bytes) -> Tuning:
+    return formats.unpack(content, Tuning)

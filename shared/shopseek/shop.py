@@ -1,0 +1,122 @@
+"""The composition root: the one place that reads the settings and chooses the backends.
+
+Every part is made, and its module imported, when it is first used. So a function pays at a cold start for what it
+uses and nothing else.
+"""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from .artifacts import Artifacts
+from .backends.blobs import Blobs
+from .backends.store import Store
+from .settings import Settings
+
+if TYPE_CHECKING:
+    from .backends.index import Generations
+    from .backends.models import Embedder
+    from .backends.models.chat import Chat
+    from .catalog.catalog import Catalog
+    from .catalog.indexer import Indexer
+    from .jobs.jobs import Jobs
+    from .photos.photos import Photos
+    from .search.pipeline import Pipeline
+    from .search.tuning import Tunings
+
+
+class Shop:
+    def __init__(self, settings: Settings | None = None) -> None:
+        self.settings = settings or Settings.from_environment()
+
+    @cached_property
+    def store(self) -> Store:
+        if self.settings.dynamodb_prefix:
+            from .backends.store.dynamodb import DynamoStore
+
+            return DynamoStore(self.settings)
+        from .backends.store.sqlite import SqliteStore
+
+        return SqliteStore(self.settings.data / "store")
+
+    @cached_property
+    def blobs(self) -> Blobs:
+        if self.settings.s3_bucket:
+            from .backends.blobs.s3 import S3Blobs
+
+            return S3Blobs(self.settings)
+        from .backends.blobs.folder import FolderBlobs
+
+        return FolderBlobs(self.settings.data / "blobs")
+
+    @cached_property
+    def generations(self) -> "Generations":
+        if self.settings.opensearch_url:
+            from .backends.index.opensearch import OpenSearchGenerations
+
+            return OpenSearchGenerations(self.settings)
+        from .backends.index.embedded import EmbeddedGenerations
+
+        return EmbeddedGenerations(self.settings.data / "index")
+
+    @cached_property
+    def embedder(self) -> "Embedder":
+        from .backends.models.choice import embedder_for
+
+        return embedder_for(self.settings, self.store)
+
+    @cached_property
+    def chat(self) -> "Chat | None":
+        """None unless `chat_uses` names a use."""
+        if not self.settings.chat_uses:
+            return None
+        from .backends.models.chat import Chat
+
+        return Chat(self.settings, self.store)
+
+    @cached_property
+    def artifacts(self) -> Artifacts:
+        return Artifacts(self.store, self.blobs, self.settings.refresh_seconds)
+
+    @cached_property
+    def indexer(self) -> "Indexer":
+        from .catalog.indexer import Indexer
+
+        return Indexer(self.store, self.generations, self.embedder, self.settings.language)
+
+    @cached_property
+    def catalog(self) -> "Catalog":
+        from .catalog.catalog import Catalog
+
+        return Catalog(self.indexer, self.artifacts)
+
+    @cached_property
+    def tunings(self) -> "Tunings":
+        from .search.tuning import Tunings
+
+        return Tunings(self.artifacts)
+
+    @cached_property
+    def pipeline(self) -> "Pipeline":
+        from .search.pipeline import Pipeline
+        from .search.readers import Readers
+
+        assistant = None
+        if self.chat:
+            from .search.assistant import Assistant
+
+            assistant = Assistant(self.chat, self.settings)
+        return Pipeline(
+            self.settings, self.generations, self.embedder, Readers(self.artifacts, self.tunings), assistant
+        )
+
+    @cached_property
+    def photos(self) -> "Photos":
+        from .photos.photos import Photos
+
+        return Photos(self.settings, self.indexer, self.artifacts)
+
+    @cached_property
+    def jobs(self) -> "Jobs":
+        from .jobs.jobs import Jobs
+
+        return Jobs(self)
