@@ -4,6 +4,8 @@ import os
 
 from hypothesis import settings
 
+pytest_plugins = ["tests.support.opensearch", "tests.support.aws", "tests.support.shops"]
+
 for name in [name for name in os.environ if name.startswith("SHOPSEEK_") and not name.startswith("SHOPSEEK_TEST_")]:
     del os.environ[name]
 os.environ.pop("AWS_PROFILE", None)

@@ -1,0 +1,1 @@
+"""Settings, analytics, shoppers, models and experiments."""

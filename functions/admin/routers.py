@@ -1,0 +1,5 @@
+"""The routes that this function serves."""
+
+from . import analytics, experiments, learning, settings, shoppers
+
+ROUTERS = [settings.router, shoppers.router, analytics.router, experiments.router, learning.router]

@@ -1,0 +1,23 @@
+"""Every function's routes in one app, for `shopseek serve`."""
+
+from fastapi import FastAPI
+
+from shopseek.shop import Shop
+
+from .admin import routers as admin
+from .autocomplete import routers as autocomplete
+from .ingest import routers as ingest
+from .pages import routers as pages
+from .reindex import routers as reindex
+from .search import routers as search
+from .search.routes import ready
+from .trending import routers as trending
+from .web.app import build_app
+
+_FUNCTIONS = (search, autocomplete, trending, ingest, reindex, admin, pages)
+
+
+def create_app(shop: Shop | None = None) -> FastAPI:
+    return build_app(
+        shop or Shop(), [router for function in _FUNCTIONS for router in function.ROUTERS], ready, docs=True
+    )

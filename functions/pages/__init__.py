@@ -1,0 +1,1 @@
+"""The storefront, the console and the browser client."""

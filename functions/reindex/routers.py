@@ -1,0 +1,5 @@
+"""The routes that this function serves."""
+
+from . import jobs, products
+
+ROUTERS = [jobs.router, products.router]

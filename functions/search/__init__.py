@@ -1,0 +1,1 @@
+"""Search, by words or by photo, and recommendations."""

@@ -1,0 +1,52 @@
+"""Filters and searches spelled as a query string: `?q=shirt&brand=Tailo&attribute=color:blue&max_price=50`."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, Field, StringConstraints
+
+from shopseek import limits
+from shopseek.backends.index.retrieval import Sort
+from shopseek.catalog.product import Money
+from shopseek.errors import validated
+from shopseek.search.request import Filters, Mode, SearchRequest
+
+
+class FilterParameters(BaseModel):
+    """Unknown parameters are ignored, since links pick up tracking ones."""
+
+    category: list[str] = []
+    brand: list[str] = []
+    tags: list[str] = []
+    min_price: Money | None = None
+    max_price: Money | None = None
+    min_rating: float | None = None
+    in_stock: bool | None = None
+    attribute: list[Annotated[str, StringConstraints(pattern=":")]] = Field([], description="`name:value`.")
+
+    def filters(self) -> Filters:
+        attributes: dict[str, list[str]] = {}
+        for name, _, value in (pair.partition(":") for pair in self.attribute):
+            attributes.setdefault(name, []).append(value)
+        fields = self.model_dump(include=set(Filters.model_fields))
+        return validated(
+            Filters, {**fields, "price": {"min": self.min_price, "max": self.max_price}, "attributes": attributes}
+        )
+
+
+class SearchParameters(FilterParameters):
+    q: str = Field("", max_length=limits.QUERY_CHARACTERS)
+    mode: Mode = "hybrid"
+    facets: list[str] = Field([], description="Repeated, or separated by commas.")
+    sort: Sort = "relevance"
+    page: int = 1
+    limit: int = 20
+    ignore: list[str] = []
+    user_id: str | None = None
+    session_id: str | None = None
+    explain: bool = False
+    track: bool = True
+
+    def request(self) -> SearchRequest:
+        fields = self.model_dump(include=SearchRequest.model_fields.keys() - {"facets"})
+        facets = [name for names in self.facets for name in names.split(",") if name]
+        return validated(SearchRequest, {**fields, "query": self.q, "facets": facets, "filters": self.filters()})

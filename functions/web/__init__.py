@@ -1,0 +1,1 @@
+"""What every function shares: the app, its errors, access and logging."""

@@ -1,0 +1,31 @@
+"""What routes ask for by annotation. They are `async` so that FastAPI does not spend a thread on each."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from shopseek.access import Caller
+from shopseek.shop import Shop
+
+_bearer = HTTPBearer(auto_error=False, description="The admin key, or a shopper's token.")
+
+
+async def _shop(request: Request) -> Shop:
+    shop: Shop = request.app.state.shop
+    return shop
+
+
+async def _caller(request: Request, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> Caller:
+    return Caller(request.app.state.shop.settings, given.credentials if given else None)
+
+
+TheShop = Annotated[Shop, Depends(_shop)]
+TheCaller = Annotated[Caller, Depends(_caller)]
+
+
+async def _admin(caller: TheCaller) -> None:
+    caller.require_admin()
+
+
+ADMIN_ONLY = [Depends(_admin)]
