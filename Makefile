@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+
+.PHONY: demo test test-images lint opensearch benchmarks
+
+demo: .venv/.installed  ## Serve a fictional shop on http://127.0.0.1:8000
+	$(BIN)/shopseek demo
+
+test: .venv/.installed-dev  ## Tests that need Java, Chromium or npm packages skip without them, and say so
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not images"
+
+test-images: .venv/.installed-dev  ## Replay each container image's install steps and invoke its handler
+	$(BIN)/pytest -m images
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+opensearch:  ## A real OpenSearch node on loopback; needs Java 17 and Maven
+	infra/opensearch/start
+
+benchmarks: .venv/.installed-benchmarks
+	$(BIN)/python -m benchmarks --help
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Shopseek needs Python 3.11 or later: try make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	@touch $@
+
+.venv/.installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) ".[$*]"
+	@touch $@ .venv/.installed
