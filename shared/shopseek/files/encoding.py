@@ -38,7 +38,7 @@ def detect_encoding(stream: IO[bytes], chosen: str | None) -> tuple[str, bool]:
     for name, half in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if half.count(0) > len(head) / 5:
             return name, False
-    if b"\0" in head:
+    if head.count(0) > 4 or head.startswith(b"%PDF"):
         raise UnreadableFile("this is not a text file or an xlsx workbook")
     if _is_utf8(stream):
         return "utf-8", False
@@ -96,7 +96,8 @@ def _code_page(parts: list[tuple[int, bytes]]) -> str:
     line, example = foreign[0]
     shown = example.decode(errors="replace")[:60]
     sample = b"\n".join(dict.fromkeys(part for _, part in parts))
-    western = not _NOT_WESTERN.search(sample.decode("cp1252", errors="replace"))
+    texts = sample.decode("cp1252", errors="replace").split("\n")
+    western = sum(bool(_NOT_WESTERN.search(text)) for text in texts) <= len(texts) / 25  # a rare Icelandic name is fine
     if len(foreign) <= len(parts) * (0.99 if western else 0.5):
         raise UnreadableFile(f"line {line}: {shown!r} is not UTF-8 though other text is; retype it and save as UTF-8")
     if western:

@@ -51,7 +51,7 @@ class Cells:
         return [value for _, value in self.by_field.get(field, ())]
 
     def text(self, field: str) -> str:
-        return as_text(self.by_field[field][0][1]) if field in self.by_field else ""
+        return as_text(self.by_field[field][0][1]) if self.by_field.get(field) else ""
 
     def code(self, field: str) -> str:
         code = self.text(field).removeprefix("'")  # the apostrophe that keeps a spreadsheet's hands off

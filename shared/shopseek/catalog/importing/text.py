@@ -12,6 +12,7 @@ _BLOCKS = {"blockquote", "br", "dd", "div", "dt", "h1", "h2", "h3", "h4", "h5", 
 _UNSEEN = {"head", "iframe", "noscript", "script", "style", "svg", "template"}
 _TAG = re.compile(r"</[a-z][\w:]*\s*>|<(?:br|hr|p|li|ul|div)\s*/?>|<[a-z]+\s+[\w-]+=|<!--", re.IGNORECASE)
 _ENTITY = re.compile(r"&(?:[a-zA-Z][a-zA-Z\d]{1,30}|#\d{1,7}|#[xX][\da-fA-F]{1,6});")
+_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\ufeff]")
 _VALUE_KEYS = ("name", "title", "src", "url", "href", "value", "amount", "feature", "label", "rate", "average", "en")
 
 
@@ -48,6 +49,7 @@ def plain(text: str) -> str:
         text = "".join(words.parts)
     elif "&" in text:
         text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
+    text = _CONTROL.sub("", text)
     return "\n".join(tidy for line in text.splitlines() if (tidy := " ".join(line.split())))
 
 
