@@ -1,7 +1,8 @@
 """A search up to the point where only the reply is left to write."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..backends.index.retrieval import Condition
 from ..query.query import Query
@@ -10,6 +11,13 @@ from .matching import Matches
 from .ordering import Placed
 from .readers import Reader
 from .request import SearchRequest
+
+
+class Verdict(NamedTuple):
+    """What the language model made of one product."""
+
+    score: int  # 0 to 100
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -22,3 +30,5 @@ class Outcome:
     matches: Matches
     order: Sequence[Placed]
     personalized: bool = False
+    rewritten: str | None = None  # what was searched for in place of the request's query
+    verdicts: Mapping[str, Verdict] = field(default_factory=dict)  # by product id

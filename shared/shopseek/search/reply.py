@@ -1,10 +1,14 @@
 """What a search answers."""
 
+from typing import Literal
+
 from pydantic import BaseModel, ConfigDict, Field
 
 from ..catalog.product import PublicProduct
-from ..query.query import Chip, Preference
+from ..query.query import ChipKind, Preference
 from .request import PriceRange
+
+ShownKind = Literal[ChipKind, "rewrite", "words", "like"]
 
 
 class Reply(BaseModel):
@@ -28,10 +32,21 @@ class Result(Reply):
     explanation: dict[str, float] | None = Field(None, description="With `explain`: the parts that sum to the score.")
 
 
+class ShownChip(Reply):
+    id: str = Field(description="List it under `ignore` to search without this.")
+    kind: ShownKind
+    label: str
+
+
+def rewrite_chip(rewritten: str) -> ShownChip:
+    return ShownChip(id="rewrite", kind="rewrite", label=rewritten)
+
+
 class Understood(Reply):
     query: str = Field(description="The words that were searched for.")
     corrected: str | None = Field(None, description='For "showing results for".')
-    chips: list[Chip] = []
+    rewritten: str | None = Field(None, description="What the language model searched for instead.")
+    chips: list[ShownChip] = []
     price: PriceRange | None = None
     preferences: list[Preference] = []
     relaxed: bool = Field(False, description="No product has every word, so these are the nearest.")

@@ -5,7 +5,7 @@ import secrets
 from ..backends.index.retrieval import Between
 from . import matching, summary
 from .outcome import Outcome
-from .reply import SearchReply, Understood
+from .reply import SearchReply, ShownChip, Understood, rewrite_chip
 from .request import PriceRange, facet_named
 from .results import result_of
 
@@ -13,7 +13,9 @@ from .results import result_of
 def respond(outcome: Outcome) -> SearchReply:
     request, query, found = outcome.request, outcome.query, outcome.matches.found
     page = outcome.order[request.offset : request.end]
-    described = [result_of(placed, outcome.reader.interpreter.analyser, explain=request.explain) for placed in page]
+    analyser, verdicts = outcome.reader.interpreter.analyser, outcome.verdicts
+    described = [result_of(p, analyser, explain=request.explain, verdict=verdicts.get(p.entry.id)) for p in page]
+    chips = [ShownChip(id=chip.id, kind=chip.kind, label=chip.label) for chip in query.chips]
     best = outcome.order[: matching.WINDOW]
     full = [placed.entry for placed in best if placed.full]
     price = next((c for c in query.conditions if isinstance(c, Between)), None)
@@ -22,7 +24,8 @@ def respond(outcome: Outcome) -> SearchReply:
         understood=Understood(
             query=query.subject,
             corrected=query.corrected,
-            chips=list(query.chips),
+            rewritten=outcome.rewritten,
+            chips=[rewrite_chip(outcome.rewritten), *chips] if outcome.rewritten else chips,
             price=PriceRange(min=price.low, max=price.high) if price else None,
             preferences=list(query.preferences),
             relaxed=bool(best) and not full,

@@ -7,12 +7,15 @@ from ..query.analysis import Analyser, Word
 from ..query.folding import fold, origins
 from ..ranking import formula, reasons
 from .ordering import Placed
+from .outcome import Verdict
 from .reply import Result
 
 _HIGHLIGHTED_CHARACTERS = 400
 
 
-def result_of(placed: Placed, analyser: Analyser, *, explain: bool) -> tuple[Result, list[Word]]:
+def result_of(
+    placed: Placed, analyser: Analyser, *, explain: bool, verdict: Verdict | None = None
+) -> tuple[Result, list[Word]]:
     """Also the words of the product's name, which cost something to work out and are wanted again."""
     candidates, scores, entry, at = placed.ranking.candidates, placed.ranking.scores, placed.entry, placed.at
     product = PublicProduct.model_validate_json(entry.product)
@@ -25,8 +28,8 @@ def result_of(placed: Placed, analyser: Analyser, *, explain: bool) -> tuple[Res
     result = Result(
         product=product,
         score=round(float(scores.total[at]), 4),
-        reason=reasons.reason(candidates, at, pinned=placed.pinned),
-        match=int(candidates[formula.match_figure][at]),
+        reason=verdict.reason if verdict and verdict.reason else reasons.reason(candidates, at, pinned=placed.pinned),
+        match=verdict.score if verdict else int(candidates[formula.match_figure][at]),
         relaxed=not placed.full,
         pinned=placed.pinned,
         highlights={field: spans for field, spans in highlights.items() if spans},

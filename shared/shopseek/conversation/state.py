@@ -1,0 +1,79 @@
+"""What a conversation remembers. The browser carries it, so it is checked like any other input.
+
+It can say nothing that a search could not, which is why it needs no signature.
+"""
+
+from collections.abc import Collection, Iterable
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StringConstraints
+
+from .. import limits
+from ..catalog.product import Id, Model
+from ..search.reply import ShownChip, ShownKind
+from ..search.request import Name, PriceRange
+
+REFINEMENTS = 12
+_IGNORED = 30
+
+Facet = Annotated[str, StringConstraints(pattern=r"^(brand|category|attributes\.[^=]{1,200})$")]
+
+
+class Refinement(Model):
+    """One thing that the shopper added. It is shown as one chip, and replaces an earlier one that has the same `id`."""
+
+    id: Name
+    kind: ShownKind
+    label: Name
+    words: Name = ""
+    facet: Facet | None = None
+    values: list[Name] = Field([], max_length=10)
+    negated: bool = False
+    price: PriceRange | None = None
+    product: Id | None = Field(None, description="To find more like or, when `negated`, to leave out.")
+
+    @property
+    def chip(self) -> ShownChip:
+        return ShownChip(id=self.id, kind=self.kind, label=self.label)
+
+
+class Conversation(Model):
+    """Send it back as it came. `{}` starts a conversation."""
+
+    format: Literal[1] = 1
+    query: Name = Field("", description="The words that opened it.")
+    rewritten: Name | None = None
+    refinements: list[Refinement] = Field([], max_length=REFINEMENTS)
+    ignore: list[Name] = Field([], max_length=_IGNORED)
+    shown: list[Id] = Field([], max_length=limits.PAGE_SIZE, description='The last page, for "the second one".')
+
+    @property
+    def begun(self) -> bool:
+        return bool(self.query or self.refinements or self.shown)
+
+    def adding(self, refinements: Iterable[Refinement]) -> Self:
+        """Choosing a value undoes what was said about its facet before. Past the limit the oldest are forgotten."""
+        kept, ignore = self.refinements, self.ignore
+        for new in refinements:
+            kept = [*(old for old in kept if old.id != new.id and not _contradicts(new, old)), new]
+            ignore = [id for id in ignore if id != new.id]
+        return self.model_copy(update={"refinements": kept[-REFINEMENTS:], "ignore": ignore})
+
+    def without(self, chips: Collection[str]) -> Self:
+        """A chip stays removed, so later turns need not name it again."""
+        return self.model_copy(
+            update={
+                "rewritten": None if "rewrite" in chips else self.rewritten,
+                "refinements": [refinement for refinement in self.refinements if refinement.id not in chips],
+                "ignore": list(dict.fromkeys([*self.ignore, *chips]))[-_IGNORED:],
+            }
+        )
+
+
+def _contradicts(new: Refinement, old: Refinement) -> bool:
+    if {new.id, old.id} == {"preference:cheap", "preference:premium"}:
+        return True
+    if new.facet and new.facet == old.facet:
+        return not new.negated or not set(new.values).isdisjoint(old.values)
+    said = [{text.casefold() for text in (*r.values, r.words.removeprefix("without ")) if text} for r in (new, old)]
+    return not said[0].isdisjoint(said[1])
