@@ -1,3 +1,31 @@
-from fastapi import APIRouter
+"""`/analytics/search`."""
 
-router = APIRouter()
+from datetime import date
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+from pydantic import BaseModel, Field
+
+from shopseek.behaviour.analytics import ReportTable, as_csv
+from shopseek.behaviour.replies import SearchReport
+
+from ..web.dependencies import ADMIN_ONLY, TheShop
+
+router = APIRouter(tags=["analytics"], dependencies=ADMIN_ONLY)
+
+
+class ReportParameters(BaseModel):
+    days: int = Field(30, ge=1, le=3_660, description="How many, up to and including `end`. Days are in UTC.")
+    end: date | None = Field(None, ge=date(2000, 1, 1), description="Today, if left out.")
+    limit: int = Field(20, ge=1, le=1_000, description="Rows in each list of queries.")
+    format: Literal["json", "csv"] = "json"
+    table: ReportTable = Field("days", description="Which table the CSV holds.")
+
+
+@router.get("/analytics/search", response_model=SearchReport, responses={200: {"content": {"text/csv": {}}}})
+def search_report(asked: Annotated[ReportParameters, Query()], shop: TheShop) -> SearchReport | Response:
+    report = shop.analytics.report(asked.days, asked.end, asked.limit)
+    if asked.format == "json":
+        return report
+    download = {"Content-Disposition": f'attachment; filename="{asked.table}.csv"'}
+    return Response(as_csv(report, asked.table), headers=download, media_type="text/csv")

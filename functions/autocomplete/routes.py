@@ -1,3 +1,33 @@
-from fastapi import APIRouter
+"""`/autocomplete`."""
 
-router = APIRouter()
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from pydantic import BaseModel, Field
+
+from shopseek import limits
+from shopseek.behaviour.replies import Suggestions
+from shopseek.catalog.product import Id
+from shopseek.shop import Shop
+
+from ..web.dependencies import TheCaller, TheShop
+
+router = APIRouter(tags=["discovery"])
+
+
+class Typed(BaseModel):
+    q: str = Field("", max_length=limits.QUERY_CHARACTERS)
+    limit: int = Field(8, ge=1, le=limits.PAGE_SIZE)
+    user_id: Id | None = None
+    session_id: Id | None = None
+
+
+@router.get("/autocomplete")
+def autocomplete(typed: Annotated[Typed, Query()], shop: TheShop, caller: TheCaller) -> Suggestions:
+    """Under two characters: the shopper's recent searches and what is trending."""
+    caller.require_shopper(typed.user_id)
+    return shop.autocomplete.suggest(typed.q, typed.limit, typed.user_id, typed.session_id)
+
+
+def ready(shop: Shop) -> None:
+    shop.autocomplete.suggest("health", 1)

@@ -16,6 +16,14 @@ if TYPE_CHECKING:
     from .backends.index import Generations
     from .backends.models import Embedder
     from .backends.models.chat import Chat
+    from .behaviour.analytics import Analytics
+    from .behaviour.autocomplete import Autocomplete
+    from .behaviour.ingest import Events
+    from .behaviour.rebuild import Rebuild
+    from .behaviour.recommendations import Recommender
+    from .behaviour.shoppers import Shoppers
+    from .behaviour.stream import Stream
+    from .behaviour.trending import Trending
     from .catalog.catalog import Catalog
     from .catalog.indexer import Indexer
     from .jobs.jobs import Jobs
@@ -120,3 +128,56 @@ class Shop:
         from .jobs.jobs import Jobs
 
         return Jobs(self)
+
+    @cached_property
+    def shoppers(self) -> "Shoppers":
+        from .behaviour.shoppers import Shoppers
+        from .behaviour.traits import TraitReader
+
+        return Shoppers(self.store, TraitReader(self.store, self.artifacts), self.settings.retention_days)
+
+    @cached_property
+    def stream(self) -> "Stream":
+        """`stream.consume(records)` takes a batch from the events table's stream."""
+        from .behaviour.stream import Stream
+
+        return Stream(self.store, self.shoppers)
+
+    @cached_property
+    def events(self) -> "Events":
+        """`events.record(batch, caller)` stores events; `events.searches(since)` reads the search log."""
+        from .behaviour.ingest import Events
+
+        return Events(self.store, self.shoppers, self.stream, self.settings.retention_days)
+
+    @cached_property
+    def autocomplete(self) -> "Autocomplete":
+        from .behaviour.autocomplete import Autocomplete
+
+        return Autocomplete(self)
+
+    @cached_property
+    def trending(self) -> "Trending":
+        """`trending.refresh()` is for a schedule of every few minutes. Unlike `get`, it needs the index."""
+        from .behaviour.trending import Trending
+
+        return Trending(self)
+
+    @cached_property
+    def recommender(self) -> "Recommender":
+        from .behaviour.recommendations import Recommender
+
+        return Recommender(self)
+
+    @cached_property
+    def analytics(self) -> "Analytics":
+        from .behaviour.analytics import Analytics
+
+        return Analytics(self.store, self.artifacts, self.stream)
+
+    @cached_property
+    def rebuild(self) -> "Rebuild":
+        """`rebuild.run()` is the nightly job."""
+        from .behaviour.rebuild import Rebuild
+
+        return Rebuild(self)
