@@ -1,3 +1,58 @@
-from fastapi import APIRouter
+"""`/reindex`, `/imports` and `/jobs`: each POST answers at once with a job to ask after."""
 
-router = APIRouter()
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Request
+from pydantic import BaseModel, Field
+
+from shopseek import limits
+from shopseek.jobs.job import ImportOptions, Job
+
+from ..web.dependencies import ADMIN_ONLY, TheShop
+
+router = APIRouter(tags=["jobs"], dependencies=ADMIN_ONLY)
+_FILE_BODY = {
+    "required": True,
+    "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
+}
+
+
+class Upload(ImportOptions):
+    name: str = Field("catalog", max_length=1_000, description="For the report. The format is told from the content.")
+
+
+class JobList(BaseModel):
+    jobs: list[Job]
+
+
+async def _content(request: Request) -> bytes:
+    return await request.body()
+
+
+@router.post("/reindex", status_code=202)
+def reindex(shop: TheShop) -> Job:
+    """Build a new index from the store and swap it in. While one is unfinished, asking again gives the same job."""
+    return shop.jobs.reindex()
+
+
+@router.post("/reindex/rollback", status_code=202)
+def roll_back(shop: TheShop) -> Job:
+    """Bring the previous index up to date and swap it back in."""
+    return shop.jobs.rollback()
+
+
+@router.post("/imports", status_code=202, openapi_extra={"requestBody": _FILE_BODY})
+def import_file(upload: Annotated[Upload, Query()], content: Annotated[bytes, Depends(_content)], shop: TheShop) -> Job:
+    """The body is a catalog file in any format that `shopseek import` reads, gzipped or not."""
+    return shop.jobs.import_upload(upload.name, content, ImportOptions(**upload.model_dump(exclude={"name"})))
+
+
+@router.get("/jobs")
+def list_jobs(shop: TheShop, limit: Annotated[int, Query(ge=1, le=limits.PAGE_SIZE)] = 20) -> JobList:
+    """Newest first."""
+    return JobList(jobs=shop.jobs.latest(limit))
+
+
+@router.get("/jobs/{id}")
+def get_job(id: str, shop: TheShop) -> Job:
+    return shop.jobs.get(id)

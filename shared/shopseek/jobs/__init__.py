@@ -1,0 +1,1 @@
+"""Work that outlasts a request: reindexing, rolling back and importing an uploaded file."""

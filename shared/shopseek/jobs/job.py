@@ -1,0 +1,65 @@
+"""A job as callers see it, and as the worker keeps it between two parts."""
+
+import hashlib
+import secrets
+from datetime import UTC, datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from ..catalog.importing import ImportReport
+from ..catalog.product import Model
+from ..files.row import DateOrder, DecimalMark
+
+Kind = Literal["reindex", "rollback", "import"]
+Status = Literal["queued", "running", "succeeded", "failed"]
+Step = Literal["reading", "loading", "filling", "checking", "pruning", "swapping"]
+
+
+class Job(BaseModel):
+    id: str
+    kind: Kind
+    status: Status = "queued"
+    step: Step | None = None
+    done: int = Field(0, description="Products that this step has been through.")
+    total: int | None = Field(None, description="Products that it expects; an estimate while filling.")
+    created_at: datetime
+    updated_at: datetime
+    error: str | None = Field(None, description="Why it failed or, while it runs, why its last try did.")
+    generation: str | None = Field(None, description="The index that it makes live.")
+    file: str | None = None
+    report: ImportReport | None = None
+
+    @property
+    def finished(self) -> bool:
+        return self.status in ("succeeded", "failed")
+
+
+class ImportOptions(Model):
+    """The options of `shopseek import`."""
+
+    replace: bool = Field(False, description="Also delete the products that are not in the file.")
+    dry_run: bool = Field(False, description="Report what would change, and change nothing.")
+    map: list[str] = Field([], max_length=100, description="`COLUMN=FIELD`; may be repeated.")
+    encoding: str | None = Field(None, max_length=40)
+    decimal: DecimalMark | None = None
+    dates: DateOrder | None = None
+
+
+class Work(BaseModel):
+    """A job, and all that another process needs to go on with it."""
+
+    job: Job
+    tries: int = 0  # parts begun since the job last moved forward
+    after: tuple[str, str] | None = None  # where the scan of the catalog resumes
+    replaced: str | None = None  # the generation that was live when it began
+    blob: str | None = None
+    options: ImportOptions = ImportOptions()
+    loaded: int = 0  # the products of the file that are stored, indexed and counted in the report
+
+
+def new_job(kind: Kind, *, at: datetime | None = None, cause: str | None = None, file: str | None = None) -> Job:
+    """Ids sort by time. The same `at` and `cause` give the same id, which is how a repeated event is recognised."""
+    at = at or datetime.now(UTC)
+    mark = hashlib.blake2b(cause.encode(), digest_size=5).hexdigest() if cause else secrets.token_hex(5)
+    return Job(id=f"{int(at.timestamp() * 1e6):014x}{mark}", kind=kind, created_at=at, updated_at=at, file=file)

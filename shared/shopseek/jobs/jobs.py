@@ -1,0 +1,131 @@
+"""Asking for jobs, and seeing that someone works on them: the queue's consumer or, with no queue, a thread here."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+from functools import cached_property
+from urllib.parse import urlsplit
+
+from ..backends.aws import Service
+from ..catalog.importing.columns import checked_mapping
+from ..errors import InvalidInput, NotFound, Unavailable
+from ..shop import Shop
+from . import reindexing, uploads, worker
+from .job import ImportOptions, Job, Kind, Work, new_job
+from .lease import Lease
+from .records import JobRecords
+
+DROPPED = "imports/"  # a file put here in the bucket is imported; under `imports/replace/` it replaces the catalog
+PART_SECONDS = 300.0  # leaves the step then under way ten of Lambda's fifteen minutes
+PAUSE_SECONDS = 1.0  # before trying again in this process
+_QUEUE_PAUSE_SECONDS = 60
+_ABANDONED_SECONDS = 20
+
+log = logging.getLogger(__name__)
+
+
+class Jobs:
+    """With `start=False` a job is only recorded, for a caller that will `finish` it or `work` on it itself."""
+
+    def __init__(self, shop: Shop) -> None:
+        self._shop = shop
+        self._records = JobRecords(shop.store.table("control"))
+        self._woken, self._working = threading.Event(), threading.Lock()
+
+    def reindex(self, *, start: bool = True) -> Job:
+        return self._ask_once("reindex", start)
+
+    def rollback(self, *, start: bool = True) -> Job:
+        reindexing.previous_generation(self._shop)
+        return self._ask_once("rollback", start)
+
+    def import_upload(self, name: str, content: bytes, options: ImportOptions, *, start: bool = True) -> Job:
+        if not content:
+            raise InvalidInput("the file is empty", "body")
+        checked_mapping(uploads.mapping_of(options))
+        job = new_job("import", file=uploads.file_name(name))
+        self._shop.blobs.put(blob := uploads.UPLOADS + job.id, content)
+        return self._ask(Work(job=job, blob=blob, options=options), start)
+
+    def import_dropped(self, blob: str, at: datetime, version: str) -> Job:
+        """Being told twice of one version of a file makes one job."""
+        job = new_job("import", at=at, cause=f"{blob}\n{version}", file=uploads.file_name(blob))
+        options = ImportOptions(replace=blob.startswith(f"{DROPPED}replace/"))
+        return self._ask(Work(job=job, blob=blob, options=options), start=True)
+
+    def get(self, id: str) -> Job:
+        job = self._get(id)
+        self._resume_abandoned([job])
+        return job
+
+    def latest(self, limit: int = 20) -> list[Job]:
+        jobs = self._records.latest(limit)
+        self._resume_abandoned(jobs)
+        return jobs
+
+    def finish(self, id: str, watch: Callable[[Job], object] = lambda _: None, *, seconds: float | None = None) -> Job:
+        """Work here and now until this job has ended. `watch` is called between parts of `seconds` each."""
+        while not (job := self._get(id)).finished:
+            watch(job)
+            if worker.work(self._shop, PART_SECONDS if seconds is None else seconds) == "later":
+                time.sleep(PAUSE_SECONDS)
+        return job
+
+    def work(self) -> None:
+        """What a message from the queue asks for: one part, and another message if there is more to do."""
+        if (more := worker.work(self._shop, PART_SECONDS)) != "nothing":
+            self._send(0 if more == "now" else _QUEUE_PAUSE_SECONDS)
+
+    def _get(self, id: str) -> Job:
+        if not id.isalnum() or (job := self._records.get(id)) is None:
+            raise NotFound("no job has this id; one is kept for 30 days", "id")
+        return job
+
+    def _ask_once(self, kind: Kind, start: bool) -> Job:
+        """Asking again for what was last asked for, while that is unfinished, gives the same job."""
+        waiting = [work for work in self._records.unfinished() if work.job.kind != "import" and not work.job.finished]
+        return self._ask(waiting[-1] if waiting and waiting[-1].job.kind == kind else Work(job=new_job(kind)), start)
+
+    def _ask(self, work: Work, start: bool) -> Job:
+        job = self._records.add(work)
+        if start:
+            self._wake()
+        return job
+
+    def _resume_abandoned(self, jobs: list[Job]) -> None:
+        """A queue hands a dead worker's message to another. Without one, asking after a job is what revives it."""
+        now = datetime.now(UTC)
+        stalled = any(not j.finished and (now - j.updated_at).total_seconds() > _ABANDONED_SECONDS for j in jobs)
+        if stalled and not self._shop.settings.jobs_queue_url and Lease(self._shop.store.table("control")).is_free():
+            self._wake()
+
+    def _wake(self) -> None:
+        if self._shop.settings.jobs_queue_url:
+            self._send(0)
+            return
+        self._woken.set()
+        if self._working.acquire(blocking=False):
+            threading.Thread(target=self._work_until_idle, name="jobs", daemon=True).start()
+
+    def _work_until_idle(self) -> None:
+        try:
+            self._woken.clear()
+            while (more := worker.work(self._shop, PART_SECONDS)) != "nothing":
+                time.sleep(PAUSE_SECONDS if more == "later" else 0)
+        except Unavailable as error:
+            log.error("jobs are on hold until one is asked after: %s", error)
+        finally:
+            self._working.release()
+        if self._woken.is_set():  # a job came after the last look, while this thread still seemed to be working
+            self._wake()
+
+    def _send(self, delay_seconds: int) -> None:
+        url = self._shop.settings.jobs_queue_url
+        self._queue.call("send_message", QueueUrl=url, MessageBody="work", DelaySeconds=delay_seconds)
+
+    @cached_property
+    def _queue(self) -> Service:
+        url = urlsplit(self._shop.settings.jobs_queue_url or "")
+        return Service("SQS", f"{url.scheme}://{url.netloc}", self._shop.settings.backend_timeout_ms / 1000)

@@ -1,0 +1,74 @@
+"""The right to work on jobs, which one process has at a time.
+
+The holder renews it from a thread every few seconds. One that dies stops renewing, and the lease is free again
+`SECONDS` later. One that was only paused finds out at its next `renew`, which comes before each step that matters.
+"""
+
+import logging
+import secrets
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from .. import formats
+from ..backends.store import Record, Table
+from ..errors import Unavailable
+
+SECONDS = 20.0
+_KEY = ("jobs", "lease")
+_Terms = tuple[str, float]  # the holder, and when its turn ends
+
+log = logging.getLogger(__name__)
+
+
+class LeaseLost(Exception):
+    """Another process has taken over, so this one must write nothing more."""
+
+
+class Lease:
+    def __init__(self, table: Table) -> None:
+        self._table, self._holder = table, secrets.token_hex(8)
+        self._renewing = threading.Lock()
+
+    def is_free(self) -> bool:
+        return _terms(self._table.get(*_KEY))[1] <= time.time()
+
+    @contextmanager
+    def held(self) -> Iterator[bool]:
+        """Yields whether it was free to take."""
+        if not self._extend(SECONDS, taking=True):
+            yield False
+            return
+        stop = threading.Event()
+        heart = threading.Thread(target=self._beat, args=[stop], name="lease", daemon=True)
+        heart.start()
+        try:
+            yield True
+        finally:
+            stop.set()
+            heart.join()
+            with suppress(Unavailable):  # it runs out by itself
+                self._extend(0)
+
+    def renew(self) -> None:
+        if not self._extend(SECONDS):
+            raise LeaseLost
+
+    def _beat(self, stop: threading.Event) -> None:
+        while not stop.wait(SECONDS / 5):
+            try:
+                self._extend(SECONDS)
+            except Unavailable as error:
+                log.warning("could not renew the lease on jobs: %s", error)
+
+    def _extend(self, seconds: float, *, taking: bool = False) -> bool:
+        with self._renewing:
+            holder, until = _terms(stored := self._table.get(*_KEY))
+            if holder != self._holder and not (taking and until <= time.time()):
+                return False
+            return self._table.swap(Record(*_KEY, formats.pack((self._holder, time.time() + seconds))), stored)
+
+
+def _terms(stored: bytes | None) -> _Terms:
+    return formats.unpack(stored, _Terms) if stored else ("", 0.0)

@@ -1,0 +1,30 @@
+"""One stretch of work on one job, short enough for a Lambda function."""
+
+import time
+from dataclasses import dataclass
+
+from .job import Step, Work
+from .lease import Lease
+from .records import JobRecords
+
+
+@dataclass(frozen=True)
+class Part:
+    work: Work
+    deadline: float  # by the monotonic clock; whatever has begun by then is finished
+    records: JobRecords
+    lease: Lease
+
+    @property
+    def over(self) -> bool:
+        return time.monotonic() >= self.deadline
+
+    def save(self) -> None:
+        self.lease.renew()
+        self.records.save(self.work)
+
+    def advance(self, step: Step, done: int = 0, total: int | None = None) -> None:
+        """Record that the job has moved forward. A crash after this resumes from here."""
+        job = self.work.job
+        job.step, job.done, job.total, job.error, self.work.tries = step, done, total, None, 0
+        self.save()

@@ -1,0 +1,113 @@
+"""Import a catalog file that is in the blobs: one that the console sent, or one dropped in the bucket.
+
+Each part reads the whole file, which is the quick half, and loads its products from where the last part stopped. So a
+file that cannot be read changes nothing, and `replace` deletes only once every product is in.
+"""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+
+from .. import formats
+from ..catalog.catalog import CATALOG, Changes
+from ..catalog.importing import ImportReport, Reading, read_products
+from ..catalog.product import Product
+from ..errors import InvalidInput, NotFound, Unavailable
+from ..files import ReadOptions
+from ..shop import Shop
+from .job import ImportOptions, Work
+from .part import Part
+
+UPLOADS = "uploads/"  # the job's own copy, deleted when it ends
+PROGRESS_EVERY = 2_000
+_BAD_ROWS_KEPT = 100
+_REPORT_BYTES = 300_000
+
+
+def run(shop: Shop, part: Part) -> bool:
+    """Whether the job is done."""
+    work, options = part.work, part.work.options
+    with _read(shop, part) as reading:
+        report = work.job.report = work.job.report or _storable(reading.report)
+        report.dry_run = options.dry_run
+        if work.loaded < report.products:
+            _count(report, shop.catalog.load(_next_products(reading, part), dry_run=options.dry_run))
+            work.loaded = work.job.done
+            part.advance("loading", work.loaded, report.products)
+            if work.loaded < report.products:
+                return False
+        if options.replace and reading.unidentified:
+            report.notes.append(f"nothing was deleted: {reading.unidentified} is bad and has no id")
+        elif options.replace:
+            keep = {product.id for product in reading.products()} | reading.spared
+            _count(report, shop.catalog.load([], replace=True, dry_run=options.dry_run, keep=keep))
+    if not options.dry_run:  # after a crash the load finds nothing changed, and would tell no one
+        shop.artifacts.touch(CATALOG)
+    return True
+
+
+def tidy(shop: Shop, work: Work) -> None:
+    if work.blob and work.blob.startswith(UPLOADS):
+        shop.blobs.delete(work.blob)
+
+
+def mapping_of(options: ImportOptions) -> dict[str, str]:
+    if wrong := [pair for pair in options.map if "=" not in pair]:
+        raise InvalidInput(f"{wrong[0][:100]!r} is not COLUMN=FIELD", "map")
+    return {column.strip(): field.strip() for column, _, field in (pair.rpartition("=") for pair in options.map)}
+
+
+def file_name(given: str) -> str:
+    """For reports to show and for a scratch file to have, so never a path."""
+    name = "".join(letter for letter in given.replace("\\", "/").rpartition("/")[2] if letter.isprintable())
+    return name.encode()[-200:].decode(errors="ignore").strip(". ") or "catalog"
+
+
+@contextmanager
+def _read(shop: Shop, part: Part) -> Iterator[Reading]:
+    job, options = part.work.job, part.work.options
+    job.step = "reading"
+    part.save()
+    with tempfile.TemporaryDirectory(prefix="shopseek-upload-") as folder:
+        path = Path(folder, job.file or "catalog")
+        try:
+            with path.open("wb") as file:
+                shop.blobs.download(part.work.blob or "", file)
+        except NotFound:
+            raise NotFound("the file was removed before it could be imported", job.file) from None
+        except OSError as error:
+            raise Unavailable(f"the file does not fit in {tempfile.gettempdir()}: {error.strerror}") from error
+        answers = ReadOptions(options.encoding, options.decimal, options.dates)
+        with read_products([path], mapping=mapping_of(options), options=answers) as reading:
+            if job.report and job.report.products != reading.report.products:
+                raise InvalidInput("the file was replaced while it was being imported", job.file)
+            yield reading
+
+
+def _next_products(reading: Reading, part: Part) -> Iterator[Product]:
+    job = part.work.job
+    job.step, job.done, job.total = "loading", part.work.loaded, reading.report.products
+    for product in islice(reading.products(), job.done, None):
+        yield product
+        job.done += 1
+        if job.done % PROGRESS_EVERY == 0:
+            part.save()
+            if part.over:
+                return
+
+
+def _count(report: ImportReport, changes: Changes) -> None:
+    report.created += changes.created
+    report.updated += changes.updated
+    report.unchanged += changes.unchanged
+    report.deleted += changes.deleted
+
+
+def _storable(report: ImportReport) -> ImportReport:
+    """A job is one record in the store, however many columns and bad rows the file has."""
+    report = report.model_copy(update={"bad_rows": report.bad_rows[:_BAD_ROWS_KEPT]})
+    if len(formats.pack(report)) > _REPORT_BYTES:
+        report.files = [file.model_copy(update={"columns": {}, "notes": []}) for file in report.files]
+    return report
