@@ -116,6 +116,7 @@ def test_a_fault_in_one_row_stays_in_that_row(read, content):
         ('<!DOCTYPE r [<!ENTITY a "aaa">]><r><item><name>&a;</name></item></r>', "never expanded"),
         ("[" * 5000, "nested"),
         (b"PK\x03\x04 not a workbook", "xlsx"),
+        ("name\nCafé ".encode() + b"th\xe9\n", "line 2.*not UTF-8"),
         ("name\nCafé\n".encode() + b"Th\xe9\n", "line 3.*not UTF-8"),
     ],
 )
@@ -125,10 +126,24 @@ def test_a_file_in_doubt_is_refused_with_the_cause(read, content, cause):
 
 
 def test_an_unclear_code_page_takes_an_option(read):
-    content = "code,name\n1,Łyżka stołowa\n".encode("cp1250")
+    content = "code,name\n1,Stołek\n".encode("cp1250")
     with pytest.raises(Ambiguous, match=r"line 2.*--encoding"):
         read(content)
-    assert read(content, encoding="cp1250")[0].values["name"] == "Łyżka stołowa"
+    assert read(content, encoding="cp1250")[0].values["name"] == "Stołek"
+
+
+@pytest.mark.parametrize(
+    ("page", "name"),
+    [
+        ("cp1250", "Łyżka stołowa, ręcznik kąpielowy"),
+        ("cp1250", "Ručník bavlněný červený, dřevěné prkénko"),
+        ("cp1252", "Rødgrød, blåbær, træ"),
+        ("cp1254", "Paslanmaz çelik kaşık, yağlı kağıt"),
+        ("cp1251", "Чайник электрический стеклянный и кружка керамическая белая с ручкой и набор кухонных ножей"),
+    ],
+)
+def test_a_code_page_that_the_text_gives_away(read, page, name):
+    assert read(f"code;name\n1;{name}\n".encode(page))[0].values["name"] == name
 
 
 def test_json_longer_than_the_reading_window(read):

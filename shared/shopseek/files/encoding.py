@@ -2,7 +2,8 @@
 
 In order: a byte-order mark, the option, the zero bytes of UTF-16, valid UTF-8, an XML declaration, and last a guess
 among Windows code pages. `Caf\\xe9` reads as a Western word, so it is Windows-1252; `\\xd7\\xe0\\xe9\\xed\\xe8\\xea`
-does not, so it goes to charset-normalizer, whose answer counts only if the result reads like a language.
+does not. Such text must either spell one Latin alphabet in just one code page, or read like a language in another
+script to charset-normalizer, which is not trusted to tell the Latin code pages apart.
 """
 
 import codecs
@@ -20,7 +21,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [f"cp{page}" for page in (874, 932, 936, 949, 950, *range(1250, 1258))]
+_ALPHABETS = {
+    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "čćđšž", "ăâîşţ"),
+    "cp1252": ("æøåé", "áðéíóúýþæö"),
+    "cp1254": ("çğıöşüâî\u0307i",),
+}
+_OTHER_SCRIPTS = [f"cp{page}" for page in (874, 932, 936, 949, 950, 1251, 1253, 1255, 1256)]
+_UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 # What other alphabets look like in Windows-1252: runs of accents, signs inside words, letters the West seldom uses.
 _NOT_WESTERN = re.compile(r"[À-ÿ][^\x00-\x7f]{2}|[ƒ†‡ˆ‰¤¦¨¬¯¸ýðþÝÐÞ\ufffd]|[a-z][³¹¿±¾]+[a-z]|[ìù][a-z]|ø[íá]|[a-z]æ\b")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
@@ -94,24 +101,38 @@ def _code_page(parts: list[tuple[int, bytes]]) -> str:
     if not foreign:
         return "utf-8"  # the damage lies past the sample; decoding will name its line
     line, example = foreign[0]
-    shown = example.decode(errors="replace")[:60]
+    text = example.decode(errors="replace")
+    shown = text[max(0, text.find("\ufffd") - 30) :][:60]
     sample = b"\n".join(dict.fromkeys(part for _, part in parts))
     texts = sample.decode("cp1252", errors="replace").split("\n")
     western = sum(bool(_NOT_WESTERN.search(text)) for text in texts) <= len(texts) / 25  # a rare Icelandic name is fine
-    if len(foreign) <= len(parts) * (0.99 if western else 0.5):
+    mixed = len(foreign) <= len(parts) / 2 or (western and _UTF8_ACCENT.search(sample))
+    if mixed:
         raise UnreadableFile(f"line {line}: {shown!r} is not UTF-8 though other text is; retype it and save as UTF-8")
-    if western:
-        return "cp1252"
-
-    from charset_normalizer import from_bytes
-
-    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
-    if matches and matches[0].coherence >= 0.2:
-        best = matches[0]
-        rivals = [m for m in matches[1:] if m.chaos <= best.chaos + 0.01 and m.coherence > best.coherence - 0.02]
-        if not rivals:
-            return best.encoding
+    if page := "cp1252" if western else _by_alphabet(sample) or _by_language(sample):
+        return page
     raise Ambiguous(
         f"line {line}: {shown!r} is not UTF-8 and its code page is unclear; save the file as UTF-8, or pass "
         "--encoding (cp1252 Western, cp1250 Central European, cp1251 Cyrillic, cp932 Japanese, gbk Chinese)"
     )
+
+
+def _by_alphabet(sample: bytes) -> str | None:
+    fitting = []
+    for page, alphabets in _ALPHABETS.items():
+        text = sample.decode(page, errors="replace").lower()
+        inside_words = set(re.findall(r"(?<=[a-z])[^\x00-\x7f’®™°–—\xa0](?=[a-z])", text))
+        letters = inside_words | {letter for letter in set(text) if letter.isalpha() and not letter.isascii()}
+        if len(letters) > 2 and inside_words and any(letters <= set(alphabet) for alphabet in alphabets):
+            fitting.append(page)
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _by_language(sample: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    best, *others = list(from_bytes(sample, cp_isolation=[*_OTHER_SCRIPTS, *_ALPHABETS])) or [None]
+    if not best or best.coherence < 0.2 or best.encoding in _ALPHABETS:
+        return None
+    close = (other.chaos <= best.chaos + 0.01 and other.coherence > best.coherence - 0.02 for other in others if other)
+    return None if any(close) else best.encoding
