@@ -1,3 +1,38 @@
-from fastapi import APIRouter
+"""`/1/indexes`: Algolia's search protocol, for InstantSearch widgets."""
 
-router = APIRouter()
+from typing import Any
+
+from fastapi import APIRouter
+from pydantic import BaseModel
+
+from shopseek.instantsearch.queries import Json, answer, answer_all
+from shopseek.search.reply import Reply
+
+from ..web.algolia import AlgoliaRoute
+from ..web.dependencies import TheShop
+
+router = APIRouter(prefix="/1/indexes", tags=["instantsearch"], route_class=AlgoliaRoute)
+
+
+class Queries(BaseModel):
+    requests: list[dict[str, Any]]
+
+
+class Answers(Reply):
+    results: list[Json]
+
+
+@router.post("/{index}/queries")
+def instantsearch_queries(index: str, queries: Queries, shop: TheShop) -> Answers:
+    """Clients put `*` for the index, and name one in each request."""
+    return Answers(results=answer_all(shop.pipeline, queries.requests))
+
+
+@router.post("/{index}/query")
+def instantsearch_query(index: str, parameters: Json, shop: TheShop) -> Json:
+    return answer(shop.pipeline, {**parameters, "indexName": index})
+
+
+@router.post("/{index}/facets/{facet}/query")
+def instantsearch_facet_values(index: str, facet: str, parameters: Json, shop: TheShop) -> Json:
+    return answer(shop.pipeline, {**parameters, "indexName": index, "type": "facet", "facet": facet})

@@ -1,0 +1,1 @@
+"""Algolia's search and Insights protocols, translated so that InstantSearch widgets work unchanged."""

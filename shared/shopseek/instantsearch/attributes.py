@@ -1,0 +1,21 @@
+"""The attribute names that widgets use, and the facets that they stand for."""
+
+import re
+from typing import NamedTuple
+
+from ..search.request import facet_named
+
+_LEVEL = re.compile(r"(?:hierarchical_?categories|categories|category)\.(?:lvl|level)(\d{1,2})", re.IGNORECASE)
+_ALIASES = {"objectID": "id", "id": "id", "_tags": "tags", "categories": "category"}
+
+
+class Attribute(NamedTuple):
+    facet: str
+    level: int | None = None  # of a category, from 0
+
+
+def attribute_named(name: str) -> Attribute:
+    """`hierarchicalCategories.lvl1` is the second level of `category`; `color` is `attributes.color`."""
+    if level := _LEVEL.fullmatch(name):
+        return Attribute("category", int(level[1]))
+    return Attribute(_ALIASES.get(name) or facet_named(name))
