@@ -120,6 +120,7 @@ def test_google_feeds(read, form):
     "table",
     [
         "id,name,size,price\nt,Tee,S,5\nt,Tee,M,4\n",
+        "id,sku,parent,name,size,price\nt,T1,,Tee,,\n1.0,,T1,Tee,S,5\n2.0,,t,Tee,M,4\n",
         "sku,parent sku,name,size,price\na,t,Tee S,S,5\nt,,Tee,,\nb,t,,M,4\n",
         [{"id": "t", "name": "Tee", "variants": [{"size": "S", "price": 5}, {"size": "M", "price": "4"}]}],
         [

@@ -44,7 +44,7 @@ def is_missing(value: Any) -> bool:
 
 def flag(value: Any) -> bool | None:
     """True or false for the usual ways to say so; None for anything else."""
-    word = column_key(re.sub(r"\.0+$", "", str(value)))
+    word = column_key(re.sub(r"(?<=\d)(\.0+)?([eE]\+?0+)?$", "", str(value)))
     return True if word in _YES else False if word in _NO else None
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from ...files import Notation, column_key, flag, is_missing
 from ...files.row import DateOrder, DecimalMark
 from .columns import ATTRIBUTE, attribute_name, is_private, meaning
-from .text import as_list, as_text, category_paths, plain, scalar, unpacked
+from .text import as_code, as_list, as_text, category_paths, plain, scalar, unpacked
 
 _CURRENCY_SIGNS = {"€": "EUR", "£": "GBP", "₹": "INR", "₩": "KRW", "R$": "BRL", "zł": "PLN", "US$": "USD"}
 _CURRENCY = re.compile("|".join([*map(re.escape, _CURRENCY_SIGNS), "(?<![A-Z])[A-Z]{3}(?![A-Z])"]))
@@ -54,7 +54,7 @@ class Cells:
         return as_text(self.by_field[field][0][1]) if self.by_field.get(field) else ""
 
     def code(self, field: str) -> str:
-        code = self.text(field).removeprefix("'")  # the apostrophe that keeps a spreadsheet's hands off
+        code = as_code(self.text(field))
         if re.fullmatch(r"\d[.,]\d+E\+\d+", code):
             if field == "gtin":
                 return ""

@@ -14,7 +14,7 @@ from .fields import Cells
 from .folding import with_variants
 from .platforms import GENERIC, Platform, detect
 from .record import Record
-from .text import as_text, plain, unpacked
+from .text import as_code, as_text, plain, unpacked
 
 _IDENTIFYING = ("id", "sku", "handle", "group_id")
 _JSON_ID = re.compile(r'"(?:id|sku)"\s*:\s*"?([^",}\\]+)[",}]')
@@ -66,9 +66,9 @@ class Layout:
         if not row.values:
             return {found.strip() for found in _JSON_ID.findall(row.json or "")}
         cells = self._cells(row.values, self.platform or GENERIC)
-        found = {as_text(value).removeprefix("'") for field in _IDENTIFYING for value in cells.all(field)}
+        found = {as_code(value) for field in _IDENTIFYING for value in cells.all(field)}
         if found and row.problem:  # its cells may have slipped sideways
-            found |= {as_text(value) for value in row.values.values()}
+            found |= {as_code(value) for value in row.values.values()}
         return found
 
     def _variant(self, row: Row, values: dict[str, Any]) -> Record:

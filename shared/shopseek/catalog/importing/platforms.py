@@ -72,7 +72,8 @@ def _generic(line: int, cells: Cells) -> Record:
     options = {name: value for name, value in fields.get("attributes", {}).items() if name in _OPTION_NAMES}
     group = cells.code("group_id")
     if group in ("", "0", own_id):
-        return Record(line, fields, options, own_id or None)
+        named_by_sku = "group_id" in cells.columns and fields.get("sku", own_id) != own_id
+        return Record(line, fields, options, own_id or None, claims={fields["sku"]: {}} if named_by_sku else {})
     return Record(line, fields, options, group, is_variant=True)
 
 

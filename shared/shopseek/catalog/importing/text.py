@@ -72,6 +72,12 @@ def as_text(value: Any) -> str:
     return "" if value is None else str(value).strip()
 
 
+def as_code(value: Any) -> str:
+    """Without the apostrophe that guards a code from a spreadsheet, or the `.0` that a data frame adds to it."""
+    code = as_text(value).removeprefix("'")
+    return code[:-2] if code.endswith(".0") and code[:-2].isdigit() else code
+
+
 def unpacked(value: Any) -> Any:
     """A cell that holds a JSON list or object, as that list or object."""
     if isinstance(value, str) and value[:1] + value[-1:] in ("[]", "{}"):
