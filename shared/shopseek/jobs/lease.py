@@ -17,7 +17,6 @@ from ..errors import Unavailable
 
 SECONDS = 20.0
 _KEY = ("jobs", "lease")
-_Terms = tuple[str, float]  # the holder, and when its turn ends
 
 log = logging.getLogger(__name__)
 
@@ -70,5 +69,6 @@ class Lease:
             return self._table.swap(Record(*_KEY, formats.pack((self._holder, time.time() + seconds))), stored)
 
 
-def _terms(stored: bytes | None) -> _Terms:
-    return formats.unpack(stored, _Terms) if stored else ("", 0.0)
+def _terms(stored: bytes | None) -> tuple[str, float]:
+    """The holder, and when its turn ends."""
+    return formats.unpack(stored, tuple[str, float]) if stored else ("", 0.0)

@@ -58,7 +58,7 @@ def tidy(shop: Shop, work: Work) -> None:
     """After success or failure alike."""
     shop.store.table("control").delete_many([BUILDING])
     job = work.job
-    if job.kind == "reindex" and job.generation and job.step not in ("swapping", None):
+    if job.kind == "reindex" and job.status == "failed" and job.generation and job.step != "swapping":
         shop.generations.drop(job.generation)
 
 

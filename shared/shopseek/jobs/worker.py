@@ -45,7 +45,7 @@ def _run(shop: Shop, part: Part) -> bool:
             _count_try(part)
             if not kind.run(shop, part):
                 return True
-            job.status, job.error = "succeeded", None
+            job.status, job.step, job.error = "succeeded", None, None
         except LeaseLost:
             raise
         except Exception as error:
