@@ -1,5 +1,6 @@
 """From a product to its index entry: tokens by field, facets, and the figures that ranking reads."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 
@@ -40,7 +41,7 @@ def entry_of(product: Product, analyser: Analyser) -> Entry:
         body=places[body],
         details=" ".join(dict.fromkeys([*_tokens(*details), *filter(None, codes), *denied])),
         description=" ".join(dict.fromkeys(_tokens(description))),
-        kinds=" ".join([words[head].token, *_category_kind(product, analyser)]) if words else "",
+        kinds=" ".join([words[head].token, *_category_kinds(product, analyser)]) if words else "",
         facets=facets,
         options=options,
         price=price,
@@ -91,7 +92,11 @@ def _denied(words: Sequence[Word]) -> Iterator[str]:
             yield DENIED + words[at - 1].token
 
 
-def _category_kind(product: Product, analyser: Analyser) -> list[str]:
-    level = (product.category or "").rpartition(CATEGORY_SEPARATOR)[2]
-    words = analyser.words(level)
-    return [words[body_and_head(words, fold(level), analyser.language)[1]].token] if words else []
+def _category_kinds(product: Product, analyser: Analyser) -> Iterator[str]:
+    """The category "Laptops & Tablets" holds two kinds of thing, and "Laptop & Tablet Cases" one."""
+    parts = re.split(r",|&| and |/", (product.category or "").rpartition(CATEGORY_SEPARATOR)[2])
+    phrases = [(words, part) for part in parts if (words := analyser.words(part))]
+    for words, part in phrases:
+        head = words[body_and_head(words, fold(part), analyser.language)[1]]
+        if words is phrases[-1][0] or len(phrases[-1][0]) == 1 or head.text.endswith("s"):
+            yield head.token

@@ -30,10 +30,12 @@ _STOP_WORDS = {
 }
 _IRREGULAR = {"mice": "mouse", "teeth": "tooth", "feet": "foot", "children": "child", "woman": "women", "man": "men"}
 _F_PLURAL = re.compile(r"(shel|kni|scar|lea|hal|loa|wol|cal)ves$")
+_DERIVED = ("ng", "ngs", "ed", "er", "ers", "or", "ors", "al", "ion", "ive", "able")  # "flooring" is not just "floor"
 _UNSPACED = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af\uf900-\ufaff"  # Thai, kana, Han, Hangul
 _LETTERS = rf"(?:[a-z]+|[^\W\d_{_UNSPACED}]|[\u0900-\u0963\u0980-\u0dff])++"  # `\w` leaves out Indic vowel signs
 _ATOM = re.compile(
-    rf"(?P<by>(?<=[\d\"'.])x(?= ?\d))"
+    rf"&#?\w{{2,6}};"  # a stray HTML entity
+    rf"|(?P<by>(?<=[\d\"'.])x(?= ?\d))"
     rf"|(?P<letters>{_LETTERS}(?:'[a-z]+)?+(?:\+\+|(?<=\b[a-z])#(?!\w))?)"
     rf"|(?<=[a-z])(?<![\d\"'. m]x)(?<!inx|ftx)(?P<digits>\d+(?:\.\d+)?)"
     rf"|(?P<number>{units.NUMBER})(?:[- ]{{0,2}}(?P<unit>{units.UNIT})(?:(?<=[\"'])(?!s\b)|(?=x ?\d)|(?![\w/])))?"
@@ -115,7 +117,11 @@ class Analyser:
         for match in _ATOM.finditer(folded):
             text, (start, end), group = match.group(), match.span(), match.lastgroup
             if group in ("letters", "by"):
-                yield Word(text, self.stem(text), "stop" if text in self.stop_words else "word", start, end)
+                token = self.stem(text)
+                derived = (f"={text.removesuffix('s')}",) if text[len(token) :].endswith(_DERIVED) else ()
+                yield Word(text, token, "stop" if text in self.stop_words else "word", start, end, derived)
+            elif group is None:
+                continue
             elif group == "unspaced":
                 for at in range(max(len(text) - 1, 1)):
                     pair = text[at : at + 2]

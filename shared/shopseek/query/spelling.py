@@ -20,17 +20,13 @@ from rapidfuzz.distance import OSA
 
 from .analysis import Analyser, Word
 from .lexicon import Lexicon
+from .slips import slip_cost, sound_of
 
 _DICTIONARIES = {
     "english": "en", "german": "de", "french": "fr", "spanish": "es", "italian": "it", "portuguese": "pt",
     "dutch": "nl", "russian": "ru", "arabic": "ar", "basque": "eu",
 }  # fmt: skip
-_SLIP, _SPLIT, _CUT_SHORT = 4.0, 4.0, 5.0  # costs, in the units of the log of a word's count
-_SOUNDS_ALIKE, _SAME_START, _CONTEXT = 2.0, 1.5, 3.0
-_SOUNDS = [
-    (re.compile(a), b)
-    for a, b in [("ph", "f"), ("c(?=[eiy])|z", "s"), ("ck|c|q", "k"), ("(?<=.)[aeiouyh]", ""), (r"(.)\1+", r"\1")]
-]
+_SPLIT, _CUT_SHORT, _CONTEXT, _CLOSE_SECOND = 2.0, 5.0, 3.0, 1.5  # in the units of the log of a word's count
 
 
 class Guess(NamedTuple):
@@ -74,9 +70,11 @@ class Speller:
                 understood += 1
                 if guess := self._alternative(word, before, after):
                     alternatives[word.token] = guess.tokens
-            elif guess := self._replacement(word, before, after):
-                fixes.append((word, guess.text))
-                tokens[at] = guess.tokens[-1]
+            elif likeliest := self._replacements(word, before, after):
+                fixes.append((word, likeliest[0].text))
+                tokens[at] = likeliest[0].tokens[-1]
+                if len(likeliest) > 1 and len(likeliest[0].tokens) == 1:
+                    alternatives[tokens[at]] = likeliest[1].tokens
             else:
                 lost += not self.is_real(word.text)
         if lost and not understood:  # among gibberish, a short word that is near a real one is there by chance
@@ -85,22 +83,28 @@ class Speller:
             folded = folded[: word.start] + text + folded[word.end :]
         return Spelling(folded if fixes else None, alternatives)
 
-    def _replacement(self, word: Word, before: str, after: str) -> Guess | None:
+    def _replacements(self, word: Word, before: str, after: str) -> list[Guess]:
+        """The likeliest, then any different word that is nearly as likely."""
         scored = [(guess, self._context(guess.tokens, before, after)) for guess in self._guesses(word.text)]
         if len(word.text) == 3:
             scored = [(guess, context) for guess, context in scored if context]
         elif scored and self.is_real(word.text):
             scored = [(g, context) for g, context in scored if g.slips <= 1 and (context or self._plain_slip(word, g))]
         else:
-            far = _slips_allowed(word.text)
+            far = min(_slips_allowed(word.text), 3)
             scored = [(g, context) for g, context in scored if g.slips < far or context or g.sounds_alike]
-        return max(scored, key=lambda pair: pair[0].likelihood + pair[1])[0] if scored else None
+        ranked = sorted(((guess.likelihood + context, guess) for guess, context in scored), reverse=True)
+        return [
+            guess
+            for at, (likelihood, guess) in enumerate(ranked)
+            if not at or (likelihood > ranked[0][0] - _CLOSE_SECOND and guess.tokens != ranked[0][1].tokens)
+        ]
 
     def _plain_slip(self, word: Word, guess: Guess) -> bool:
         """With no context, "nickle" may be "nickel" and "doorstop" "door stop", but "boat" is not "boot"."""
         if len(guess.tokens) == 2:
             return bool(self._lexicon.together(*guess.tokens))
-        return guess.sounds_alike and len(word.text) >= 6
+        return guess.sounds_alike and (len(word.text) >= 6 or len(guess.text) > len(word.text))
 
     def _alternative(self, word: Word, before: str, after: str) -> Guess | None:
         frequency = self._lexicon.frequency
@@ -123,17 +127,20 @@ class Speller:
         return sum(_CONTEXT + math.log(count) / 2 for count in counts if count) + (_CONTEXT / 2 if turned else 0)
 
     def _find_guesses(self, text: str) -> list[Guess]:
-        allowed, sound = _slips_allowed(text), _sound(text)
+        allowed, sound = _slips_allowed(text), sound_of(text)
+        near = {
+            known
+            for length in range(len(text) - allowed, len(text) + allowed + 1)
+            for known, _, _ in process.extract(
+                text, self._by_length.get(length, ()), scorer=OSA.distance, score_cutoff=allowed, limit=8
+            )
+        }
         guesses = list(self._splits(text))
-        for length in range(len(text) - allowed, len(text) + allowed + 1):
-            choices = self._by_length.get(length, ())
-            for known, slips, _ in process.extract(text, choices, scorer=OSA.distance, score_cutoff=allowed, limit=12):
-                alike, same_start = _sound(known) == sound, known[0] == text[0]
-                if slips and (same_start or alike or (slips == 1 and len(text) > 3) or (slips == 2 and len(text) > 7)):
-                    likelihood = (
-                        self._commonness(known) - _SLIP * slips + _SOUNDS_ALIKE * alike + _SAME_START * same_start
-                    )
-                    guesses.append(Guess(known, (self._analyser.stem(known),), likelihood, int(slips), alike))
+        for known in sorted(near - {text}):
+            slips, alike = OSA.distance(text, known), sound_of(known) == sound
+            if known[0] == text[0] or alike or (slips == 1 and len(text) > 3) or (slips == 2 and len(text) > 7):
+                likelihood = self._commonness(known) - slip_cost(text, known)
+                guesses.append(Guess(known, (self._analyser.stem(known),), likelihood, slips, alike))
         if len(text) >= 5:
             guesses += (
                 Guess(known, (self._analyser.stem(known),), self._commonness(known) - _CUT_SHORT, 2, True)
@@ -148,9 +155,9 @@ class Speller:
             first, second = stem(text[:cut]), stem(text[cut:])
             if first in frequency and second in frequency:
                 if together := self._lexicon.together(first, second):
-                    likelihood = math.log(3 * together) + _SOUNDS_ALIKE + _SAME_START - _SPLIT + 1
+                    likelihood = math.log(3 * together) - _SPLIT
                 elif min(cut, len(text) - cut) >= 3 and {text[:cut], text[cut:]} <= self._lexicon.spellings.keys():
-                    likelihood = math.log(min(frequency[first], frequency[second])) - 2 * _SPLIT
+                    likelihood = math.log(min(frequency[first], frequency[second])) - 5 * _SPLIT
                 else:
                     continue
                 yield Guess(f"{text[:cut]} {text[cut:]}", (first, second), likelihood, 1, True)
@@ -175,14 +182,7 @@ class Speller:
 
 def _slips_allowed(text: str) -> int:
     """The last of these counts only with other evidence: the context, or the sound."""
-    return 1 if len(text) < 4 else 2 if len(text) < 7 else 3
-
-
-@lru_cache(maxsize=20_000)
-def _sound(word: str) -> str:
-    for pattern, replacement in _SOUNDS:
-        word = pattern.sub(replacement, word)
-    return word
+    return 1 if len(text) < 4 else 2 if len(text) < 7 else 3 if len(text) < 10 else 4
 
 
 @cache

@@ -1,8 +1,9 @@
 """Synonyms: a built-in set for general retail, and the merchant's own. They widen queries and leave products alone."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from importlib.resources import files
+from itertools import pairwise
 from typing import Annotated, Self
 
 from pydantic import Field, StringConstraints, model_validator
@@ -34,9 +35,17 @@ class Thesaurus:
     def __init__(self, analyser: Analyser, lexicon: Lexicon, own: Iterable[Synonym], *, built_in: bool = True) -> None:
         self._others: dict[Tokens, list[Tokens]] = {}
         self.words: set[str] = set()
-        groups = [(synonym.words, synonym.also_find or synonym.words) for synonym in own]
-        for phrases, targets in [*groups, *(_built_in() if built_in and analyser.language == "english" else ())]:
-            found = [tokens for tokens in map(analyser.tokens, targets) if tokens and lexicon.has(tokens)]
+
+        def in_names(tokens: Tokens) -> bool:
+            """A product that has "lead" and "extension" far apart is no extension lead."""
+            return lexicon.has(tokens) and all(lexicon.together(*pair) for pair in pairwise(tokens) if "".join(pair).isalpha())
+
+        groups: list[tuple[list[str], list[str], Callable[[Tokens], bool]]] = [
+            *((synonym.words, synonym.also_find or synonym.words, lexicon.has) for synonym in own),
+            *((*group, in_names) for group in (_built_in() if built_in and analyser.language == "english" else ())),
+        ]
+        for phrases, targets, usable in groups:
+            found = [tokens for tokens in map(analyser.tokens, targets) if tokens and usable(tokens)]
             for phrase in phrases if found else ():
                 key = analyser.tokens(phrase)
                 if others := [tokens for tokens in found if tokens != key and tokens not in self._others.get(key, ())]:

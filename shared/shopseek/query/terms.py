@@ -17,7 +17,12 @@ from .analysis import Analyser, Word
 from .lexicon import Lexicon
 from .synonyms import Thesaurus
 
-RESPACED, EQUIVALENT, SYNONYM, RESPELLED, PARTIAL, UNITLESS = 0.95, 0.85, 0.75, 0.8, 0.7, 0.55
+RESPACED = 0.95
+SAME_STEM = EQUIVALENT = 0.85
+RESPELLED = APART = 0.8
+SYNONYM = 0.75
+PARTIAL = 0.7
+UNITLESS = 0.55
 _COMPOUNDING = frozenset({"german", "dutch", "swedish", "danish", "norwegian", "finnish", "hungarian"})
 _BELOW, _ABOVE = frozenset({"under", "below"}), frozenset({"over", "above"})
 _MOST_FORMS = 12
@@ -35,6 +40,9 @@ class TermMaker:
         for span, form in self._spanning(groups):
             for at in span:
                 forms[at].append(form)
+        for at, group in enumerate(groups):
+            if group[0].times or (at + 1 < len(groups) and groups[at + 1][0].times):  # the 2 of "2x4" is not any 2
+                forms[at] = [f if "x" in f.tokens[0] else f._replace(weight=APART * f.weight) for f in forms[at]]
         return [(Term(_text(group), self._usable(found)), group) for group, found in zip(groups, forms, strict=True)]
 
     def joined_words(self, words: Sequence[Word]) -> set[int]:
@@ -59,7 +67,9 @@ class TermMaker:
             if word.unit in units.LENGTHS or word.unit in ("pack", "piece"):
                 yield Form((word.number,), UNITLESS)
         else:
-            yield Form((word.token,))
+            exact = [alias for alias in word.aliases if alias[0] == "=" and alias in self._lexicon.frequency]
+            yield Form((word.token,), SAME_STEM if exact else 1)
+            yield from (Form((alias,)) for alias in exact)
             if word.token in respelled:
                 yield Form(respelled[word.token], RESPELLED)
             if word.kind == "word":
@@ -82,7 +92,7 @@ class TermMaker:
             yield from (Form((token,), PARTIAL) for token in longer if len(token) >= len(word.token) + 4)
 
     def _within(self, bound: Word, *, below: bool) -> Iterator[Form]:
-        """ "under 50 inch" is any size up to that which the catalog has, nearest first."""
+        """For "under 50 inch", any size up to that which the catalog has, nearest first."""
         sizes = [
             (abs(size - float(bound.number)), token)
             for size, token in self._lexicon.sizes.get(bound.unit, ())
@@ -106,7 +116,9 @@ class TermMaker:
         owners = [at for at, group in enumerate(groups) for _ in group]
         for span, others in self._thesaurus.spans([word.token for group in groups for word in group]):
             covered = range(owners[span.start], owners[span.stop - 1] + 1)
-            if owners.count(covered[0]) == 1 or len(span) > 1:  # never for one part of a code
+            first = groups[covered[0]]
+            in_a_size = first[0].numeric and (first[0].times or bool(first[0].aliases))
+            if len(span) > 1 or not (len(first) > 1 or in_a_size):  # never for one part of a code or a size
                 yield from ((covered, Form(tokens, SYNONYM)) for tokens in others)
 
     def _usable(self, forms: Sequence[Form]) -> tuple[Form, ...]:

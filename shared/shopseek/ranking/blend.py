@@ -1,14 +1,22 @@
-"""What each text feature is worth in the default formula's relevance."""
+"""What each text feature is worth in the default formula's relevance.
+
+The shares were fitted to graded judgments and rounded. Those for the kind of product were then raised: judges rate an
+accessory as partly relevant, and shoppers do not want it first.
+"""
 
 WORDS = {
-    "bm25": 0.10,
-    "coverage": 0.25,
-    "numbers": 0.05,
-    "word_order": 0.08,
-    "is_kind": 0.08,
-    "head_asked": 0.05,
-    "body_coverage": 0.08,
-    "mentioned": 0.08,
-    "use": 0.2,
+    "coverage": 0.33,
+    "bm25": 0.07,
+    "terms_found": 0.06,
+    "literal": 0.11,
+    "numbers": 0.06,
+    "word_order": 0.05,
+    "tightness": 0.02,
+    "is_kind": 0.03,
+    "only_kind": 0.15,
+    "in_category": 0.15,
+    "body_coverage": 0.04,
+    "mentioned": 0.05,
+    "use": 0.25,
 }
-MEANING = {"similarity": 0.2, "consensus": 0.1}
+MEANING = {"similarity": 0.17}

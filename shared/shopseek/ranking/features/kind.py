@@ -12,10 +12,21 @@ def is_kind(candidates: Candidates) -> Floats:
     """The query's head is the head of the product's name or, a little less surely, of its category."""
     if not candidates.query.terms:
         return candidates.zeros()
-    head = candidates.query.head
-    kinds = {form.tokens[-1] for form in candidates.query.terms[head].forms}
-    by_category = candidates.each(entry.kinds.partition(" ")[2] in kinds for entry in candidates.entries)
-    return floats(np.maximum(candidates.overlap.places[head] & _heads(candidates) != 0, 0.9 * by_category))
+    by_name = candidates.overlap.places[candidates.query.head] & _heads(candidates) != 0
+    return floats(np.maximum(by_name, 0.9 * candidates[in_category]))
+
+
+def only_kind(candidates: Candidates) -> Floats:
+    """`is_kind`, fading as the query grows: for "tv" nothing else tells a television from a TV mount."""
+    return candidates[is_kind] / max(len(candidates.query.terms), 1) ** 2
+
+
+def in_category(candidates: Candidates) -> Floats:
+    """The shop itself files the product under the query's head."""
+    if not candidates.query.terms:
+        return candidates.zeros()
+    kinds = {form.tokens[-1] for form in candidates.query.terms[candidates.query.head].forms}
+    return candidates.each([not kinds.isdisjoint(entry.kinds.split()[1:]) for entry in candidates.entries])
 
 
 def head_asked(candidates: Candidates) -> Floats:
