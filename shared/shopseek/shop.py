@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .behaviour.analytics import Analytics
     from .behaviour.autocomplete import Autocomplete
     from .behaviour.ingest import Events
+    from .behaviour.observer import Observer
     from .behaviour.rebuild import Rebuild
     from .behaviour.recommendations import Recommender
     from .behaviour.shoppers import Shoppers
@@ -114,7 +115,12 @@ class Shop:
 
             assistant = Assistant(self.chat, self.settings)
         return Pipeline(
-            self.settings, self.generations, self.embedder, Readers(self.artifacts, self.tunings), assistant
+            self.settings,
+            self.generations,
+            self.embedder,
+            Readers(self.artifacts, self.tunings),
+            self.observer,
+            assistant,
         )
 
     @cached_property
@@ -151,6 +157,12 @@ class Shop:
         return Events(self.store, self.shoppers, self.stream, self.settings.retention_days)
 
     @cached_property
+    def observer(self) -> "Observer":
+        from .behaviour.observer import Observer
+
+        return Observer(self.events, self.artifacts, self.settings.step_timeout_ms if self.store.remote else None)
+
+    @cached_property
     def autocomplete(self) -> "Autocomplete":
         from .behaviour.autocomplete import Autocomplete
 
@@ -173,7 +185,7 @@ class Shop:
     def analytics(self) -> "Analytics":
         from .behaviour.analytics import Analytics
 
-        return Analytics(self.store, self.artifacts, self.stream)
+        return Analytics(self.store, self.artifacts)
 
     @cached_property
     def rebuild(self) -> "Rebuild":

@@ -1,12 +1,57 @@
-"""The search report."""
+"""The search report. Days that the nightly rebuild has closed come from its tallies, and later ones are counted now."""
 
 import csv
 import io
-from typing import Literal
+import time
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any, Literal
 
-from .replies import DayFigures, QueryFigures, SearchReport
+import msgspec
 
+from ..artifacts import Artifacts
+from ..backends.store import Store
+from . import days, nightly, tallies
+from .events import DAY
+from .journal import journal_of
+from .replies import DayFigures, Figures, QueryFigures, SearchReport
+from .tallies import Day, Tally
+
+CLOSED_DAYS = "closed-days"
 ReportTable = Literal["days", "top_queries", "zero_result_queries", "no_click_queries"]
+_EPOCH = date(1970, 1, 1)
+
+
+class ClosedDays(msgspec.Struct, frozen=True):
+    until_day: int = 0  # the first day that is not here
+    days: dict[int, Day] = {}
+
+
+@dataclass(frozen=True)
+class Analytics:
+    store: Store
+    artifacts: Artifacts
+
+    def report(self, length: int = 30, end: date | None = None, limit: int = 20) -> SearchReport:
+        last = (end - _EPOCH).days if end else int(time.time() // DAY)
+        numbers = range(last - length + 1, last + 1)
+        closed = nightly.load(self.artifacts, CLOSED_DAYS, ClosedDays) or ClosedDays()
+        counted = dict(closed.days)
+        if last >= closed.until_day:  # with the week after, in which a search may still lead to an order
+            with journal_of(days.filed(self.store, max(closed.until_day, numbers[0]), last + 7)) as journal:
+                counted.update(tallies.by_day(journal.searches()))
+        each = {_EPOCH + timedelta(number): counted.get(number, Day()) for number in numbers}
+        total = tallies.added(each.values())
+        top, empty, ignored = ([_query(*row) for row in rows] for rows in tallies.lists_of(total.queries, limit))
+        return SearchReport(
+            start=min(each),
+            end=max(each),
+            totals=Figures(**_figures(total)),
+            days=[DayFigures(day=when, **_figures(day)) for when, day in each.items()],
+            top_queries=top,
+            zero_result_queries=empty,
+            no_click_queries=ignored,
+        )
 
 
 def as_csv(report: SearchReport, table: ReportTable) -> str:
@@ -21,3 +66,34 @@ def as_csv(report: SearchReport, table: ReportTable) -> str:
 
 def _inert(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell
+
+
+def _figures(day: Day) -> dict[str, Any]:
+    tally, clicks = day.tally, sum(day.positions.values())
+    positions = sum(position * count for position, count in day.positions.items())
+    return {
+        **_rates(tally),
+        "shoppers": day.shopper_count,
+        "zero_result_rate": _per_search(tally.empty, tally),
+        "revenue_per_search": _per_search(tally.revenue, tally),
+        "average_click_position": round(positions / clicks, 2) if clicks else None,
+        "latency_p50_ms": day.latency(0.5),
+        "latency_p95_ms": day.latency(0.95),
+    }
+
+
+def _query(text: str, tally: Tally) -> QueryFigures:
+    return QueryFigures(query=text, zero_results=tally.empty, **_rates(tally))
+
+
+def _rates(tally: Tally) -> dict[str, Any]:
+    return {
+        "searches": tally.searches,
+        "click_through_rate": _per_search(tally.clicked, tally),
+        "conversion_rate": _per_search(tally.converted, tally),
+        "revenue": round(tally.revenue, 2),
+    }
+
+
+def _per_search(amount: float, tally: Tally) -> float:
+    return round(amount / max(tally.searches, 1), 4)

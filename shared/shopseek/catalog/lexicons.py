@@ -1,16 +1,23 @@
-"""The stored lexicon: counted afresh after an import or a reindex, and adjusted when a few products change."""
+"""The stored lexicon: counted afresh after an import or a reindex, and adjusted when a few products change.
 
-from collections.abc import Sequence
+The names that autocomplete offers are kept in step at the same moments.
+"""
+
+from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import msgspec
 
 from ..artifacts import Artifacts
 from ..backends.index import Index
 from ..backends.index.entry import Entry
+from ..behaviour import listing
 from ..errors import Conflict, NotFound, UnreadableData
 from ..query.lexicon import Lexicon
-from .indexer import Revision
+
+if TYPE_CHECKING:
+    from .indexer import Revision
 
 LEXICON = "lexicon"
 _ATTEMPTS = 5
@@ -20,17 +27,31 @@ _encode = partial(msgspec.msgpack.encode, order="deterministic")
 
 
 def recount(artifacts: Artifacts, index: Index) -> None:
-    lexicon = Lexicon()
-    lexicon.absorb(index.scan())
+    lexicon, products, edited = Lexicon(), list[listing.Listed](), listing.edited(artifacts)
+
+    def entries() -> Iterator[Entry]:
+        for entry in index.scan():
+            products.append(listing.listed(entry))
+            yield entry
+
+    lexicon.absorb(entries())
     content = _encode(lexicon)
     if content != _stored(artifacts, artifacts.current(LEXICON)):
         artifacts.publish(LEXICON, content)
+    listing.relist(artifacts, products, lexicon, edited)
 
 
-def adjust(artifacts: Artifacts, index: Index, revisions: Sequence[Revision]) -> None:
+def adjust(artifacts: Artifacts, index: Index, revisions: Sequence["Revision"]) -> None:
     """A change of price or stock alone is not worth every instance reloading the lexicon; the next recount has it."""
-    revisions = [revision for revision in revisions if _wording(revision.old) != _wording(revision.new)]
-    for _ in range(_ATTEMPTS if revisions else 0):
+    reworded = [revision for revision in revisions if _wording(revision.old) != _wording(revision.new)]
+    lexicon = _adjusted(artifacts, reworded) if reworded else None
+    if (reworded and not lexicon) or not listing.note(artifacts, revisions, lexicon):
+        recount(artifacts, index)
+
+
+def _adjusted(artifacts: Artifacts, revisions: Sequence["Revision"]) -> Lexicon | None:
+    """None when there is no lexicon to adjust, or other writers keep getting there first."""
+    for _ in range(_ATTEMPTS):
         version = artifacts.current(LEXICON)
         if (content := _stored(artifacts, version)) is None:
             break
@@ -41,9 +62,8 @@ def adjust(artifacts: Artifacts, index: Index, revisions: Sequence[Revision]) ->
             artifacts.publish(LEXICON, _encode(lexicon), replacing=version)
         except Conflict:
             continue
-        return
-    if revisions:
-        recount(artifacts, index)
+        return lexicon
+    return None
 
 
 def _stored(artifacts: Artifacts, version: int) -> bytes | None:

@@ -11,6 +11,7 @@ from ..backends.index.retrieval import Term
 from ..query.lexicon import Lexicon
 from ..query.query import Query
 from .overlap import Floats, Overlap
+from .signals import Signals
 
 Feature = Callable[["Candidates"], Floats]
 
@@ -23,6 +24,7 @@ class Candidates:
     now: float
     vector: bytes = b""  # the query's; empty in keyword mode
     closeness: Mapping[str, float] | None = None  # cosines to a picture, in a search by photo
+    signals: Signals = field(default_factory=Signals)
     _values: dict[Feature, Floats] = field(default_factory=dict)
 
     def __getitem__(self, feature: Feature) -> Floats:

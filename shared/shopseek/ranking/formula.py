@@ -4,40 +4,21 @@
 
 Relevance is a fixed blend of text features. `comparable` is 1 for a product nearly as relevant as the best candidate
 and fades to 0 for one half as relevant, so lifts reorder good matches and can never promote a poor one.
+A product that shoppers clearly chose for the query is taken to be as relevant as the best, whatever its words.
 """
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
-from ..catalog.product import Model
 from . import blend
 from .candidates import Candidates
-from .features import FEATURES, meaning, words
+from .features import FEATURES, behaviour, meaning, words
 from .overlap import Floats, floats
+from .weights import Weights
 
 _FADE_FROM, _FADE_TO = 0.75, 0.45
-
-Weight = Annotated[float, Field(ge=0, le=10)]
-
-
-class Weights(Model):
-    """Relevance runs from 0 to about 1, and so does each lift: a weight of 0.1 is worth a tenth of a perfect match."""
-
-    relevance: Weight = Field(1.0, description="Matching words.")
-    meaning: Weight = Field(1.0, description="Closeness of vectors.")
-    preference: Weight = Field(0.5, description='Wishes in the query, such as "cheap".')
-    popularity: Weight = 0.08
-    quality: Weight = 0.03
-    freshness: Weight = 0.015
-    stock: Weight = 0.12
-    margin: Weight = 0.01
-    boost: Weight = 0.2
-    seasonal: Weight = 0.15
-
 
 _LIFTS = [name for name in Weights.model_fields if name in FEATURES]
 
@@ -71,6 +52,9 @@ def by_vector(weights: Weights, candidates: Candidates) -> Scores:
 def lifted(relevance: Mapping[str, Floats], weights: Weights, candidates: Candidates) -> Scores:
     total = sum(relevance.values(), candidates.zeros())
     best = float(total.max(initial=0))
+    if candidates.signals.chosen and weights.engagement:
+        relevance = {**relevance, "chosen": (best - total) * candidates[behaviour.chosen]}
+        total = total + relevance["chosen"]
     comparable = (
         ((total / best - _FADE_TO) / (_FADE_FROM - _FADE_TO)).clip(0, 1) if best > 0 else candidates.zeros() + 1
     )
@@ -88,5 +72,6 @@ def match_figure(candidates: Candidates) -> Floats:
     if not candidates.query.terms:
         return candidates.zeros() + 100
     covered = (candidates[words.terms_found] + candidates[words.coverage]) / 2
+    covered = np.maximum(covered, candidates[behaviour.chosen])
     by_words = covered * (0.8 + 0.2 * np.maximum(candidates[FEATURES["is_kind"]], candidates[words.tightness]))
     return floats(np.rint(100 * np.maximum(by_words, 0.8 * candidates[meaning.similarity]).clip(0, 1)))

@@ -1,10 +1,11 @@
 """Why a result is where it is: a sentence for the shopper, and the score's parts for the engineer."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 
 from ..query.query import Preference
 from .candidates import Candidates
-from .features import PRIVATE, commerce, preference
+from .features import PRIVATE, behaviour, commerce, preference
 
 _WISHES: dict[Preference, str] = {
     "cheap": "one of the lower priced",
@@ -18,7 +19,7 @@ _MOST_REMARKS = 2
 
 
 def reason(candidates: Candidates, at: int, *, pinned: bool) -> str:
-    remarks = list(_remarks(candidates, at))[:_MOST_REMARKS]
+    remarks = [*islice(_personal(candidates, at), 1), *_remarks(candidates, at)][:_MOST_REMARKS]
     if not candidates.entries[at].in_stock:
         remarks.append("out of stock")
     sentence = "; ".join(filter(None, ["featured by the shop" if pinned else _match(candidates, at), *remarks]))
@@ -41,9 +42,26 @@ def _match(candidates: Candidates, at: int) -> str:
     found = candidates.overlap.anywhere[:, at].tolist()
     has = _quoted(term.text for term, is_found in zip(terms, found, strict=True) if is_found)
     lacks = _quoted(term.text for term, is_found in zip(terms, found, strict=True) if not is_found)
+    if not all(found) and candidates.entries[at].id in candidates.signals.chosen:
+        return f"what shoppers choose for {_quoted(term.text for term in terms)}"
     if not any(found):
         return f"related to {lacks}"
     return f"matches {has}" if all(found) else f"matches {has} but not {lacks}"
+
+
+def _personal(candidates: Candidates, at: int) -> Iterator[str]:
+    """The most telling first."""
+    entry, taste = candidates.entries[at], candidates.signals.taste
+    if not taste:
+        return
+    if candidates[behaviour.repeat][at] >= 0.05:
+        yield "you bought this before" if taste.bought(entry.id) else "you looked at this"
+    if candidates[behaviour.brand_affinity][at] >= 0.4:
+        yield f"you like {entry.brand}"
+    if candidates[behaviour.collaborative][at] >= 0.3:
+        yield "chosen by shoppers like you"
+    if entry.category and candidates[behaviour.category_affinity][at] >= 0.5:
+        yield f"you browse {entry.facets['category'][0]}"
 
 
 def _remarks(candidates: Candidates, at: int) -> Iterator[str]:
@@ -52,6 +70,8 @@ def _remarks(candidates: Candidates, at: int) -> Iterator[str]:
         yield f"fits {_quoted(hint.text for hint in query.hints)}"
     if candidates[preference.preference][at] >= 0.7:
         yield " and ".join(_WISHES[wish] for wish in query.preferences)
+    if candidates.signals.shares.get(entry.id, 0) >= 0.2 and candidates.overlap.anywhere[:, at].all():
+        yield "often chosen for this search"
     if entry.discount >= 0.05:
         yield f"{entry.discount:.0%} off"
     if entry.rating and entry.quality >= 0.88:

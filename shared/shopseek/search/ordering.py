@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..backends.index.entry import Entry
 from ..ranking.candidates import Candidates
-from ..ranking.features import words
+from ..ranking.features import behaviour, words
 from ..ranking.formula import Ranker, Scores
 from ..ranking.rules import Merchandising
 
@@ -53,7 +53,7 @@ def rank(candidates: Candidates, ranker: Ranker, rules: Merchandising, *, by_wor
             scores.parts,
         )
         scores = replace(scores, total=scores.total + lift, parts=lambda at: {**parts(at), "rule": float(lift[at])})
-    full = candidates[words.terms_found] >= (1 if by_words else 0)
+    full = candidates[words.terms_found] + candidates[behaviour.chosen] >= (1 if by_words else 0)
     return Ranking(candidates, scores, full)
 
 

@@ -1,4 +1,4 @@
-"""One search, from request to reply: understand, retrieve, rank, merchandise, respond."""
+"""One search, from request to reply: understand, retrieve, rank, merchandise, respond, log."""
 
 import time
 from collections.abc import Sequence
@@ -11,11 +11,13 @@ from ..backends.index import Generations, Index
 from ..backends.index.entry import Entry
 from ..backends.index.retrieval import AnyOf, Condition, MatchSet, Near, Retrieval
 from ..backends.models import Embedder, quantise
+from ..behaviour.observer import Observer
 from ..errors import Unavailable
 from ..query.query import Query
 from ..ranking import formula
 from ..ranking.candidates import Candidates
 from ..ranking.rules import Merchandising
+from ..ranking.signals import Signals
 from ..settings import Settings
 from ..steps import Steps
 from . import matching, ordering
@@ -40,6 +42,7 @@ class Pipeline:
     generations: Generations
     embedder: Embedder
     readers: Readers
+    observer: Observer
     assistant: "Assistant | None"
 
     def search(self, request: SearchRequest, *, like: Near | None = None, draft: Tuning | None = None) -> SearchReply:
@@ -50,12 +53,16 @@ class Pipeline:
         if self.assistant and not like:
             outcome = self.assistant.improve(outcome, run, steps)
         reply = respond(outcome)
-        reply.degraded, reply.took_ms = steps.degraded, round(1000 * (time.perf_counter() - started), 2)
+        reply.took_ms = round(1000 * (time.perf_counter() - started), 2)
+        if request.track:
+            self.observer.log(request, reply, steps)
+        reply.degraded = steps.degraded
         return reply
 
     def run(
         self, request: SearchRequest, steps: Steps, *, like: Near | None = None, draft: Tuning | None = None
     ) -> Outcome:
+        profiles = self.observer.profiles(request.user_id, request.session_id, steps)
         index = self.generations.serving()
         reader = self.readers.get(index.recipe.language if index else self.settings.language, steps, draft)
         lexicon, now = reader.interpreter.lexicon, datetime.now(UTC)
@@ -72,7 +79,10 @@ class Pipeline:
         floor = self.settings.similarity_floor or self.embedder.floor
         if request.mode == "vector" and vector:
             like = Near(vector, matching.VECTOR_MATCHES, floor)
-        base = _retrieval(request, query, ticked, rules)
+        signals = self.observer.signals(query, reader.interpreter.analyser, profiles(), steps)
+        if like or not reader.tuning.weights.engagement:
+            signals = Signals(taste=signals.taste)
+        base = _retrieval(request, query, ticked, rules, signals)
         matches = (
             matching.by_vector(index, base, like)
             if like
@@ -81,16 +91,10 @@ class Pipeline:
 
         ranker = partial(formula.by_vector if like else formula.by_words_and_meaning, reader.tuning.weights)
         closeness = matches.found.closeness if like and like.space == "image" else None
+        vector = like.vector if like and closeness is None else vector
 
         def rank(entries: Sequence[Entry]) -> Ranking | None:
-            candidates = Candidates(
-                query,
-                entries,
-                lexicon,
-                now.timestamp(),
-                like.vector if like and closeness is None else vector,
-                closeness,
-            )
+            candidates = Candidates(query, entries, lexicon, now.timestamp(), vector, closeness, signals)
             return ordering.rank(candidates, ranker, rules, by_words=not like) if entries else None
 
         window, rest = map(rank, matches.window_and_rest())
@@ -98,7 +102,8 @@ class Pipeline:
             order = ordering.by_relevance(window, rest, rules, relaxed=matches.relaxed)
         else:
             order = ordering.in_engine_order(window, rest)
-        return Outcome(request, reader, query, ticked, rules, matches, order)
+        personalized = bool(signals.taste) and request.sort == "relevance"
+        return Outcome(request, reader, query, ticked, rules, matches, order, personalized)
 
     def _vector(self, index: Index, query: Query, steps: Steps) -> bytes:
         def embed() -> bytes:
@@ -110,14 +115,17 @@ class Pipeline:
         return (steps.run("embedder", embed, timeout_ms) or b"") if query.meaningful else b""
 
 
-def _retrieval(request: SearchRequest, query: Query, ticked: tuple[Condition, ...], rules: Merchandising) -> Retrieval:
+def _retrieval(
+    request: SearchRequest, query: Query, ticked: tuple[Condition, ...], rules: Merchandising, signals: Signals
+) -> Retrieval:
     hidden = (AnyOf.of("id", rules.hidden, negated=True),) if rules.hidden else ()
+    favours = {label: _RULE_FAVOUR for condition in rules.boosted for label in condition.labels()}
     return Retrieval(
-        also=rules.pinned,
+        also=(*rules.pinned, *signals.chosen),
         scope=query.conditions + hidden,
         without=query.without,
         ticked=ticked,
-        favours={label: _RULE_FAVOUR for condition in rules.boosted for label in condition.labels()},
+        favours={**signals.taste.favours, **favours} if signals.taste else favours,
         facets=tuple(dict.fromkeys(map(facet_named, request.facets))),
         sort=request.sort,
         depth=max(request.end, matching.WINDOW),

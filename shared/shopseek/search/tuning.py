@@ -9,8 +9,8 @@ from ..artifacts import Artifacts
 from ..catalog.product import Model
 from ..errors import NotFound, TooLarge
 from ..query.synonyms import Phrase, Synonym
-from ..ranking.formula import Weights
 from ..ranking.rules import Rule
+from ..ranking.weights import Weights
 
 TUNING = "tuning"
 _VERSIONS_KEPT = 50

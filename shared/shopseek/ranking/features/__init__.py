@@ -1,7 +1,7 @@
 """Every ranking feature, by name. The formula, a learned model and its training all read them from here."""
 
 from ..candidates import Feature
-from . import commerce, kind, meaning, preference, words
+from . import behaviour, commerce, kind, meaning, preference, words
 
 FEATURES: dict[str, Feature] = {
     feature.__name__: feature
@@ -19,6 +19,8 @@ FEATURES: dict[str, Feature] = {
         words.length,
         words.use,
         kind.is_kind,
+        kind.only_kind,
+        kind.in_category,
         kind.head_asked,
         kind.has_kind,
         kind.body_coverage,
@@ -37,6 +39,11 @@ FEATURES: dict[str, Feature] = {
         commerce.margin,
         commerce.boost,
         commerce.seasonal,
+        behaviour.engagement,
+        behaviour.chosen,
+        behaviour.repeat,
+        behaviour.collaborative,
+        behaviour.taste,
     )
 }
 PRIVATE = frozenset({"popularity", "margin", "boost", "seasonal"})  # made from private fields, so explained as one sum

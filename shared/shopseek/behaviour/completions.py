@@ -1,0 +1,117 @@
+"""Finds the texts that have a word beginning with each word typed, allowing for one slip.
+
+Texts are numbered best first. The vocabulary is sorted, so the words that begin with "head" are one run of it, and
+their postings one slice of an array: the lowest numbers in that slice are the best completions. For a slip, each edit
+of the typed word is tried that the vocabulary could go on from.
+"""
+
+from array import array
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from heapq import merge, nsmallest
+from itertools import accumulate, groupby, islice
+
+import msgspec
+
+from .wording import words
+
+_LAST_CHARACTER = "\U0010ffff"
+_SHORTEST_SLIP, _LONGEST_SLIP, _MOST_WORDS = 4, 24, 12
+_MOST_CHECKED = 20_000
+
+Run = tuple[int, int]
+
+
+class Completions(msgspec.Struct, frozen=True, dict=True):
+    texts: list[str] = []
+    vocabulary: list[str] = []
+    starts: bytes = bytes(4)  # where each word's postings begin, and where the last one's end
+    postings: bytes = b""
+
+    @classmethod
+    def of(cls, texts: list[str]) -> "Completions":
+        found: dict[str, array[int]] = defaultdict(lambda: array("I"))
+        for number, text in enumerate(texts):
+            for word in set(_indexed(text)):
+                found[word].append(number)
+        vocabulary = sorted(found)
+        starts = array("I", accumulate((len(found[word]) for word in vocabulary), initial=0))
+        return cls(texts, vocabulary, starts.tobytes(), b"".join(found[word].tobytes() for word in vocabulary))
+
+    def find(self, typed: Sequence[str], most: int, *, slips: bool = False) -> list[int]:
+        """The numbers of the best texts. With `slips`, words that begin no word here are taken for near ones."""
+        runs = [self._runs(word, slips=slips) for word in typed[:_MOST_WORDS]]
+        if not runs or not all(runs):
+            return []
+        runs.sort(key=self._size)
+        if len(runs) == 1:
+            return list(islice(self._numbers(runs[0], most), most))
+        numbers = {number for run in runs[0] for number in self._slice(*run)[:_MOST_CHECKED]}
+        for others in runs[1:]:
+            numbers = self._narrowed(numbers, others)
+        return nsmallest(most, numbers)
+
+    def _narrowed(self, numbers: set[int], runs: list[Run]) -> set[int]:
+        """By looking each number up in the postings where that is quicker than reading them all."""
+        if 20 * len(numbers) * sum(high - low for low, high in runs) > self._size(runs):
+            return set().union(*(numbers.intersection(self._slice(*run)) for run in runs))
+        lists = [self._slice(at, at + 1) for run in runs for at in range(*run)]
+        return {n for p in lists for n in numbers if (at := bisect_left(p, n)) < len(p) and p[at] == n}
+
+    def _numbers(self, runs: list[Run], most: int) -> Iterator[int]:
+        places = [at for run in runs for at in range(*run)]
+        if len(places) > most:
+            places = nsmallest(most, places, key=lambda at: self._postings[self._starts[at]])
+        return (number for number, _ in groupby(merge(*(self._slice(at, at + 1) for at in places))))
+
+    def _runs(self, word: str, *, slips: bool) -> list[Run]:
+        if run := self._run(word):
+            return [run]
+        if not slips or not _SHORTEST_SLIP <= len(word) <= _LONGEST_SLIP or word.isdigit():
+            return []
+        return list(filter(None, map(self._run, set(self._edits(word)))))
+
+    def _run(self, prefix: str) -> Run | None:
+        low = bisect_left(self.vocabulary, prefix)
+        if low == len(self.vocabulary) or not self.vocabulary[low].startswith(prefix):
+            return None
+        return low, bisect_left(self.vocabulary, prefix + _LAST_CHARACTER, low)
+
+    def _edits(self, word: str) -> Iterator[str]:
+        for at in range(len(word)):
+            head, tail = word[:at], word[at:]
+            if not (run := self._run(head)):
+                return
+            yield from (head + tail[1:], head + tail[1:2] + tail[0] + tail[2:])
+            low, high = run
+            while (low := low + (low < high and self.vocabulary[low] == head)) < high:
+                further = self.vocabulary[low][: at + 1]
+                yield from (further + tail, further + tail[1:])
+                low = bisect_left(self.vocabulary, further + _LAST_CHARACTER, low, high)
+
+    def _slice(self, low: int, high: int) -> memoryview:
+        return self._postings[self._starts[low] : self._starts[high]]
+
+    def _size(self, runs: list[Run]) -> int:
+        return sum(self._starts[high] - self._starts[low] for low, high in runs)
+
+    @cached_property
+    def _starts(self) -> memoryview:
+        return memoryview(self.starts).cast("I")
+
+    @cached_property
+    def _postings(self) -> memoryview:
+        return memoryview(self.postings).cast("I")
+
+
+def _indexed(text: str) -> Iterator[str]:
+    """`T-Shirt` is also found as `tshirt`, and in scripts written without spaces a word may begin anywhere."""
+    for chunk in text.split():
+        parts = words(chunk)
+        yield from parts
+        if len(parts) > 1:
+            yield "".join(parts)
+        if not chunk.isascii():
+            yield from (part[at:] for part in parts for at in range(1, min(len(part), 30)) if part[at] >= "\u3040")

@@ -1,0 +1,28 @@
+"""What a merchant can weigh. Apart from the formula, so that reading the settings does not import numpy."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from ..catalog.product import Model
+
+Weight = Annotated[float, Field(ge=0, le=10)]
+
+
+class Weights(Model):
+    """Relevance runs from 0 to about 1, and so does each lift: a weight of 0.1 is worth a tenth of a perfect match."""
+
+    relevance: Weight = Field(1.0, description="Matching words.")
+    meaning: Weight = Field(1.0, description="Closeness of vectors.")
+    preference: Weight = Field(0.5, description='Wishes in the query, such as "cheap".')
+    popularity: Weight = 0.08
+    quality: Weight = 0.03
+    freshness: Weight = 0.015
+    stock: Weight = 0.12
+    margin: Weight = 0.01
+    boost: Weight = 0.2
+    seasonal: Weight = 0.15
+    engagement: Weight = Field(1.0, description="What shoppers chose after the same query.")
+    taste: Weight = Field(0.2, description="The shopper's brands, categories, tags and price level.")
+    repeat: Weight = Field(0.2, description="What the shopper has looked at or bought.")
+    collaborative: Weight = Field(0.2, description="What shoppers with a like history chose.")
