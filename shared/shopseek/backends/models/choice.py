@@ -1,4 +1,4 @@
-"""The models that the settings name."""
+"""The models that the settings name. Choosing one loads nothing and calls nobody."""
 
 from ...settings import Settings
 from ..store import Store
@@ -6,6 +6,14 @@ from . import Embedder
 
 
 def embedder_for(settings: Settings, store: Store) -> Embedder:
+    if settings.embedder == "onnx":
+        from .onnx import OnnxEmbedder
+
+        return OnnxEmbedder(settings.embedder_model)
+    if settings.embedder == "openai":
+        from .openai import OpenAIEmbedder
+
+        return OpenAIEmbedder(settings, store)
     from .static import StaticEmbedder
 
     return StaticEmbedder()
