@@ -4,6 +4,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
+from shopseek.conversation.messages import TurnReply, TurnRequest
+from shopseek.conversation.turns import take_turn
 from shopseek.search.reply import SearchReply
 from shopseek.search.request import SearchRequest
 from shopseek.shop import Shop
@@ -15,16 +17,18 @@ router = APIRouter(tags=["search"])
 
 
 @router.post("/search")
-def search(request: SearchRequest, shop: TheShop, caller: TheCaller) -> SearchReply:
+def search(request: TurnRequest, shop: TheShop, caller: TheCaller) -> TurnReply:
     caller.require_shopper(request.user_id)
-    return shop.pipeline.search(request)
+    return take_turn(shop.pipeline, shop.chat, request)
 
 
 @router.get("/search")
 def search_by_address(
     parameters: Annotated[SearchParameters, Query()], shop: TheShop, caller: TheCaller
 ) -> SearchReply:
-    return search(parameters.request(), shop, caller)
+    request = parameters.request()
+    caller.require_shopper(request.user_id)
+    return shop.pipeline.search(request)
 
 
 def ready(shop: Shop) -> None:

@@ -16,7 +16,7 @@ from ..search.request import Name, PriceRange
 REFINEMENTS = 12
 _IGNORED = 30
 
-Facet = Annotated[str, StringConstraints(pattern=r"^(brand|category|attributes\.[^=]{1,200})$")]
+Facet = Annotated[str, StringConstraints(pattern=r"^(brand|category|attributes\.[^=]{0,200})$")]
 
 
 class Refinement(Model):
@@ -26,6 +26,7 @@ class Refinement(Model):
     kind: ShownKind
     label: Name
     words: Name = ""
+    covers: list[Name] = Field([], max_length=10, description="Chips that `words` would raise a second time.")
     facet: Facet | None = None
     values: list[Name] = Field([], max_length=10)
     negated: bool = False
@@ -56,7 +57,7 @@ class Conversation(Model):
         kept, ignore = self.refinements, self.ignore
         for new in refinements:
             kept = [*(old for old in kept if old.id != new.id and not _contradicts(new, old)), new]
-            ignore = [id for id in ignore if id != new.id]
+            ignore = [id for id in ignore if id not in (new.id, *new.covers)]
         return self.model_copy(update={"refinements": kept[-REFINEMENTS:], "ignore": ignore})
 
     def without(self, chips: Collection[str]) -> Self:

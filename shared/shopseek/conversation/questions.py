@@ -1,0 +1,86 @@
+"""The one question whose answer would narrow the results most.
+
+Each facet splits the best matches into groups. Its worth is the entropy of the split, up to what four even groups give,
+times the share of matches that its answers reach, squared: a question that is beside the point for half of them is a
+poor one. A product in several groups, such as a shirt in five colours, is told apart by none, and counts for less.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..backends.index.entry import Entry, fold_value
+from ..query.prices import PriceBound
+from . import refinements
+from .messages import Answer, Question
+from .state import Conversation, Refinement
+
+BROAD = 6  # fewer full matches than this can simply be looked at
+_ANSWERS, _VALUE_CHARACTERS = 5, 40
+_MOST_BITS, _LEAST_WORTH = 2.0, 0.3
+_WEIGHTS = {"category": 1.5, "price": 0.6}  # what it is comes first; price splits anything, so it is the last resort
+_TEXTS = {"category": "What kind are you looking for?", "price": "What is your budget?"}
+
+
+class _Group(NamedTuple):
+    label: str
+    refinement: Refinement
+    members: frozenset[str]
+
+
+def question_for(state: Conversation, matches: Sequence[Entry], settled: Collection[str]) -> Question | None:
+    """`settled` names the facets that the shopper has already spoken of or ticked."""
+    if len(matches) < BROAD:
+        return None
+    common = Counter(name for entry in matches for name in entry.facets if name not in ("tags", "in_stock", "rating"))
+    splits = {
+        facet: list(_price_groups(matches) if facet == "price" else _groups(facet, matches))
+        for facet, having in sorted(common.items())
+        if facet not in settled and 2 * having >= len(matches)
+    }
+    worth = {facet: _WEIGHTS.get(facet, 1) * _worth(groups, len(matches)) for facet, groups in splits.items()}
+    if max(worth.values(), default=0) < _LEAST_WORTH:
+        return None
+    facet = max(worth, key=worth.__getitem__)
+    name, unseen = facet.removeprefix("attributes."), state.model_copy(update={"shown": []})
+    answers = [Answer(label=group.label, conversation=unseen.adding([group.refinement])) for group in splits[facet]]
+    return Question(facet=name, text=_TEXTS.get(facet, f"Which {name}?"), answers=answers)
+
+
+def _groups(facet: str, matches: Sequence[Entry]) -> Iterator[_Group]:
+    members: dict[str, set[str]] = {}
+    spellings: dict[str, str] = {}
+    for entry in matches:
+        values = entry.facets.get(facet, [])
+        for value in values[-1:] if facet == "category" else values:
+            members.setdefault(spellings.setdefault(fold_value(value), value), set()).add(entry.id)
+    useful = [
+        value
+        for value, ids in members.items()
+        if len(ids) < len(matches) and len(refinements.last_level(value)) <= _VALUE_CHARACTERS
+    ]
+    for value in sorted(useful, key=lambda value: -len(members[value]))[:_ANSWERS]:
+        yield _Group(refinements.last_level(value), refinements.choice(facet, [value]), frozenset(members[value]))
+
+
+def _price_groups(matches: Sequence[Entry]) -> Iterator[_Group]:
+    """Thirds, cut at round figures."""
+    prices = {entry.id: entry.price for entry in matches if entry.price is not None}
+    ordered, sign = sorted(prices.values()), refinements.currency_sign(matches)
+    cuts = sorted({float(f"{ordered[len(ordered) * third // 3]:.2g}") for third in (1, 2)} - {0})
+    for low, high in pairwise([None, *cuts, None] if cuts else []):
+        inside = frozenset(id for id, price in prices.items() if (low or 0) <= price <= (high or math.inf))
+        if 0 < len(inside) < len(matches):
+            refinement = refinements.price(PriceBound(low, high, sign))
+            yield _Group(refinement.label, refinement, inside)
+
+
+def _worth(groups: Sequence[_Group], matches: int) -> float:
+    sizes = [len(group.members) for group in groups]
+    if len(sizes) < 2:
+        return 0
+    reached = len({id for group in groups for id in group.members})
+    bits = -sum(size / sum(sizes) * math.log2(size / sum(sizes)) for size in sizes)
+    return min(bits, _MOST_BITS) * (reached / matches) ** 2 * reached / sum(sizes)

@@ -1,0 +1,1 @@
+from tests.support.openai import openai_server  # noqa: F401
