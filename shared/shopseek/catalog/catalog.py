@@ -1,23 +1,32 @@
 """The catalog: every way that products are read and changed. A change is stored, and searchable, when it returns."""
 
+import logging
+import time
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .. import formats, limits
 from ..artifacts import Artifacts
 from ..backends.store import Record, Table, read
-from ..errors import Conflict, InvalidInput, NotFound, validated
+from ..errors import Conflict, InvalidInput, NotConfigured, NotFound, Unavailable, validated
 from . import lexicons
+from .albums import ALBUM, PictureReport, sources_of
 from .indexer import PRODUCT, Indexer
 from .product import Product
+
+if TYPE_CHECKING:
+    from ..photos.photos import FolderOf, Photos
 
 CATALOG = "catalog"  # the pointer that moves whenever search results may have changed
 _BULK_BATCH = 4_000
 _ATTEMPTS = 20
+_PICTURE_SECONDS = 18  # API Gateway waits for 30, and the vectors have still to be indexed
 
 T = TypeVar("T")
+
+log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -26,6 +35,7 @@ class Changes:
     updated: int = 0
     unchanged: int = 0
     deleted: int = 0
+    pictures: PictureReport = field(default_factory=PictureReport)
 
 
 @dataclass(frozen=True)
@@ -41,11 +51,13 @@ class BatchReport:
     updated: int
     unchanged: int
     rejected: list[Rejected]
+    pictures: PictureReport | None = None  # with an image model
 
 
 class Catalog:
-    def __init__(self, indexer: Indexer, artifacts: Artifacts) -> None:
+    def __init__(self, indexer: Indexer, artifacts: Artifacts, photos: "Photos | None" = None) -> None:
         self._indexer, self._artifacts = indexer, artifacts
+        self._photos = photos if photos and photos.enabled else None
 
     def get(self, id: str) -> Product:
         if (product := read(self._table, (id, PRODUCT), Product)) is None:
@@ -57,9 +69,10 @@ class Catalog:
         return (formats.unpack(record.value, Product) for record in self._table.scan() if record.key == PRODUCT)
 
     def put(self, products: Sequence[Product]) -> Changes:
+        changes, deadline = Changes(), time.monotonic() + _PICTURE_SECONDS
         self._indexer.require_compatible(self._indexer.live())
-        changes = Changes()
         self._publish(self._save(products, changes))
+        changes.pictures = self._publish_pictures(products, deadline)
         return changes
 
     def put_batch(self, records: Sequence[object]) -> BatchReport:
@@ -73,7 +86,8 @@ class Catalog:
             except InvalidInput as error:
                 rejected.append(Rejected(position, error.field, error.message))
         changes = self.put(products)
-        return BatchReport(changes.created, changes.updated, changes.unchanged, rejected)
+        pictures = changes.pictures if self._photos else None
+        return BatchReport(changes.created, changes.updated, changes.unchanged, rejected, pictures)
 
     def patch(self, id: str, fields: Mapping[str, Any]) -> Product:
         """Replace the given fields; a null clears one. Two patches at once both take effect."""
@@ -87,6 +101,8 @@ class Catalog:
             )
             if self._table.swap(_record(product), stored):
                 self._publish([id])
+                if "images" in fields or "active" in fields:
+                    self._publish_pictures([product], time.monotonic() + _PICTURE_SECONDS)
                 return product
         raise Conflict("the product keeps changing; try again", "id")
 
@@ -98,16 +114,30 @@ class Catalog:
             raise NotFound("no product has this id", "id")
 
     def load(
-        self, products: Iterable[Product], *, replace: bool = False, dry_run: bool = False, keep: Collection[str] = ()
+        self,
+        products: Iterable[Product],
+        *,
+        replace: bool = False,
+        dry_run: bool = False,
+        keep: Collection[str] = (),
+        folder_of: "FolderOf | None" = None,
     ) -> Changes:
-        """Upsert any number of products. `replace` then deletes all others, but for the ids in `keep`."""
+        """Upsert any number of products. `replace` then deletes all others, but for the ids in `keep`.
+
+        Only with `folder_of` are pictures read from paths.
+        """
         if not dry_run:
             self._indexer.require_compatible(self._indexer.live())
+            if self._photos:
+                self._photos.require_working()
         changes, seen, moved = Changes(), set(keep), False
         for batch in batches(products, _BULK_BATCH):
             ids = self._save(batch, changes, dry_run=dry_run)
             seen.update(ids if replace else ())
             moved |= not dry_run and bool(self._indexer.sync_everywhere(ids))
+            if self._photos and not dry_run:
+                pictured = self._photos.embed(batch, changes.pictures, folder_of=folder_of)
+                moved |= bool(pictured and self._indexer.sync_everywhere(pictured))
         others = (
             [r.partition for r in self._table.scan() if r.key == PRODUCT and r.partition not in seen] if replace else []
         )
@@ -140,7 +170,22 @@ class Catalog:
         return list(records)
 
     def _remove(self, ids: Sequence[str]) -> None:
-        self._table.delete_many((id, PRODUCT) for id in ids)
+        self._table.delete_many((id, key) for id in ids for key in (PRODUCT, ALBUM))
+
+    def _publish_pictures(self, products: Sequence[Product], deadline: float) -> PictureReport:
+        """The products are searchable by now, so trouble with their pictures is reported and fails nothing."""
+        report, latest = PictureReport(), {product.id: product for product in products}
+        if not self._photos:
+            return report
+        try:
+            if changed := self._photos.embed(latest.values(), report, deadline=deadline):
+                self._publish(changed)
+        except (NotConfigured, Unavailable) as error:
+            log.warning("pictures were left for later: %s", error)
+            report.embedded, report.pending = 0, sum(len(sources_of(product)) for product in latest.values())
+        for broken in report.broken:
+            log.warning("%s", broken)
+        return report
 
     def _publish(self, ids: Sequence[str]) -> None:
         if revisions := self._indexer.sync_everywhere(ids):

@@ -18,15 +18,17 @@ from .. import formats
 from ..backends.index import Generations, Index, Recipe
 from ..backends.index.entry import Document, Entry
 from ..backends.models import Embedder, quantise
-from ..backends.store import Store, read
+from ..backends.store import Store, read, update
 from ..errors import Conflict, Unavailable
 from ..query.analysis import analyser_for
+from .albums import ALBUM, Album
 from .entries import entry_of, meaning_of
 from .product import Product
 
 PRODUCT = "product"  # the key of a product's record; its partition is the product's id
 BUILDING = ("index", "building")  # in the control table: the name of the generation that a reindex is filling
 _FIRST_GENERATION = "00000000-000000-first"
+_PICTURE_MODELS = "picture-models"  # in the control table, by generation
 _MOST_ROUNDS = 8
 
 
@@ -35,6 +37,11 @@ class Revision(NamedTuple):
 
     old: Entry | None
     new: Entry | None
+
+
+class _Stored(NamedTuple):
+    product: bytes
+    album: bytes = b""
 
 
 @dataclass(frozen=True)
@@ -98,22 +105,28 @@ class Indexer:
         self._write(index, self._stored(changed), demand=demand)
         self.sync(index, list(changed))
 
-    def _stored(self, ids: Iterable[str]) -> dict[str, bytes | None]:
-        keys = [(id, PRODUCT) for id in ids]
-        found = self.store.table("catalog").get_many(keys)
-        return {key[0]: found.get(key) for key in keys}
+    def picture_model(self, index: Index) -> str | None:
+        """The image model whose vectors this generation holds: the first that was written to it."""
+        return read(self.store.table("control"), (_PICTURE_MODELS, index.name), str)
+
+    def _stored(self, ids: Iterable[str]) -> dict[str, _Stored | None]:
+        table, stored = self.store.table("catalog"), dict[str, _Stored | None].fromkeys(ids)
+        found = table.get_many((id, PRODUCT) for id in stored)
+        albums = table.get_many((id, ALBUM) for (id, _), value in found.items() if b'"images":' in value)
+        return stored | {id: _Stored(value, albums.get((id, ALBUM), b"")) for (id, _), value in found.items()}
 
     def _write(
         self,
         index: Index,
-        stored: Mapping[str, bytes | None],
+        stored: Mapping[str, _Stored | None],
         donor: Index | None = None,
         demand: Mapping[str, float] | None = None,
     ) -> list[Revision]:
         held = index.get(stored)
-        digests = {id: _digest(value) for id, value in stored.items() if value}
+        present = {id: value for id, value in stored.items() if value}
+        digests = {id: _digest(value.product + value.album) for id, value in present.items()}
         stale = [id for id in digests if demand or id not in held or held[id].digest != digests[id]]
-        products = [product for id in stale if (product := formats.unpack(stored[id] or b"", Product)).active]
+        products = [product for id in stale if (product := formats.unpack(present[id].product, Product)).active]
         gone = sorted(held.keys() & ({*stale, *(stored.keys() - digests.keys())} - {p.id for p in products}))
         earlier = {**(donor.get(p.id for p in products) if donor else {}), **held}
         entries = [
@@ -121,8 +134,19 @@ class Indexer:
             for entry in self._entries(products, earlier, index.recipe.language)
         ]
         if entries or gone:
-            index.write([Document(entry) for entry in entries], gone)
+            pictures = self._pictures(index, products, present)
+            index.write([Document(entry, pictures.get(entry.id, ())) for entry in entries], gone)
         return [*(Revision(held.get(e.id), e) for e in entries), *(Revision(held[id], None) for id in gone)]
+
+    def _pictures(
+        self, index: Index, products: Sequence[Product], stored: Mapping[str, _Stored]
+    ) -> dict[str, tuple[bytes, ...]]:
+        """Another model's vectors cannot be compared with those already here, and wait for the next generation."""
+        albums = [(p, formats.unpack(stored[p.id].album, Album)) for p in products if stored[p.id].album]
+        if not (offered := next((album.model for _, album in albums if album.pictures), None)):
+            return {}
+        model = update(self.store.table("control"), (_PICTURE_MODELS, index.name), str, lambda held: held or offered)
+        return {product.id: album.vectors(product) for product, album in albums if album.model == model}
 
     def _entries(self, products: Sequence[Product], earlier: Mapping[str, Entry], language: str) -> list[Entry]:
         texts = [meaning_of(product) for product in products]

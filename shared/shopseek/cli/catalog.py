@@ -47,18 +47,20 @@ def import_(
     Reads JSON, JSON Lines, CSV, TSV, xlsx and XML, gzipped or not, including Shopify, WooCommerce and Magento exports
     and Google Merchant feeds. A file named - is standard input.
     """
+    from ..catalog.catalog import Catalog
     from ..catalog.importing import import_files
     from ..files import ReadOptions
 
     with ExitStack() as stack:
         report = import_files(
-            shop.catalog,
+            Catalog(shop.indexer, shop.artifacts, shop.photos),
             [stack.enter_context(_rereadable(path)) for path in files],
             mapping=mapping,
             replace=replace,
             dry_run=dry_run,
             options=ReadOptions(**options),
             progress=stack.enter_context(_progress_bar()),
+            picture_folders=[None if _is_pipe(path) else path.parent for path in files],
         )
     for line in _remarks(report):
         click.echo(line, err=True)
@@ -78,10 +80,14 @@ def export(shop: "Shop") -> None:
     sys.stdout.buffer.flush()
 
 
+def _is_pipe(path: Path) -> bool:
+    return str(path) == "-" or path.is_fifo()
+
+
 @contextmanager
 def _rereadable(path: Path) -> Iterator[Path]:
     """Files are read more than once, which a pipe does not allow."""
-    if str(path) != "-" and not path.is_fifo():
+    if not _is_pipe(path):
         yield path
         return
     with tempfile.TemporaryDirectory() as folder, click.open_file(path, "rb") as pipe:
@@ -122,4 +128,7 @@ def _remarks(report: "ImportReport") -> Iterator[str]:
     yield from map(str, shown)
     if more := report.bad_row_count - len(shown):
         yield f"and {more:,} more bad rows" + ("" if report.dry_run else "; --dry-run lists more of them")
+    yield from map(str, report.pictures.broken[:_BAD_ROWS_SHOWN])
+    if report.pictures.embedded or report.pictures.broken_count:
+        yield f"Pictures: {report.pictures.embedded:,} embedded, {report.pictures.broken_count:,} broken"
     yield from report.notes

@@ -31,8 +31,12 @@ def import_files(
     dry_run: bool = False,
     options: ReadOptions | None = None,
     progress: Progress | None = None,
+    picture_folders: Sequence[Path | None] = (),
 ) -> ImportReport:
-    """Raises `UnreadableFile`, having changed nothing, if any file cannot be read or has no good row."""
+    """Raises `UnreadableFile`, having changed nothing, if any file cannot be read or has no good row.
+
+    `picture_folders` has, for each file, the folder that its pictures' paths start from. Without it none is read.
+    """
     tell: Progress = progress or (lambda *_: None)
     size, done = sum(path.stat().st_size for path in paths if path.is_file()), 0
 
@@ -49,11 +53,14 @@ def import_files(
                 if count % 500 == 0 or count == report.products:
                     tell("loading", count, report.products)
 
+        def folder_of(id: str) -> Path | None:
+            return picture_folders[reading.source_of(id)] if picture_folders else None
+
         if replace and reading.unidentified:
             replace = False
             report.notes.append(
                 f"nothing was deleted: {reading.unidentified} is bad and has no id, so it could be any product"
             )
-        changes = catalog.load(counted(), replace=replace, dry_run=dry_run, keep=reading.spared)
-    counts = {name: getattr(changes, name) for name in ("created", "updated", "unchanged", "deleted")}
+        changes = catalog.load(counted(), replace=replace, dry_run=dry_run, keep=reading.spared, folder_of=folder_of)
+    counts = {name: getattr(changes, name) for name in ("created", "updated", "unchanged", "deleted", "pictures")}
     return report.model_copy(update={**counts, "dry_run": dry_run})

@@ -33,6 +33,10 @@ class Reading:
     def products(self) -> Iterator[Product]:
         return self._stage.products()
 
+    def source_of(self, id: str) -> int:
+        """The position among the files of the one that this product came from."""
+        return self._stage.source_of(id)
+
     def read(self, file: DataFile, mapping: Mapping[str, str]) -> None:
         name, layout = file.path.name, Layout(file.notation, mapping)
         accepted, listed, rows = self._accepted, len(self.report.bad_rows), 0
@@ -85,7 +89,7 @@ class Reading:
 
     def _accept(self, file: str, line: int, product: Product) -> None:
         self._accepted += 1
-        if earlier := self._stage.add(product, file, line):
+        if earlier := self._stage.add(product, file, line, len(self.report.files)):
             where = f"line {line}" if earlier[0] == file else f"{file} line {line}"
             self.report.reject(*earlier, f"duplicate id {product.id!r}: {where} has it too, and is the one kept")
         else:

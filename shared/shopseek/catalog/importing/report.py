@@ -1,6 +1,8 @@
 """What an import did, for the command line to print and for jobs to store."""
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
+
+from ..albums import PictureReport
 
 BAD_ROWS_LISTED = 1_000
 
@@ -32,6 +34,7 @@ class ImportReport(BaseModel):
     files: list[FileReport] = []
     bad_row_count: int = 0
     bad_rows: list[BadRow] = []  # the first `BAD_ROWS_LISTED`
+    pictures: PictureReport = Field(default_factory=PictureReport)
     notes: list[str] = []
 
     def reject(self, file: str, line: int, cause: str) -> None:

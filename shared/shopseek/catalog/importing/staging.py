@@ -16,7 +16,7 @@ from .record import Record
 _SCHEMA = """
 PRAGMA journal_mode = OFF;
 PRAGMA synchronous = OFF;
-CREATE TABLE products (id TEXT PRIMARY KEY, file TEXT, line INTEGER, json BLOB);
+CREATE TABLE products (id TEXT PRIMARY KEY, file TEXT, line INTEGER, json BLOB, source INTEGER);
 CREATE TABLE grouped (name TEXT, record BLOB);
 CREATE INDEX grouped_by_name ON grouped (name);
 CREATE TABLE claims (child TEXT, parent TEXT, PRIMARY KEY (child, parent)) WITHOUT ROWID;
@@ -54,18 +54,21 @@ class Stage:
         yield from self._groups("SELECT name, record FROM unnamed ORDER BY name, rowid")
         self._db.execute("DELETE FROM unnamed")
 
-    def add(self, product: Product, file: str, line: int) -> tuple[str, int] | None:
+    def add(self, product: Product, file: str, line: int, source: int) -> tuple[str, int] | None:
         """Returns the file and line of the product that had this id before, if one did."""
-        row = (product.id, file, line, product.to_json())
-        if self._db.execute("INSERT OR IGNORE INTO products VALUES (?, ?, ?, ?)", row).rowcount:
+        row = (product.id, file, line, product.to_json(), source)
+        if self._db.execute("INSERT OR IGNORE INTO products VALUES (?, ?, ?, ?, ?)", row).rowcount:
             return None
         earlier: tuple[str, int] = self._db.execute("SELECT file, line FROM products WHERE id = ?", row[:1]).fetchone()
-        self._db.execute("REPLACE INTO products VALUES (?, ?, ?, ?)", row)
+        self._db.execute("REPLACE INTO products VALUES (?, ?, ?, ?, ?)", row)
         return earlier
 
     def products(self) -> Iterator[Product]:
         for (written,) in self._db.execute("SELECT json FROM products ORDER BY rowid"):
             yield Product.model_validate_json(written)
+
+    def source_of(self, id: str) -> int:
+        return int(self._db.execute("SELECT source FROM products WHERE id = ?", (id,)).fetchone()[0])
 
     def _groups(self, query: str) -> Iterator[tuple[str, list[Record]]]:
         for name, rows in groupby(self._db.execute(query), key=lambda row: row[0]):

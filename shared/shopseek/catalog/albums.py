@@ -1,0 +1,52 @@
+"""A product's picture vectors, stored beside it so that an edit or a reindex never has to fetch a picture again."""
+
+from dataclasses import dataclass, field
+
+import msgspec
+
+from .. import limits
+from .product import PublicProduct
+
+ALBUM = "pictures"  # the key of the record; its partition is the product's id
+BROKEN_LISTED = 100
+
+
+class Picture(msgspec.Struct, frozen=True):
+    vector: bytes  # int8
+    digest: bytes = b""  # of a local file, which can be replaced and keep its name
+
+
+class Album(msgspec.Struct, frozen=True):
+    model: str
+    pictures: dict[str, Picture] = {}  # by address or path
+
+    def vectors(self, product: PublicProduct) -> tuple[bytes, ...]:
+        """Of the pictures that the product has now."""
+        return tuple(self.pictures[source].vector for source in sources_of(product) if source in self.pictures)
+
+
+@dataclass(frozen=True)
+class BrokenPicture:
+    product_id: str
+    image: str
+    cause: str
+
+    def __str__(self) -> str:
+        return f"product {self.product_id!r}: the image {self.image!r} {self.cause}"
+
+
+@dataclass
+class PictureReport:
+    embedded: int = 0
+    pending: int = 0  # time ran out before they were tried
+    broken_count: int = 0
+    broken: list[BrokenPicture] = field(default_factory=list)  # the first `BROKEN_LISTED`
+
+    def reject(self, product_id: str, image: str, cause: str) -> None:
+        self.broken_count += 1
+        if len(self.broken) < BROKEN_LISTED:
+            self.broken.append(BrokenPicture(product_id, image[:200], cause))
+
+
+def sources_of(product: PublicProduct) -> list[str]:
+    return list(dict.fromkeys(filter(None, map(str.strip, product.images))))[: limits.IMAGES_EMBEDDED]

@@ -1,0 +1,1 @@
+"""Search by photo: catalog pictures and shoppers' photos as vectors."""

@@ -1,0 +1,52 @@
+"""From the bytes of an image file to upright RGB pixels, as a person would see them."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from io import BytesIO
+
+from PIL import Image, ImageOps, UnidentifiedImageError
+
+from .. import limits
+from ..errors import InvalidInput, TooLarge
+
+UPLOADS = ("JPEG", "PNG", "WebP")
+CATALOG_PICTURES = (*UPLOADS, "GIF", "AVIF")
+_LONGEST_SIDE = 1_024  # more than any encoder looks at
+
+
+def decode(content: bytes, formats: Sequence[str] = UPLOADS) -> Image.Image:
+    """The size is read from the header, so a pixel bomb is refused before it is unpacked."""
+    too_many = TooLarge(f"has more than {limits.IMAGE_PIXELS:,} pixels", "image")
+    try:
+        image = Image.open(BytesIO(content), formats=[name.upper() for name in formats])
+        if image.width * image.height > limits.IMAGE_PIXELS:
+            raise too_many
+        image.draft(None, (_LONGEST_SIDE, _LONGEST_SIDE))
+        image.load()
+        return _upright(_on_white(image))
+    except Image.DecompressionBombError:
+        raise too_many from None
+    except UnidentifiedImageError:
+        raise InvalidInput(f"is not a {', '.join(formats[:-1])} or {formats[-1]} image", "image") from None
+    except (OSError, ValueError, SyntaxError, EOFError):
+        raise InvalidInput("is damaged or cut short", "image") from None
+
+
+def _on_white(image: Image.Image) -> Image.Image:
+    """Under a transparent pixel there is any colour at all, and a shop's page shows white."""
+    if image.mode.startswith("I"):  # 16 bits of grey, which a plain conversion clips to white
+        image = image.convert("I").point(lambda value: value / 256).convert("L")
+    image = image.convert("RGBA" if image.has_transparency_data else "RGB")
+    image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
+    if image.mode == "RGB":
+        return image
+    flat = Image.new("RGB", image.size, "white")
+    flat.paste(image, mask=image)
+    flat.info = image.info
+    return flat
+
+
+def _upright(image: Image.Image) -> Image.Image:
+    with suppress(Exception):  # cameras write all sorts of broken EXIF round a perfectly good picture
+        ImageOps.exif_transpose(image, in_place=True)
+    return image

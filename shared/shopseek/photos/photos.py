@@ -1,0 +1,182 @@
+"""The image model, and the catalog's pictures as it sees them.
+
+A picture is embedded when its address is new to the product, when its local file has changed, or when the model has.
+Pillow and onnxruntime are imported on first use, so a shop that only searches text never loads them.
+"""
+
+import hashlib
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .. import formats
+from ..artifacts import Artifacts
+from ..backends.models import quantise, unit_vectors
+from ..backends.store import Record, Table, read
+from ..catalog.albums import ALBUM, Album, Picture, PictureReport, sources_of
+from ..catalog.catalog import CATALOG, Catalog, batches
+from ..catalog.indexer import PRODUCT, Indexer
+from ..catalog.product import Product
+from ..errors import Conflict, InvalidInput, NotConfigured, NotFound
+from ..settings import Settings
+
+if TYPE_CHECKING:
+    from ..backends.models.vision import ImageEncoder
+    from .fetching import Fetcher
+
+FolderOf = Callable[[str], Path | None]  # from a product's id to the folder of the file that it came from
+
+_THREADS, _PRODUCTS_AT_ONCE = 8, 64
+
+
+class Photos:
+    def __init__(self, settings: Settings, indexer: Indexer, artifacts: Artifacts) -> None:
+        self._settings, self._indexer, self._artifacts = settings, indexer, artifacts
+
+    @property
+    def enabled(self) -> bool:
+        return self._settings.image_model is not None
+
+    def require_working(self) -> None:
+        """So that a long import fails at its start, and not once products are written."""
+        encoder = self._encoder
+        from PIL import Image
+
+        encoder.embed(Image.new("RGB", (8, 8)))
+
+    def of_upload(self, content: bytes) -> bytes:
+        """The vector of a shopper's photo, which is not kept."""
+        self._require_searchable()
+        from .decoding import decode
+
+        return quantise(self._encoder.embed(decode(content)))
+
+    def of_product(self, id: str) -> bytes:
+        """The mean of a product's pictures; empty when it has none."""
+        self._require_searchable()
+        product, album = read(self._table, (id, PRODUCT), Product), read(self._table, (id, ALBUM), Album)
+        if product is None or not product.active:
+            raise NotFound("no product has this id", "id")
+        vectors = album.vectors(product) if album and album.model == self._encoder.name else ()
+        return quantise(unit_vectors(vectors).sum(axis=0))
+
+    def embed(
+        self,
+        products: Iterable[Product],
+        report: PictureReport,
+        *,
+        folder_of: FolderOf | None = None,
+        deadline: float | None = None,
+    ) -> list[str]:
+        """Store the vectors that are missing, and return the ids whose index entries are now behind.
+
+        `deadline` is on the monotonic clock. Work is saved as it goes, so a second call carries on from the first.
+        """
+        changed, pool = [], ThreadPoolExecutor(_THREADS, thread_name_prefix="picture")
+        try:
+            for batch in batches((p for p in products if p.active and p.images), _PRODUCTS_AT_ONCE):
+                changed += self._embed_batch(batch, report, pool, folder_of, deadline)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+        return changed
+
+    def catch_up(self, deadline: float | None = None) -> PictureReport:
+        """Embed and index whatever is missing anywhere in the catalog. Does nothing without a model."""
+        report = PictureReport()
+        if self.enabled:
+            changed = self.embed(Catalog(self._indexer, self._artifacts).products(), report, deadline=deadline)
+            for ids in batches(changed, 1_000):
+                self._indexer.sync_everywhere(ids)
+                self._artifacts.touch(CATALOG)
+        return report
+
+    def _embed_batch(
+        self,
+        products: Sequence[Product],
+        report: PictureReport,
+        pool: ThreadPoolExecutor,
+        folder_of: FolderOf | None,
+        deadline: float | None,
+    ) -> list[str]:
+        model, stored = self._encoder.name, self._table.get_many((product.id, ALBUM) for product in products)
+        albums = {id: formats.unpack(value, Album) for (id, _), value in stored.items()}
+        known = {id: album.pictures for id, album in albums.items() if album.model == model}
+        after: dict[str, dict[str, Picture]] = {product.id: {} for product in products}
+        started: list[tuple[str, str, Future[Picture | None]]] = []
+        for product in products:
+            folder = folder_of(product.id) if folder_of else None
+            for source in sources_of(product):
+                if earlier := known.get(product.id, {}).get(source):
+                    after[product.id][source] = earlier
+                if not earlier or (earlier.digest and folder):
+                    started.append((product.id, source, pool.submit(self._picture, source, folder, earlier, deadline)))
+        for id, source, future in started:
+            try:
+                picture = future.result(None if deadline is None else max(deadline - time.monotonic(), 0))
+            except TimeoutError:
+                report.pending += 1
+            except InvalidInput as error:
+                report.reject(id, source, error.message)
+                after[id].pop(source, None)
+            else:
+                if picture:
+                    after[id][source] = picture
+                    report.embedded += 1
+        changed = [id for id in after if (id in albums or after[id]) and albums.get(id) != Album(model, after[id])]
+        self._table.put_many([Record(id, ALBUM, formats.pack(Album(model, after[id]))) for id in changed])
+        return changed
+
+    def _picture(
+        self, source: str, folder: Path | None, earlier: Picture | None, deadline: float | None
+    ) -> Picture | None:
+        """None when it is as it was."""
+        from .decoding import CATALOG_PICTURES, decode
+        from .fetching import is_url, read_beside
+
+        if deadline is not None and time.monotonic() >= deadline:
+            raise TimeoutError
+        if is_url(source):
+            content, digest = self._fetcher.fetch(source), b""
+        elif folder:
+            content = read_beside(folder, source)
+            digest = hashlib.blake2b(content, digest_size=12).digest()
+            if earlier and earlier.digest == digest:
+                return None
+        else:
+            raise InvalidInput("is not an http or https address; only `shopseek import` reads paths")
+        if not (vector := quantise(self._encoder.embed(decode(content, CATALOG_PICTURES)))):
+            raise InvalidInput("is blank to the image model")
+        return Picture(vector, digest)
+
+    def _require_searchable(self) -> None:
+        model, index = self._encoder.name, self._indexer.generations.serving()
+        if index and self._indexer.picture_model(index) not in (None, model):
+            raise Conflict("the index holds another image model's vectors: import again, then `shopseek reindex`")
+
+    @property
+    def _table(self) -> Table:
+        return self._indexer.store.table("catalog")
+
+    @cached_property
+    def _encoder(self) -> "ImageEncoder":
+        if not self._settings.image_model:
+            raise NotConfigured(
+                "search by photo is off: set SHOPSEEK_IMAGE_MODEL to a folder with an ONNX image model, and import the "
+                "catalog again (docs/photos-and-conversation.md)"
+            )
+        from ..backends.models.folders import EXTRA
+
+        try:
+            from ..backends.models.vision import ImageEncoder
+        except ImportError:
+            raise NotConfigured(EXTRA) from None
+        return ImageEncoder(self._settings.image_model)
+
+    @cached_property
+    def _fetcher(self) -> "Fetcher":
+        from .fetching import Fetcher
+
+        return Fetcher(allows=lambda _: True) if self._settings.allow_private_image_hosts else Fetcher()
