@@ -107,10 +107,11 @@ class Autocomplete:
         shop, steps, typed = self.shop, Steps(), words(text)
         timeout_ms = shop.settings.step_timeout_ms if shop.store.remote else None
         known = (user_id or session_id) and steps.run("profile", lambda: self._visitor(user_id, session_id), timeout_ms)
+        popular = steps.run("queries", lambda: nightly.load(shop.artifacts, POPULAR, PopularQueries))
         sources = _Sources(
             listing.load(shop.artifacts, listing.NAMES, Names),
             listing.load(shop.artifacts, listing.EDITS, Edits),
-            steps.run("queries", lambda: nightly.load(shop.artifacts, POPULAR, PopularQueries)) or _NO_QUERIES,
+            popular or _NO_QUERIES,
             known or _Visitor(),
         )
         allowed = unblocked(shop.tunings.serving().blocked_suggestions, shop.settings.language)

@@ -31,7 +31,7 @@ from .profile import Profile, interest
 _FAVOURS = {"brand": 3.0, "category": 1.5, "tags": 1.0}  # what an affinity of 1 adds to the engine's score
 _FAVOURED_VALUES, _FAVOURED_PRODUCTS, _PRODUCT_FAVOUR = 2, 8, 3.0
 _HALF_INTEREST = 2.0
-_HISTORY_HALF_LIFE = 45 * DAY
+_HISTORY_HALF_LIFE = 120 * DAY
 _FAINT_PREDICTION = 0.02  # a best prediction near this is little more than chance, and is not scaled up to 1
 _NO_MODEL, _NO_ENGAGEMENT = Collaborative(), Engagement()
 

@@ -8,6 +8,7 @@ are kept apart, as of the last touch, so that they can be faded to any later mom
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from heapq import nlargest
+from operator import itemgetter
 
 import msgspec
 
@@ -37,9 +38,11 @@ class Profile(msgspec.Struct, frozen=True, omit_defaults=True, gc=False):
     interests: list[str] = []
 
     def affinities(self, now: float) -> dict[str, float]:
-        """From 0 to 1: the share of the shopper's attention that went to each `facet=value`."""
+        """From 0 to 1, strongest first: the share of the shopper's attention that went to each `facet=value`."""
         total = faded(self.total, now - self.at) + _DOUBT
-        return {value: faded(sums, now - self.at) / total for value, sums in self.values.items()}
+        browsing, buying = (faded(unit, now - self.at) / total for unit in ((1, 0), (0, 1)))
+        shares = [(value, sums[0] * browsing + sums[1] * buying) for value, sums in self.values.items()]
+        return dict(sorted(shares, key=itemgetter(1), reverse=True))
 
     def certainty(self, now: float) -> float:
         total = faded(self.total, now - self.at)
@@ -71,7 +74,7 @@ def with_touches(profile: Profile, added: Iterable[tuple[str, Touch]], oldest: f
         if (room := room - len(id.encode()) - _TOUCH_BYTES * len(kept[id])) < 0:
             break
         touches[id] = kept[id]
-    latest = nlargest(10, touches, key=lambda id: touches[id][0])  # however faint beside years of orders
+    latest = sorted(touches, key=lambda id: -touches[id][0][0])[:10]  # however faint beside years of orders
     strongest = list(dict.fromkeys([*list(touches)[:_TELLING_PRODUCTS], *latest]))
     return msgspec.structs.replace(profile, touches=touches, strongest=strongest, at=at)
 

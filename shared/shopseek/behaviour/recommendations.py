@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from ..shop import Shop
 
 _SPARE, _SEEDS, _FLOOR = 40, 5, 0.05
-_DEMAND_POWER, _DEMAND_SHARE = 0.25, 0.2
+_DEMAND_POWER, _DEMAND_SHARE = 0.15, 0.05
 
 
 @dataclass(frozen=True)

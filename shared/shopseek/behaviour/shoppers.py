@@ -95,7 +95,7 @@ class Shoppers:
     def describe(self, user_id: str) -> ProfileReply:
         profile, now = next(iter(self.profiles(user_id, None)), Profile()), time.time()
         facets: dict[str, dict[str, float]] = defaultdict(dict)
-        for value, affinity in sorted(profile.affinities(now).items(), key=lambda item: -item[1]):
+        for value, affinity in profile.affinities(now).items():
             facet, _, name = value.partition("=")
             facets[facet][name] = round(affinity, 3)
         products = nlargest(_PRODUCTS_SHOWN, ((interest(profile.touches[id], now), id) for id in profile.strongest))

@@ -38,7 +38,7 @@ def summarise(shoppers: Shoppers, chat: "Chat", user_ids: Iterable[str]) -> int:
         if failures == _MOST_FAILURES or time.monotonic() > deadline:
             break
         for profile in shoppers.profiles(user_id, None):
-            facts = {"affinities": list(profile.values), "price_sensitivity": profile.price_sensitivity}
+            facts = {"affinities": list(profile.affinities(profile.at)), "price_sensitivity": profile.price_sensitivity}
             try:
                 answer = chat.ask(_INSTRUCTIONS, facts, ShopperSummary, timeout_ms=20_000)
             except Unavailable as error:

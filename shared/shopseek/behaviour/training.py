@@ -19,8 +19,8 @@ from .collaborative import Collaborative, Links
 from .events import DAY, WEIGHTS
 from .journal import Journal
 
-_HALF_LIFE, _DEMAND_HALF_LIFE = 60 * DAY, 10 * DAY
-_EASE_PRODUCTS, _RIDGE, _DAMPING = 4_000, 60.0, 0.25
+_HALF_LIFE, _DEMAND_HALF_LIFE = 45 * DAY, 8 * DAY
+_EASE_PRODUCTS, _RIDGE, _DAMPING = 4_000, 22.0, 0.1
 _EASE_LINKS, _NEAREST_LINKS, _NEAREST_WEIGHT = 200, 20, 0.1
 _LONGEST_HISTORY, _BLOCK_CELLS = 1_000, 4_000_000
 

@@ -55,7 +55,7 @@ def _adjusted(artifacts: Artifacts, revisions: Sequence["Revision"]) -> Lexicon 
         version = artifacts.current(LEXICON)
         if (content := _stored(artifacts, version)) is None:
             break
-        lexicon = decode_lexicon(content)
+        lexicon: Lexicon = decode_lexicon(content)
         lexicon.absorb(new for _, new in revisions if new)
         lexicon.absorb((old for old, _ in revisions if old), -1)
         try:

@@ -22,7 +22,7 @@ class Weights(Model):
     margin: Weight = 0.01
     boost: Weight = 0.2
     seasonal: Weight = 0.15
-    engagement: Weight = Field(1.0, description="What shoppers chose after the same query.")
+    engagement: Weight = Field(0.4, description="What shoppers chose after the same query.")
     taste: Weight = Field(0.2, description="The shopper's brands, categories, tags and price level.")
     repeat: Weight = Field(0.2, description="What the shopper has looked at or bought.")
     collaborative: Weight = Field(0.2, description="What shoppers with a like history chose.")
