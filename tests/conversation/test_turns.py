@@ -114,6 +114,10 @@ def test_an_unrelated_query_starts_afresh(api, words):
     assert (ids(reply), reply["continued"]) == (ids(api.search(words)), False)
 
 
+def test_a_second_kind_of_product_starts_afresh(api):
+    assert not talk(api, "north peak", "boots", "laptop")["continued"]
+
+
 def test_a_purpose_reorders_and_its_chip_comes_off_for_good(api):
     reply = talk(api, "laptop", "for students")
     assert ids(reply)[0] == "h3"

@@ -16,6 +16,7 @@ from functools import lru_cache
 from ..backends.index.entry import Entry, fold_value
 from ..backends.index.retrieval import Between, Term
 from ..query.folding import fold
+from ..query.lexicon import Lexicon
 from ..query.mentions import Mention, Mentions
 from ..query.prices import PriceBound, take_price
 from ..query.query import Chip, Query
@@ -141,12 +142,12 @@ def _is_another_search(query: Query, before: Outcome, matches: Sequence[Entry]) 
     """A kind of product only refines a search that had named none, as "headphones" does after "Sonara"."""
     if not any(all(_has_term(entry, term) for term in query.terms) for entry in matches):
         return True
-    return _names_a_kind(query, before) and _names_a_kind(before.query, before)
+    lexicon = before.reader.interpreter.lexicon
+    return _is_kind(query.terms[query.head], lexicon) and any(_is_kind(term, lexicon) for term in before.query.terms)
 
 
-def _names_a_kind(query: Query, outcome: Outcome) -> bool:
-    forms = query.terms[query.head].forms[:2] if query.terms else ()
-    return any(outcome.reader.interpreter.lexicon.kindness(form.tokens[-1]) >= _NAMES_A_KIND for form in forms)
+def _is_kind(term: Term, lexicon: Lexicon) -> bool:
+    return any(lexicon.kindness(form.tokens[-1]) >= _NAMES_A_KIND for form in term.forms[:2])
 
 
 def _has_term(entry: Entry, term: Term) -> bool:
