@@ -1,4 +1,4 @@
-# OpenSearch and DynamoDB for development, on loopback and without authentication:
+# OpenSearch, DynamoDB and S3 for development, on loopback and without authentication:
 #
 #   docker compose -f infra/compose.yaml up --wait
 #   SHOPSEEK_TEST_OPENSEARCH_URL=http://127.0.0.1:9200 make test
@@ -25,6 +25,10 @@ services:
     image: amazon/dynamodb-local:2.5.4
     command: -jar DynamoDBLocal.jar -inMemory -sharedDb -disableTelemetry
     ports: ["127.0.0.1:8001:8000"]
+
+  s3:  # SHOPSEEK_S3_URL=http://127.0.0.1:8002, for `sam local`; likewise
+    image: motoserver/moto:5.1.0
+    ports: ["127.0.0.1:8002:5000"]
 
 volumes:
   opensearch:

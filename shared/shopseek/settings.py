@@ -30,6 +30,7 @@ class Settings(BaseModel):
 
     admin_key: SecretStr | None = None
     token_secret: SecretStr | None = None
+    secret_ids: Annotated[tuple[str, ...], _comma_separated] = ()  # in Secrets Manager; read by the Lambda functions
     cors_origins: Annotated[tuple[str, ...], _comma_separated] = ("*",)
 
     # Naming an outside service selects it in place of the embedded backend.

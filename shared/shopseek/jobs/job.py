@@ -13,7 +13,7 @@ from ..files.row import DateOrder, DecimalMark
 
 Kind = Literal["reindex", "rollback", "import"]
 Status = Literal["queued", "running", "succeeded", "failed"]
-Step = Literal["reading", "loading", "filling", "checking", "pruning", "swapping"]
+Step = Literal["reading", "loading", "pictures", "filling", "checking", "pruning", "swapping"]
 
 
 class Job(BaseModel):

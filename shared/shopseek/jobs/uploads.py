@@ -1,17 +1,19 @@
 """Import a catalog file that is in the blobs: one that the console sent, or one dropped in the bucket.
 
 Each part reads the whole file, which is the quick half, and loads its products from where the last part stopped. So a
-file that cannot be read changes nothing, and `replace` deletes only once every product is in.
+file that cannot be read changes nothing, and `replace` deletes only once every product is in. Pictures,
+which are far slower than text, come after that in parts of their own.
 """
 
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from .. import formats
-from ..catalog.catalog import CATALOG, Changes
+from ..catalog.catalog import CATALOG, Catalog, Changes
 from ..catalog.importing import ImportReport, Reading, read_products
 from ..catalog.product import Product
 from ..errors import InvalidInput, NotFound, Unavailable
@@ -28,12 +30,18 @@ _REPORT_BYTES = 300_000
 
 def run(shop: Shop, part: Part) -> bool:
     """Whether the job is done."""
-    work, options = part.work, part.work.options
+    if part.work.job.step != "pictures" and not _load(shop, part):
+        return False
+    return part.work.options.dry_run or not shop.photos.enabled or _embed_pictures(shop, part)
+
+
+def _load(shop: Shop, part: Part) -> bool:
+    work, options, catalog = part.work, part.work.options, Catalog(shop.indexer, shop.artifacts)
     with _read(shop, part) as reading:
         report = work.job.report = work.job.report or _storable(reading.report)
         report.dry_run = options.dry_run
         if work.loaded < report.products:
-            _count(report, shop.catalog.load(_next_products(reading, part), dry_run=options.dry_run))
+            _count(report, catalog.load(_next_products(reading, part), dry_run=options.dry_run))
             work.loaded = work.job.done
             part.advance("loading", work.loaded, report.products)
             if work.loaded < report.products:
@@ -42,10 +50,24 @@ def run(shop: Shop, part: Part) -> bool:
             report.notes.append(f"nothing was deleted: {reading.unidentified} is bad and has no id")
         elif options.replace:
             keep = {product.id for product in reading.products()} | reading.spared
-            _count(report, shop.catalog.load([], replace=True, dry_run=options.dry_run, keep=keep))
+            _count(report, catalog.load([], replace=True, dry_run=options.dry_run, keep=keep))
     if not options.dry_run:  # after a crash the load finds nothing changed, and would tell no one
         shop.artifacts.touch(CATALOG)
     return True
+
+
+def _embed_pictures(shop: Shop, part: Part) -> bool:
+    """A part that embeds none is the last, or slow and broken addresses could fill every part. The schedule goes on."""
+    job = part.work.job
+    if job.step != "pictures":
+        part.advance("pictures", job.done, job.total)
+        return False
+    latest = shop.photos.catch_up(part.deadline)
+    if job.report:
+        embedded = job.report.pictures.embedded + latest.embedded
+        job.report.pictures = replace(latest, embedded=embedded, broken=latest.broken[:_BAD_ROWS_KEPT])
+    part.advance("pictures", job.done, job.total)
+    return not (latest.pending and latest.embedded)
 
 
 def tidy(shop: Shop, work: Work) -> None:

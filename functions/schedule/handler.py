@@ -1,0 +1,33 @@
+"""The Lambda entry point. Each task has its own schedule, and so its own fifteen minutes."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from ..web.lambda_runtime import Event, observed, open_shop
+
+_PICTURE_SECONDS = 600  # what is left over waits for the next run
+
+shop = open_shop()
+
+
+def _retrain() -> None:
+    from shopseek.learning.schedule import retrain
+
+    retrain(shop)
+
+
+TASKS: dict[str, Callable[[], object]] = {
+    "trending": lambda: shop.trending.refresh(),
+    "pictures": lambda: shop.photos.catch_up(time.monotonic() + _PICTURE_SECONDS),
+    "rebuild": lambda: shop.rebuild.run(),
+    "retrain": _retrain,
+}
+
+
+@observed
+def handler(event: Event, context: Any) -> dict[str, str]:
+    if (task := event.get("task")) not in TASKS:
+        raise ValueError(f"`task` must be one of {', '.join(TASKS)}")
+    TASKS[task]()
+    return {"finished": task}

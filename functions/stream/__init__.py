@@ -1,0 +1,1 @@
+"""Follows the events table, and files each event for trends and reports."""

@@ -1,0 +1,29 @@
+"""A function's routes behind API Gateway."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from fastapi import APIRouter
+from mangum import Mangum
+
+from shopseek.errors import ShopseekError
+from shopseek.shop import Shop
+
+from .app import build_app
+from .lambda_runtime import Event, Handler, observed, open_shop
+from .logs import logger
+
+
+def http_handler(routers: Iterable[APIRouter], ready: Callable[[Shop], object]) -> Handler:
+    """`ready` also runs at start, so that the first shopper's optional steps do not time out on imports."""
+    shop = open_shop()
+    adapter = Mangum(build_app(shop, routers, ready), lifespan="off")  # a lifespan would run on every invocation
+    try:
+        ready(shop)
+    except ShopseekError as error:  # each request then gets a 503 that says why, which a failed start would not
+        logger.warning("starting without a backend: %s", error)
+
+    def handler(event: Event, context: Any) -> Any:
+        return adapter(event, context)
+
+    return observed(handler)

@@ -1,0 +1,1 @@
+"""Works on jobs, and starts those that a dropped file or the schedule asks for."""

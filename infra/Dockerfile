@@ -1,0 +1,45 @@
+# Three images, each the one before plus what its functions need. template.yaml picks one and names the handler.
+#
+#   light    pages, ingest, autocomplete, trending, stream
+#   search   search
+#   full     reindex, admin, worker, schedule
+#
+# None has the embedded engines or a web server. tests/deploy/test_images.py replays these steps, so paths stay
+# relative to /app.
+
+FROM python:3.11-slim-bookworm AS base
+WORKDIR /app
+ENV PIP_NO_CACHE_DIR=1 PIP_CONSTRAINT=constraints.txt PYTHONDONTWRITEBYTECODE=1 LAMBDA_TASK_ROOT=/app
+COPY constraints.txt ./
+ENTRYPOINT ["python", "-m", "awslambdaric"]
+
+FROM base AS package
+COPY pyproject.toml README.md LICENSE ./
+COPY shared shared
+COPY functions functions
+RUN pip install --no-deps --target built .
+
+# The libraries are in stages of their own, so that a change to the code installs none of them again.
+FROM base AS light-libraries
+RUN pip install awslambdaric==4.2.2 aws-lambda-powertools aws-xray-sdk boto3 fastapi mangum msgspec pyjwt \
+    pystemmer rapidfuzz
+
+FROM light-libraries AS search-libraries
+RUN pip install events numpy openai pyspellchecker requests safetensors
+# These three would bring gRPC and the Hugging Face client, which nothing here calls.
+RUN pip install --no-deps opensearch-py tokenizers wordllama
+COPY infra/models models
+RUN if [ -n "$(ls models)" ]; then pip install onnxruntime pillow; fi
+
+FROM search-libraries AS full-libraries
+RUN apt-get update && apt-get install --yes --no-install-recommends libgomp1 && rm -rf /var/lib/apt/lists
+RUN pip install charset-normalizer defusedxml ijson lightgbm openpyxl scipy
+
+FROM light-libraries AS light
+COPY --from=package /app/built ./
+
+FROM search-libraries AS search
+COPY --from=package /app/built ./
+
+FROM full-libraries AS full
+COPY --from=package /app/built ./

@@ -1,0 +1,562 @@
+AWSTemplateFormatVersion: "2010-09-09"
+Transform: AWS::Serverless-2016-10-31
+Description: Shopseek, product search for an online shop. docs/deploying.md explains it; tests/deploy holds it to the code.
+
+Parameters:
+  CorsOrigins: {Type: CommaDelimitedList, Default: "*", Description: The origins of the pages that may call the API.}
+  RequestsPerSecond: {Type: Number, Default: 500, MinValue: 1, Description: Above this a route answers 429.}
+  AlarmEmail: {Type: String, Default: "", Description: Where alarms are sent.}
+  SettingsSecretArn: {Type: String, Default: "", Description: "Your own secret, a JSON object of further settings."}
+  OpenSearchUrl: {Type: String, Default: "", Description: An existing endpoint. Leave empty to create a domain.}
+  OpenSearchAuth: {Type: String, Default: sigv4, AllowedValues: [sigv4, basic], Description: Basic needs SettingsSecretArn.}
+  OpenSearchDomain: {Type: String, Default: shopseek, AllowedPattern: "[a-z][a-z0-9-]{2,27}", Description: The new or existing domain's name.}
+  OpenSearchIndex: {Type: String, Default: products, AllowedPattern: "[a-z0-9][a-z0-9_-]*"}
+  OpenSearchInstanceType: {Type: String, Default: t3.medium.search}
+  OpenSearchNodes: {Type: Number, Default: 1, AllowedValues: [1, 3], Description: Three are spread over three zones.}
+  OpenSearchGigabytes: {Type: Number, Default: 20, MinValue: 10, Description: Of each node's disk.}
+  Language: {Type: String, Default: english}
+  Embedder: {Type: String, Default: static, AllowedValues: [static, onnx, openai]}
+  EmbedderModel: {Type: String, Default: "", Description: An OpenAI model's name or models/FOLDER.}
+  ImageModel: {Type: String, Default: "", Description: models/FOLDER turns on search by photo.}
+  ChatUses: {Type: String, Default: "", Description: What a language model is used for.}
+  RetentionDays: {Type: Number, Default: 365, MinValue: 1, Description: How long shoppers' events are kept.}
+
+Conditions:
+  NewDomain: !Equals [!Ref OpenSearchUrl, ""]
+  ThreeZones: !Equals [!Ref OpenSearchNodes, 3]
+  HasEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
+  HasSettingsSecret: !Not [!Equals [!Ref SettingsSecretArn, ""]]
+
+Globals:
+  HttpApi:
+    CorsConfiguration:
+      AllowOrigins: !Ref CorsOrigins
+      AllowMethods: ["*"]
+      AllowHeaders: ["*", authorization] # a browser does not count `authorization` among `*`
+      ExposeHeaders: [x-trace-id]
+      MaxAge: 7200
+    DefaultRouteSettings: {ThrottlingRateLimit: !Ref RequestsPerSecond, ThrottlingBurstLimit: !Ref RequestsPerSecond}
+  Function:
+    MemorySize: 1024
+    Timeout: 29
+    Tracing: Active
+    LoggingConfig: {LogGroup: !Ref Logs}
+    Environment:
+      Variables:
+        POWERTOOLS_SERVICE_NAME: !Ref AWS::StackName
+        SHOPSEEK_SECRET_IDS: !Sub "${AdminKey},${TokenSecret},${SettingsSecretArn}"
+        SHOPSEEK_CORS_ORIGINS: !Join [",", !Ref CorsOrigins]
+        SHOPSEEK_OPENSEARCH_URL: !If [NewDomain, !Sub "https://${Domain.DomainEndpoint}", !Ref OpenSearchUrl]
+        SHOPSEEK_OPENSEARCH_AUTH: !Ref OpenSearchAuth
+        SHOPSEEK_OPENSEARCH_INDEX: !Ref OpenSearchIndex
+        SHOPSEEK_DYNAMODB_PREFIX: !Ref AWS::StackName
+        SHOPSEEK_S3_BUCKET: !Ref Bucket
+        SHOPSEEK_JOBS_QUEUE_URL: !Ref JobsQueue
+        SHOPSEEK_LANGUAGE: !Ref Language
+        SHOPSEEK_EMBEDDER: !Ref Embedder
+        SHOPSEEK_EMBEDDER_MODEL: !Ref EmbedderModel
+        SHOPSEEK_IMAGE_MODEL: !Ref ImageModel
+        SHOPSEEK_CHAT_USES: !Ref ChatUses
+        SHOPSEEK_RETENTION_DAYS: !Ref RetentionDays
+        # For infra/sam-local.json: `sam local` overrides only the variables that are declared.
+        SHOPSEEK_ADMIN_KEY: ""
+        SHOPSEEK_DYNAMODB_URL: ""
+        SHOPSEEK_S3_URL: ""
+
+Resources:
+  # Functions that anyone may call. None can change the catalog, the index, the settings or an artifact.
+
+  SearchFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {DockerContext: ., Dockerfile: infra/Dockerfile, DockerBuildTarget: search}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [shopseek_functions.search.handler.handler]}
+      MemorySize: 1769 # one whole core
+      Policies: [!Ref Start, !Ref ReadIndex, !Ref ReadCatalog, !Ref RecordEvents, !Ref UseCache]
+      Events:
+        Health: {Type: HttpApi, Properties: {Method: GET, Path: /health}}
+        Search: {Type: HttpApi, Properties: {Method: ANY, Path: /search}}
+        SearchMore: {Type: HttpApi, Properties: {Method: ANY, Path: "/search/{rest+}"}}
+        Feed: {Type: HttpApi, Properties: {Method: GET, Path: /recommendations}}
+        OfProduct: {Type: HttpApi, Properties: {Method: GET, Path: "/products/{id}/{view}"}}
+        InstantSearch: {Type: HttpApi, Properties: {Method: POST, Path: "/1/indexes/{rest+}"}}
+
+  AutocompleteFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {DockerContext: ., Dockerfile: infra/Dockerfile, DockerBuildTarget: light}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [shopseek_functions.autocomplete.handler.handler]}
+      Policies:
+        - !Ref Start
+        - Statement:
+            - {Effect: Allow, Action: [dynamodb:BatchGetItem], Resource: [!GetAtt ShoppersTable.Arn]}
+            - {Effect: Allow, Action: [dynamodb:Query], Resource: [!GetAtt CountersTable.Arn]}
+      Events:
+        Autocomplete: {Type: HttpApi, Properties: {Method: GET, Path: /autocomplete}}
+
+  TrendingFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {DockerContext: ., Dockerfile: infra/Dockerfile, DockerBuildTarget: light}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [shopseek_functions.trending.handler.handler]}
+      Policies: [!Ref Start, !Ref ReadCatalog]
+      Events:
+        Trending: {Type: HttpApi, Properties: {Method: GET, Path: /trending}}
+
+  IngestFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {DockerContext: ., Dockerfile: infra/Dockerfile, DockerBuildTarget: light}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [shopseek_functions.ingest.handler.handler]}
+      Policies: [!Ref Start, !Ref ReadCatalog, !Ref RecordEvents]
+      Events:
+        Events: {Type: HttpApi, Properties: {Method: POST, Path: /events}}
+        Insights: {Type: HttpApi, Properties: {Method: POST, Path: /1/events}}
+
+  PagesFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {DockerContext: ., Dockerfile: infra/Dockerfile, DockerBuildTarget: light}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [shopseek_functions.pages.handler.handler]}
+      MemorySize: 512
+      Environment: {Variables: {SHOPSEEK_SECRET_IDS: ""}}
+      Events:
+        Default: {Type: HttpApi} # every address that no other function has
+
+  # Functions behind the admin key.
+
+  ReindexFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {DockerContext: ., Dockerfile: infra/Dockerfile, DockerBuildTarget: full}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [shopseek_functions.reindex.handler.handler]}
+      MemorySize: 1769
+      Policies:
+        - !Ref Start
+        - !Ref ReadIndex
+        - !Ref ReadCatalog
+        - !Ref ChangeCatalog
+        - !Ref Publish
+        - Statement:
+            - {Effect: Allow, Action: [s3:PutObject], Resource: [!Sub "${Bucket.Arn}/uploads/*"]}
+            - {Effect: Allow, Action: [sqs:SendMessage], Resource: [!GetAtt JobsQueue.Arn]}
+      Events:
+        Products: {Type: HttpApi, Properties: {Method: ANY, Path: "/products/{rest+}"}}
+        Reindex: {Type: HttpApi, Properties: {Method: POST, Path: /reindex}}
+        Rollback: {Type: HttpApi, Properties: {Method: POST, Path: /reindex/rollback}}
+        Imports: {Type: HttpApi, Properties: {Method: POST, Path: /imports}}
+        Jobs: {Type: HttpApi, Properties: {Method: GET, Path: /jobs}}
+        Job: {Type: HttpApi, Properties: {Method: GET, Path: "/jobs/{id}"}}
+
+  AdminFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {DockerContext: ., Dockerfile: infra/Dockerfile, DockerBuildTarget: full}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [shopseek_functions.admin.handler.handler]}
+      MemorySize: 1769
+      Policies: [!Ref Start, !Ref ReadIndex, !Ref ReadCatalog, !Ref RecordEvents, !Ref FileEvents, !Ref Publish, !Ref UseCache]
+      Events:
+        Settings: {Type: HttpApi, Properties: {Method: ANY, Path: /settings}}
+        SettingsMore: {Type: HttpApi, Properties: {Method: ANY, Path: "/settings/{rest+}"}}
+        Users: {Type: HttpApi, Properties: {Method: ANY, Path: "/users/{rest+}"}}
+        Analytics: {Type: HttpApi, Properties: {Method: GET, Path: "/analytics/{rest+}"}}
+
+  # Functions with no address.
+
+  WorkerFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {DockerContext: ., Dockerfile: infra/Dockerfile, DockerBuildTarget: full}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [shopseek_functions.worker.handler.handler]}
+      MemorySize: 3008
+      Timeout: 900
+      EphemeralStorage: {Size: 10240}
+      Environment: {Variables: {SHOPSEEK_BACKEND_TIMEOUT_MS: "20000"}}
+      RecursiveLoop: Allow # each part queues the next, and Lambda would stop that at the sixteenth
+      DeadLetterQueue: {Type: SQS, TargetArn: !GetAtt DeadLetters.Arn}
+      Policies:
+        - !Ref Start
+        - !Ref ReadIndex
+        - !Ref ReadCatalog
+        - !Ref ChangeCatalog
+        - !Ref Publish
+        - Statement:
+            - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn]}
+            - {Effect: Allow, Action: [s3:GetObject], Resource: [!Sub "${Bucket.Arn}/imports/*"]}
+            - {Effect: Allow, Action: [s3:GetObject, s3:DeleteObject], Resource: [!Sub "${Bucket.Arn}/uploads/*"]}
+            - {Effect: Allow, Action: [sqs:SendMessage], Resource: [!GetAtt JobsQueue.Arn]}
+            - Effect: Allow
+              Action: [es:ESHttpDelete]
+              Resource: [!Sub "arn:${AWS::Partition}:es:*:${AWS::AccountId}:domain/${OpenSearchDomain}/${OpenSearchIndex}.*"]
+      Events:
+        Part: {Type: SQS, Properties: {Queue: !GetAtt JobsQueue.Arn, BatchSize: 1}}
+        Nightly: {Type: Schedule, Properties: {Schedule: "cron(0 4 * * ? *)", Input: '{"task": "reindex"}'}}
+        DroppedFile:
+          Type: EventBridgeRule
+          Properties:
+            Pattern:
+              source: [aws.s3]
+              detail-type: [Object Created]
+              detail: {bucket: {name: [!Ref Bucket]}, object: {key: [{prefix: imports/}]}}
+
+  StreamFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {DockerContext: ., Dockerfile: infra/Dockerfile, DockerBuildTarget: light}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [shopseek_functions.stream.handler.handler]}
+      Timeout: 120
+      Environment: {Variables: {SHOPSEEK_BACKEND_TIMEOUT_MS: "20000"}}
+      Policies: [!Ref Start, !Ref ReadCatalog, !Ref RecordEvents, !Ref FileEvents]
+      Events:
+        Stored:
+          Type: DynamoDB
+          Properties:
+            Stream: !GetAtt EventsTable.StreamArn
+            StartingPosition: TRIM_HORIZON
+            BatchSize: 500
+            MaximumBatchingWindowInSeconds: 5
+            BisectBatchOnFunctionError: true
+            MaximumRetryAttempts: 20
+            DestinationConfig: {OnFailure: {Type: SQS, Destination: !GetAtt DeadLetters.Arn}}
+            FilterCriteria: {Filters: [{Pattern: '{"eventName": ["INSERT", "MODIFY"]}'}]}
+
+  ScheduleFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {DockerContext: ., Dockerfile: infra/Dockerfile, DockerBuildTarget: full}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [shopseek_functions.schedule.handler.handler]}
+      MemorySize: 3008
+      Timeout: 900
+      EphemeralStorage: {Size: 10240}
+      Environment: {Variables: {SHOPSEEK_BACKEND_TIMEOUT_MS: "20000"}}
+      DeadLetterQueue: {Type: SQS, TargetArn: !GetAtt DeadLetters.Arn}
+      Policies:
+        - !Ref Start
+        - !Ref ReadIndex
+        - !Ref ReadCatalog
+        - !Ref ChangeCatalog
+        - !Ref RecordEvents
+        - !Ref FileEvents
+        - !Ref Publish
+        - Statement:
+            - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn, !GetAtt EventsTable.Arn]}
+            - {Effect: Allow, Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:BatchWriteItem], Resource: [!GetAtt CacheTable.Arn]}
+      Events:
+        Trending: {Type: Schedule, Properties: {Schedule: rate(5 minutes), Input: '{"task": "trending"}'}}
+        Pictures: {Type: Schedule, Properties: {Schedule: "cron(0 2 * * ? *)", Input: '{"task": "pictures"}'}}
+        Rebuild: {Type: Schedule, Properties: {Schedule: "cron(0 3 * * ? *)", Input: '{"task": "rebuild"}'}}
+        Retrain: {Type: Schedule, Properties: {Schedule: "cron(30 3 * * ? *)", Input: '{"task": "retrain"}'}}
+
+  # What a role may be given. SAM adds logs, traces, and the function's own event source and dead letters.
+
+  Start: # secrets, and the artifacts that the pointers in the control table name
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: [secretsmanager:GetSecretValue]
+            Resource: [!Ref AdminKey, !Ref TokenSecret, !If [HasSettingsSecret, !Ref SettingsSecretArn, !Ref AWS::NoValue]]
+          - {Effect: Allow, Action: [dynamodb:GetItem, dynamodb:Query], Resource: [!GetAtt ControlTable.Arn]}
+          - {Effect: Allow, Action: [s3:GetObject], Resource: [!Sub "${Bucket.Arn}/artifacts/*"]}
+
+  ReadIndex:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: [es:ESHttpGet]
+            Resource: [!Sub "arn:${AWS::Partition}:es:*:${AWS::AccountId}:domain/${OpenSearchDomain}/${OpenSearchIndex}/_mapping"]
+          - Effect: Allow
+            Action: [es:ESHttpPost]
+            Resource: [!Sub "arn:${AWS::Partition}:es:*:${AWS::AccountId}:domain/${OpenSearchDomain}/${OpenSearchIndex}.*/_search"]
+          - Effect: Deny # `*` matches slashes too, so the above would let `/_doc/_search` write a document
+            Action: [es:ESHttpPost]
+            Resource: [!Sub "arn:${AWS::Partition}:es:*:${AWS::AccountId}:domain/${OpenSearchDomain}/*/*/_search"]
+
+  ReadCatalog:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: [dynamodb:GetItem, dynamodb:BatchGetItem], Resource: [!GetAtt CatalogTable.Arn]}
+
+  ChangeCatalog: # the first write to an empty cluster also makes the index and its alias
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: [dynamodb:PutItem, dynamodb:BatchWriteItem], Resource: [!GetAtt CatalogTable.Arn]}
+          - Effect: Allow
+            Action: [es:ESHttpGet, es:ESHttpPut, es:ESHttpPost]
+            Resource: [!Sub "arn:${AWS::Partition}:es:*:${AWS::AccountId}:domain/${OpenSearchDomain}/${OpenSearchIndex}.*"]
+          - Effect: Allow
+            Action: [es:ESHttpPost]
+            Resource: [!Sub "arn:${AWS::Partition}:es:*:${AWS::AccountId}:domain/${OpenSearchDomain}/_aliases"]
+
+  RecordEvents:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:BatchWriteItem]
+            Resource: [!GetAtt EventsTable.Arn, !GetAtt ShoppersTable.Arn]
+
+  FileEvents:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:BatchWriteItem]
+            Resource: [!GetAtt CountersTable.Arn]
+
+  UseCache:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:BatchWriteItem]
+            Resource: [!GetAtt CacheTable.Arn]
+
+  Publish:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: [dynamodb:PutItem, dynamodb:BatchWriteItem], Resource: [!GetAtt ControlTable.Arn]}
+          - {Effect: Allow, Action: [s3:PutObject, s3:DeleteObject], Resource: [!Sub "${Bucket.Arn}/artifacts/*"]}
+          - {Effect: Allow, Action: [s3:ListBucket], Resource: [!GetAtt Bucket.Arn]}
+
+  # Data. What cannot be made again outlives the stack.
+
+  CatalogTable:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      TableName: !Sub "${AWS::StackName}-catalog"
+      BillingMode: PAY_PER_REQUEST
+      KeySchema: [{AttributeName: pk, KeyType: HASH}, {AttributeName: sk, KeyType: RANGE}]
+      AttributeDefinitions: [{AttributeName: pk, AttributeType: S}, {AttributeName: sk, AttributeType: S}]
+      TimeToLiveSpecification: {AttributeName: expires_at, Enabled: true}
+      PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
+
+  ControlTable:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      TableName: !Sub "${AWS::StackName}-control"
+      BillingMode: PAY_PER_REQUEST
+      KeySchema: [{AttributeName: pk, KeyType: HASH}, {AttributeName: sk, KeyType: RANGE}]
+      AttributeDefinitions: [{AttributeName: pk, AttributeType: S}, {AttributeName: sk, AttributeType: S}]
+      TimeToLiveSpecification: {AttributeName: expires_at, Enabled: true}
+      PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
+
+  EventsTable:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      TableName: !Sub "${AWS::StackName}-events"
+      BillingMode: PAY_PER_REQUEST
+      KeySchema: [{AttributeName: pk, KeyType: HASH}, {AttributeName: sk, KeyType: RANGE}]
+      AttributeDefinitions: [{AttributeName: pk, AttributeType: S}, {AttributeName: sk, AttributeType: S}]
+      TimeToLiveSpecification: {AttributeName: expires_at, Enabled: true}
+      PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
+      StreamSpecification: {StreamViewType: NEW_IMAGE}
+
+  ShoppersTable:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      TableName: !Sub "${AWS::StackName}-shoppers"
+      BillingMode: PAY_PER_REQUEST
+      KeySchema: [{AttributeName: pk, KeyType: HASH}, {AttributeName: sk, KeyType: RANGE}]
+      AttributeDefinitions: [{AttributeName: pk, AttributeType: S}, {AttributeName: sk, AttributeType: S}]
+      TimeToLiveSpecification: {AttributeName: expires_at, Enabled: true}
+      PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
+
+  CountersTable:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      TableName: !Sub "${AWS::StackName}-counters"
+      BillingMode: PAY_PER_REQUEST
+      KeySchema: [{AttributeName: pk, KeyType: HASH}, {AttributeName: sk, KeyType: RANGE}]
+      AttributeDefinitions: [{AttributeName: pk, AttributeType: S}, {AttributeName: sk, AttributeType: S}]
+      TimeToLiveSpecification: {AttributeName: expires_at, Enabled: true}
+      PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
+
+  CacheTable:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: Delete
+    UpdateReplacePolicy: Delete
+    Properties:
+      TableName: !Sub "${AWS::StackName}-cache"
+      BillingMode: PAY_PER_REQUEST
+      KeySchema: [{AttributeName: pk, KeyType: HASH}, {AttributeName: sk, KeyType: RANGE}]
+      AttributeDefinitions: [{AttributeName: pk, AttributeType: S}, {AttributeName: sk, AttributeType: S}]
+      TimeToLiveSpecification: {AttributeName: expires_at, Enabled: true}
+
+  Bucket:
+    Type: AWS::S3::Bucket
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      BucketEncryption: {ServerSideEncryptionConfiguration: [{ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}}]}
+      PublicAccessBlockConfiguration: {BlockPublicAcls: true, BlockPublicPolicy: true, IgnorePublicAcls: true, RestrictPublicBuckets: true}
+      NotificationConfiguration: {EventBridgeConfiguration: {EventBridgeEnabled: true}}
+      VersioningConfiguration: {Status: Enabled} # a restored control table points at artifacts since deleted
+      LifecycleConfiguration:
+        Rules:
+          - {Status: Enabled, Prefix: uploads/, ExpirationInDays: 7}
+          - Status: Enabled
+            NoncurrentVersionExpiration: {NoncurrentDays: 35}
+            ExpiredObjectDeleteMarker: true
+            AbortIncompleteMultipartUpload: {DaysAfterInitiation: 1}
+
+  Domain: # with no access policy of its own, it answers only this account's roles that IAM allows
+    Type: AWS::OpenSearchService::Domain
+    Condition: NewDomain
+    DeletionPolicy: Delete
+    UpdateReplacePolicy: Delete
+    UpdatePolicy: {EnableVersionUpgrade: true}
+    Properties:
+      DomainName: !Ref OpenSearchDomain
+      EngineVersion: OpenSearch_2.19
+      ClusterConfig:
+        InstanceType: !Ref OpenSearchInstanceType
+        InstanceCount: !Ref OpenSearchNodes
+        ZoneAwarenessEnabled: !If [ThreeZones, true, false]
+        ZoneAwarenessConfig: !If [ThreeZones, {AvailabilityZoneCount: 3}, !Ref AWS::NoValue]
+      EBSOptions: {EBSEnabled: true, VolumeType: gp3, VolumeSize: !Ref OpenSearchGigabytes}
+      EncryptionAtRestOptions: {Enabled: true}
+      NodeToNodeEncryptionOptions: {Enabled: true}
+      DomainEndpointOptions: {EnforceHTTPS: true, TLSSecurityPolicy: Policy-Min-TLS-1-2-2019-07}
+
+  AdminKey:
+    Type: AWS::SecretsManager::Secret
+    DeletionPolicy: Delete
+    UpdateReplacePolicy: Delete
+    Properties:
+      GenerateSecretString: {SecretStringTemplate: "{}", GenerateStringKey: admin_key, PasswordLength: 48, ExcludePunctuation: true}
+
+  TokenSecret:
+    Type: AWS::SecretsManager::Secret
+    DeletionPolicy: Delete
+    UpdateReplacePolicy: Delete
+    Properties:
+      GenerateSecretString: {SecretStringTemplate: "{}", GenerateStringKey: token_secret, PasswordLength: 48, ExcludePunctuation: true}
+
+  JobsQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      VisibilityTimeout: 960 # a worker that died is replaced after this long
+      RedrivePolicy: {deadLetterTargetArn: !GetAtt DeadLetters.Arn, maxReceiveCount: 8}
+
+  # Noticing trouble.
+
+  DeadLetters:
+    Type: AWS::SQS::Queue
+    Properties: {MessageRetentionPeriod: 1209600}
+
+  Logs:
+    Type: AWS::Logs::LogGroup
+    Properties: {RetentionInDays: 30}
+
+  Alarms:
+    Type: AWS::SNS::Topic
+    Properties:
+      Subscription: !If [HasEmail, [{Protocol: email, Endpoint: !Ref AlarmEmail}], !Ref AWS::NoValue]
+
+  ApiErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties: {
+      AlarmDescription: "The API is answering 5xx.", AlarmActions: [!Ref Alarms],
+      Namespace: AWS/ApiGateway, MetricName: 5xx, Dimensions: [{Name: ApiId, Value: !Ref ServerlessHttpApi}],
+      Statistic: Sum, ComparisonOperator: GreaterThanOrEqualToThreshold, Threshold: 5,
+      Period: 300, EvaluationPeriods: 1, TreatMissingData: notBreaching}
+
+  ErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties: {
+      AlarmDescription: "A request or a job failed; the log says why.", AlarmActions: [!Ref Alarms],
+      Namespace: Shopseek, MetricName: Errors, Dimensions: [{Name: service, Value: !Ref AWS::StackName}],
+      Statistic: Sum, ComparisonOperator: GreaterThanOrEqualToThreshold, Threshold: 1,
+      Period: 300, EvaluationPeriods: 1, TreatMissingData: notBreaching}
+
+  DegradedAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties: {
+      AlarmDescription: "Searches are being answered without an optional step.", AlarmActions: [!Ref Alarms],
+      Namespace: Shopseek, MetricName: Warnings, Dimensions: [{Name: service, Value: !Ref AWS::StackName}],
+      Statistic: Sum, ComparisonOperator: GreaterThanOrEqualToThreshold, Threshold: 50,
+      Period: 300, EvaluationPeriods: 1, TreatMissingData: notBreaching}
+
+  DeadLettersAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties: {
+      AlarmDescription: "A job, a scheduled task or a batch of events was given up on.", AlarmActions: [!Ref Alarms],
+      Namespace: AWS/SQS, MetricName: ApproximateNumberOfMessagesVisible, Dimensions: [{Name: QueueName, Value: !GetAtt DeadLetters.QueueName}],
+      Statistic: Maximum, ComparisonOperator: GreaterThanOrEqualToThreshold, Threshold: 1,
+      Period: 300, EvaluationPeriods: 1, TreatMissingData: notBreaching}
+
+  StreamLagAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties: {
+      AlarmDescription: "Trends and reports are ten minutes behind.", AlarmActions: [!Ref Alarms],
+      Namespace: AWS/Lambda, MetricName: IteratorAge, Dimensions: [{Name: FunctionName, Value: !Ref StreamFunction}],
+      Statistic: Maximum, ComparisonOperator: GreaterThanOrEqualToThreshold, Threshold: 600000,
+      Period: 300, EvaluationPeriods: 1, TreatMissingData: notBreaching}
+
+  ClusterRedAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Condition: NewDomain
+    Properties: {
+      AlarmDescription: "OpenSearch has lost a shard.", AlarmActions: [!Ref Alarms],
+      Namespace: AWS/ES, MetricName: ClusterStatus.red, Dimensions: [{Name: DomainName, Value: !Ref Domain}, {Name: ClientId, Value: !Ref AWS::AccountId}],
+      Statistic: Maximum, ComparisonOperator: GreaterThanOrEqualToThreshold, Threshold: 1,
+      Period: 300, EvaluationPeriods: 1, TreatMissingData: notBreaching}
+
+  ClusterDiskAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Condition: NewDomain
+    Properties: {
+      AlarmDescription: "An OpenSearch node has under 3 GB free.", AlarmActions: [!Ref Alarms],
+      Namespace: AWS/ES, MetricName: FreeStorageSpace, Dimensions: [{Name: DomainName, Value: !Ref Domain}, {Name: ClientId, Value: !Ref AWS::AccountId}],
+      Statistic: Minimum, ComparisonOperator: LessThanThreshold, Threshold: 3000,
+      Period: 300, EvaluationPeriods: 1, TreatMissingData: notBreaching}
+
+Outputs:
+  Url: {Value: !Sub "https://${ServerlessHttpApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}"}
+  Bucket: {Value: !Ref Bucket}
+  AdminKeySecret: {Value: !Ref AdminKey}
+  TokenSecret: {Value: !Ref TokenSecret}
+  OpenSearchUrl: {Value: !If [NewDomain, !Sub "https://${Domain.DomainEndpoint}", !Ref OpenSearchUrl]}
+  Logs: {Value: !Ref Logs}
+  DeadLetters: {Value: !Ref DeadLetters}

@@ -1,0 +1,131 @@
+"""Every sample event goes through its real handler, in the template's environment, on moto and a real OpenSearch.
+
+Each is answered without a warning. A role allows every call that its function makes and nothing on a resource that it
+never touches, and no public function can change the catalog. A route makes the round trips written down here. A
+handler loads only the heavy libraries that it needs.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from collections import Counter
+from itertools import product
+
+import pytest
+
+from tests.deploy.stack import Call
+from tests.deploy.template import FUNCTIONS, covers, handler_of
+from tests.deploy.tour import SAMPLES, problem_with
+
+PUBLIC = ["search", "autocomplete", "trending", "ingest", "pages"]
+
+# The calls that each sample makes to DynamoDB (d), OpenSearch (o), S3 (s) and SQS (q), on an instance that has
+# answered the samples before it. One that loads an artifact pays S3 for it once.
+ROUND_TRIPS = {}
+
+RARE = {}
+
+HEAVY = {"boto3", "fastapi", "lightgbm", "numpy", "onnxruntime", "openai", "openpyxl", "opensearchpy", "PIL", "scipy"}
+HEAVY |= {"tantivy", "tokenizers", "uvicorn", "shopseek.catalog.importing"}
+AT_START = {
+    "search": "boto3 fastapi numpy opensearchpy tokenizers",
+    "autocomplete": "boto3 fastapi",
+    "trending": "boto3 fastapi",
+    "ingest": "boto3 fastapi",
+    "pages": "fastapi",
+    "reindex": "boto3 fastapi numpy opensearchpy shopseek.catalog.importing",
+    "admin": "boto3 fastapi",
+    "worker": "boto3",
+    "stream": "boto3",
+    "schedule": "boto3",
+}
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_the_sample_is_answered(visits, name):
+    if problem := problem_with(name, visits[name.partition("/")[0]].replies[name]):
+        pytest.fail(problem)
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
+def test_nothing_is_degraded(visits, function):
+    assert visits[function].replies
+    assert visits[function].complaints == []
+
+
+def test_the_dropped_file_and_the_upload_were_imported(visits, stack):
+    assert stack.shop().generations.live().get(["gnome", "rake"]).keys() == {"gnome", "rake"}
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
+def test_the_role_allows_every_call(roles, function):
+    denied = {
+        call for stack, calls in roles[function] for call in set(calls) if not stack.resolve.allows(function, *call)
+    }
+    assert not denied, f"{function.capitalize()}Function in template.yaml needs {sorted(denied)}"
+
+
+def test_every_grant_is_used(roles):
+    """Each role uses each of its policies, and some role with a policy uses each action on each of its resources.
+
+    One pass cannot take every branch, so `RARE` names those that it leaves out.
+    """
+    granted, used = {}, set()
+    for function, runs in roles.items():
+        for stack, calls in runs:
+            for policy, statements in stack.resolve.policies(function).items():
+                for action, resource in grants(statements):
+                    shown = re.split("[:/]", resource, maxsplit=5)[-1].replace(stack.values["AWS::StackName"], "X")
+                    keys = [f"{function}: {policy}", f"{function if policy == 'inline' else policy}: {action} {shown}"]
+                    if action.startswith("secretsmanager"):  # moto ends their names at random
+                        keys.pop()
+                    granted |= dict.fromkeys(keys)
+                    if any(covers({"Action": [action], "Resource": [resource]}, *call) for call in set(calls)):
+                        used.update(keys)
+    unused = granted.keys() - used - RARE.keys()
+    assert not unused, "remove these from template.yaml, or say in RARE what needs them:\n" + "\n".join(sorted(unused))
+    assert RARE.keys() <= granted.keys()
+
+
+def grants(statements):
+    return [pair for s in statements if s["Effect"] == "Allow" for pair in product(s["Action"], s["Resource"])]
+
+
+@pytest.mark.parametrize("function", [*PUBLIC, "stream"])
+def test_a_public_function_cannot_change_the_catalog_the_index_or_the_settings(visits, stack, function):
+    writes = ("dynamodb:Put", "dynamodb:BatchWrite", "s3:Put", "s3:Delete", "sqs:", "es:ESHttpPut", "es:ESHttpDelete")
+    changes = {
+        call
+        for call in visits["reindex"].calls + visits["worker"].calls
+        if call.action.startswith(writes) or call.resource.endswith(("_bulk", "_aliases"))
+    }
+    changes |= {Call(action, f"{resource[:-5]}_doc/_search") for action, resource in changes if "_bulk" in resource}
+    assert len({action for action, _ in changes}) == 8
+    assert [call for call in changes if stack.resolve.allows(function, *call)] == []
+
+
+def test_each_route_makes_the_round_trips_written_down(visits):
+    letters = {"dynamodb": "d", "es": "o", "s3": "s", "sqs": "q"}
+    counted = {
+        name: " ".join(
+            f"{n}{letter}" for letter, n in sorted(Counter(letters[c.action.split(":")[0]] for c in calls).items())
+        )
+        for visit in visits.values()
+        for name, calls in visit.trips.items()
+        if "rawPath" in SAMPLES[name]
+    }
+    changed = [f'    "{name}": "{trips}",' for name, trips in counted.items() if ROUND_TRIPS.get(name) != trips]
+    assert not changed, "if these are meant, put them in ROUND_TRIPS:\n" + "\n".join(changed)
+    assert ROUND_TRIPS.keys() == counted.keys()
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
+def test_a_handler_loads_only_what_it_needs_at_start(visits, stack, function):
+    code = f"import json, sys, {handler_of(function).rpartition('.')[0]}; print(json.dumps(list(sys.modules)))"
+    environment = os.environ | stack.environment(function)
+    started = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
+    assert started.returncode == 0, started.stderr
+    loaded = " ".join(sorted(HEAVY.intersection(json.loads(started.stdout.splitlines()[-1]))))
+    assert loaded == AT_START.get(function)

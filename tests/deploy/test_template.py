@@ -1,0 +1,102 @@
+"""template.yaml and events/ keep up with the code.
+
+Every handler is a function and every function a handler. API Gateway sends each route to the function that serves it,
+and has no route that leads nowhere. Each route and trigger has a sample event. Every variable is a setting, every table
+is the store's, and what cannot be made again is backed up and outlives the stack.
+"""
+
+import json
+import re
+from importlib import import_module
+
+import pytest
+
+from shopseek.backends.store import TABLES
+from shopseek.jobs.jobs import DROPPED, PART_SECONDS
+from shopseek.settings import PREFIX, Settings
+from tests.deploy.template import FUNCTIONS, ROOT, ROUTES, TEMPLATE, handler_of, resources, route_for, triggers
+from tests.deploy.tour import SAMPLES, request
+
+SERVED = [
+    (path.parent.name, method, route)
+    for path in sorted(ROOT.glob("functions/*/routers.py"))
+    for router in import_module(f"shopseek_functions.{path.parent.name}.routers").ROUTERS
+    for route in router.routes
+    for method in route.methods
+]
+
+
+def example(route):
+    return re.sub(r"\{.+?\}", "x", route.path)
+
+
+def test_each_handler_is_a_function():
+    folders = {path.parent.name for name in ("handler", "routers") for path in ROOT.glob(f"functions/*/{name}.py")}
+    assert {name: handler_of(name) for name in FUNCTIONS} == {
+        name: f"shopseek_functions.{name}.handler.handler" for name in folders
+    }
+
+
+def test_each_route_reaches_its_function():
+    astray = [
+        f"{function.capitalize()}Function in template.yaml needs an event for {method} {route.path}"
+        for function, method, route in SERVED
+        if ROUTES[route_for(method, example(route))] != function
+    ]
+    assert not astray, "\n".join(astray)
+
+
+def test_no_route_leads_nowhere():
+    used = {route_for(method, example(route)) for _, method, route in SERVED}
+    assert ROUTES.keys() - used == {("GET", "/health")}  # which every app has
+
+
+def test_each_route_has_a_sample():
+    sent = [(name.partition("/")[0], e["requestContext"]["http"]) for name, e in SAMPLES.items() if "rawPath" in e]
+
+    def served_by(function, http):
+        mine = (route for f, method, route in SERVED if (f, method) == (function, http["method"]))
+        return next((route.path for route in mine if route.path_regex.match(http["path"])), None)
+
+    sampled = {(function, http["method"], served_by(function, http)) for function, http in sent}
+    missing = [
+        f"{method} {route.path} needs a file in events/{function}/ such as\n"
+        + json.dumps(request(method, example(route), {} if route.body_field else None, admin=True))
+        for function, method, route in SERVED
+        if method != "HEAD" and (function, method, route.path) not in sampled
+    ]
+    assert not missing, "\n\n".join(missing)
+    assert [http for function, http in sent if ROUTES[route_for(http["method"], http["path"])] != function] == []
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
+def test_each_schedule_sends_a_sample_and_each_sample_task_is_scheduled(function):
+    sampled = [event["task"] for name, event in SAMPLES.items() if name.startswith(f"{function}/") and "task" in event]
+    assert sorted(json.loads(rule["Input"])["task"] for rule in triggers(function, "Schedule")) == sorted(sampled)
+
+
+def test_every_variable_is_a_setting():
+    environments = [f["Properties"].get("Environment", {}) for f in FUNCTIONS.values()]
+    names = {
+        name for e in [TEMPLATE["Globals"]["Function"]["Environment"], *environments] for name in e.get("Variables", {})
+    }
+    assert names - {PREFIX + field.upper() for field in Settings.model_fields} == {"POWERTOOLS_SERVICE_NAME"}
+    local = json.loads((ROOT / "infra/sam-local.json").read_text())["Parameters"]
+    assert local.keys() <= names
+    assert Settings.from_environment(local).secret_ids == ()
+
+
+def test_the_tables_are_the_stores_and_only_the_cache_can_be_lost():
+    tables = {t["Properties"]["TableName"]["!Sub"].rpartition("-")[2]: t for t in resources("DynamoDB::Table").values()}
+    assert tables.keys() == set(TABLES)
+    for name, table in tables.items():
+        assert table["Properties"]["TimeToLiveSpecification"] == {"AttributeName": "expires_at", "Enabled": True}
+        if name != "cache":
+            assert table["Properties"]["PointInTimeRecoverySpecification"]["PointInTimeRecoveryEnabled"]
+            assert table["DeletionPolicy"].startswith("Retain")
+
+
+def test_the_worker_has_time_for_a_part_and_hears_of_dropped_files():
+    timeout = FUNCTIONS["worker"]["Properties"]["Timeout"]
+    assert 2 * PART_SECONDS < timeout < TEMPLATE["Resources"]["JobsQueue"]["Properties"]["VisibilityTimeout"]
+    assert triggers("worker", "EventBridgeRule")[0]["Pattern"]["detail"]["object"]["key"] == [{"prefix": DROPPED}]

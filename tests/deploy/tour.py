@@ -1,0 +1,71 @@
+"""Every file in events/, sent to its function on one stack: function by function, and by name within each."""
+
+import json
+from dataclasses import dataclass, field
+from urllib.parse import urlsplit
+
+from shopseek.jobs.job import Work, new_job
+from shopseek.jobs.records import JobRecords
+from tests.deploy.stack import ADMIN_KEY
+from tests.deploy.template import FUNCTIONS, ROOT
+from tests.support.shops import sample_products
+
+SAMPLES = {f"{p.parent.name}/{p.stem}": json.loads(p.read_text()) for p in sorted(ROOT.glob("events/*/*.json"))}
+# Those that leave something behind for the others come first.
+ORDER = list(dict.fromkeys(["reindex", "worker", "ingest", "stream", "schedule", *FUNCTIONS]))
+# Every other request must succeed.
+REFUSED = {"search/by-photo": 409, "search/looks-similar": 409}  # the stack has no image model
+
+
+@dataclass
+class Visit:
+    replies: dict = field(default_factory=dict)  # by sample
+    trips: dict = field(default_factory=dict)  # likewise
+    calls: list = field(default_factory=list)  # all of the function's, its start included
+    complaints: list = field(default_factory=list)
+
+
+def request(method, address, body=None, *, admin=False):
+    """An event as an HTTP API sends it."""
+    path, query = urlsplit(address)[2:4]
+    headers = {"host": "shop.example", **({"authorization": f"Bearer {ADMIN_KEY}"} if admin else {})}
+    event = {"version": "2.0", "rawPath": path, "rawQueryString": query, "headers": headers}
+    event["requestContext"] = {"stage": "$default", "http": {"method": method, "path": path, "sourceIp": "192.0.2.1"}}
+    if body is not None:
+        headers["content-type"] = "application/json"
+        event |= {"body": json.dumps(body), "isBase64Encoded": False}
+    return event
+
+
+def stock(shop):
+    """What the samples take for granted: products, a file in the bucket, and a reindex to ask after and undo."""
+    shop.catalog.load(sample_products())
+    shop.blobs.put("imports/spring range.csv", b"id,name,price\ngnome,Garden gnome,12\n")
+    job = new_job("reindex").model_copy(update={"id": SAMPLES["reindex/job"]["rawPath"].rpartition("/")[2]})
+    JobRecords(shop.store.table("control")).add(Work(job=job))
+    shop.jobs.finish(job.id)
+
+
+def tour(stack, start):
+    visits, operator = {}, stack.shop()
+    for function in ORDER:
+        visit = visits[function] = Visit()
+        with start(function) as invoke:
+            for name, event in SAMPLES.items():
+                if name.startswith(f"{function}/"):
+                    before = len(invoke.calls)
+                    visit.replies[name] = invoke(event)
+                    visit.trips[name] = invoke.calls[before:]
+            for _ in operator.jobs.latest() if function == "worker" else ():  # as the queue would
+                invoke(SAMPLES["worker/part"])
+            visit.calls, visit.complaints = list(invoke.calls), list(invoke.complaints)
+    assert {job.status for job in operator.jobs.latest()} == {"succeeded"}, operator.jobs.latest()
+    return visits
+
+
+def problem_with(name, reply):
+    if "requestContext" not in SAMPLES[name]:
+        return reply.get("errorMessage")
+    if reply.get("statusCode") not in ([REFUSED[name]] if name in REFUSED else range(200, 300)):
+        return f"answered {reply.get('statusCode')}: {reply.get('body', reply)}"
+    return None
