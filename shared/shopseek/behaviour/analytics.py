@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import time
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -20,6 +21,7 @@ from .tallies import Day, Tally
 CLOSED_DAYS = "closed-days"
 ReportTable = Literal["days", "top_queries", "zero_result_queries", "no_click_queries"]
 _EPOCH = date(1970, 1, 1)
+_FORMULA = re.compile(r'(^|;[ "]*)(?=[=+@-])')  # in much of Europe, Excel starts a new cell at a semicolon
 
 
 class ClosedDays(msgspec.Struct, frozen=True):
@@ -65,7 +67,7 @@ def as_csv(report: SearchReport, table: ReportTable) -> str:
 
 
 def _inert(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell
+    return _FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell
 
 
 def _figures(day: Day) -> dict[str, Any]:

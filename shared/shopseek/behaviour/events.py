@@ -112,7 +112,8 @@ def record_of_event(event: Event, now: float, retention_days: int, *, imported: 
     at, identity = min(event.timestamp.timestamp(), now) if event.timestamp else now, digest(_identity(event, now))
     shared = {"at": at, "received": None if imported else now, "user_id": event.user_id, "session_id": event.session_id}
     if event.type == "search":
-        search = Search(**shared, query_id=event.query_id or identity, query=event.query or "")  # type: ignore[arg-type]
+        query_id = event.query_id or digest(f"{event.user_id}\n{event.session_id}\n{identity}")
+        search = Search(**shared, query_id=query_id, query=event.query or "")  # type: ignore[arg-type]
         return _record(search, SEARCH + identity, retention_days)
     own = {name: getattr(event, name) for name in Action.__struct_fields__ if name not in shared}
     return _record(Action(**shared, **own), ACTION + identity, retention_days)  # type: ignore[arg-type]

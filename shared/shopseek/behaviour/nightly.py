@@ -11,6 +11,7 @@ from typing import TypeVar
 import msgspec
 
 from ..artifacts import Artifacts
+from ..errors import NotFound, UnreadableData
 
 T = TypeVar("T")
 _MANIFEST = "nightly"
@@ -23,7 +24,10 @@ def load(artifacts: Artifacts, part: str, kind: type[T]) -> T | None:
 
 
 def publish(artifacts: Artifacts, parts: Mapping[str, object]) -> int:
-    live = _decode_manifest(artifacts.fetch(_MANIFEST, v)) if (v := artifacts.current(_MANIFEST)) else {}
+    try:
+        live = _decode_manifest(artifacts.fetch(_MANIFEST, artifacts.current(_MANIFEST)))
+    except (NotFound, UnreadableData):  # the first run, or one that is to repair the damage
+        live = {}
     versions = {}
     for part, value in parts.items():
         # However many runs fail after this point, the version that is being served is not cleared away.

@@ -1,10 +1,11 @@
 """Serving trends, and refreshing them.
 
 On AWS a schedule calls `refresh`. The embedded backends have no schedule, so a read refreshes them when they are out of
-date, spending at most a twentieth of the time on it. Products are read from the store as they are served, so one that
+date, resting in between if that is slow. Products are read from the store as they are served, so one that
 was deleted or sold out a moment ago is not shown.
 """
 
+import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -18,6 +19,7 @@ import msgspec
 from ..backends.index.entry import fold_value
 from ..catalog import enrichment
 from ..catalog.product import CATEGORY_SEPARATOR, Product, PublicProduct, category_path
+from ..errors import Unavailable
 from . import days, listing, nightly, trends
 from .events import DAY
 from .listing import BestSellers, Edits
@@ -32,6 +34,8 @@ if TYPE_CHECKING:
 TRENDS = "trends"
 _FRESH_SECONDS, _PERIOD_SECONDS, _REST = 60, 300, 20
 _KEPT = {"query": 200, "product": 1_000, "category": 500}
+
+log = logging.getLogger(__name__)
 
 
 class Trends(msgspec.Struct, frozen=True):
@@ -108,6 +112,8 @@ class Trending:
             return current
         try:
             self.refresh()
+        except Unavailable as error:
+            log.warning("serving the trends as they were: %s", error)
         finally:
             took = time.time() - now
             self._rest_until = now + _REST * took if took > 0.25 else 0
