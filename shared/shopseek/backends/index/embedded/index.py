@@ -28,6 +28,7 @@ from .vectors import VectorTable
 RECIPE_FILE = "recipe"
 _WRITER_BYTES = 64_000_000
 _WRITER_WAIT_SECONDS = 60
+_FAVOURED = 40
 
 
 @contextmanager
@@ -106,8 +107,7 @@ class EmbeddedIndex:
         if retrieval.sort == "relevance":
             invited = _rows(searcher, counter.restrict(invitation, scope + ticked), len(guests))[0] if guests else []
             others = queries.narrowed(words, [(Occur.MustNot, invitation)]) if guests else words
-            query = queries.narrowed(counter.restrict(others, scope + ticked), queries.extras(retrieval))
-            rows, total = _rows(searcher, query, retrieval.depth, "by_relevance" if browsing else None)
+            rows, total = _best(searcher, counter.restrict(others, scope + ticked), retrieval)
         else:
             invited, query = [], counter.restrict(matches, scope + ticked)
             rows, total = _rows(searcher, query, retrieval.depth, f"by_{retrieval.sort}")
@@ -161,6 +161,17 @@ class EmbeddedIndex:
                 table = table.updated(self._ledger.vectors_since(seen, space))
                 self._vectors[space] = revision, table
             return table
+
+
+def _best(searcher: Searcher, query: Query, retrieval: Retrieval) -> tuple[list[int], int]:
+    if retrieval.terms or retrieval.near:
+        return _rows(searcher, queries.narrowed(query, queries.extras(retrieval)), retrieval.depth)
+    # tantivy cannot add a score to a stored number, so when browsing a fixed few favoured products simply go first.
+    rows, total = _rows(searcher, query, retrieval.depth, "by_relevance")
+    if retrieval.favours:
+        favoured = queries.narrowed(query, [queries.required(queries.among("labels", list(retrieval.favours)))])
+        rows = list(dict.fromkeys([*_rows(searcher, favoured, _FAVOURED, "by_relevance")[0], *rows]))[: retrieval.depth]
+    return rows, total
 
 
 def _rows(searcher: Searcher, query: Query, depth: int, order_by: str | None = None) -> tuple[list[int], int]:

@@ -19,7 +19,9 @@ CREATE TABLE IF NOT EXISTS entries (
     vector BLOB, pictures BLOB, entry BLOB
 );
 CREATE INDEX IF NOT EXISTS by_revision ON entries (revision);
-CREATE TABLE IF NOT EXISTS options (number INTEGER PRIMARY KEY, variants BLOB NOT NULL UNIQUE)
+CREATE TABLE IF NOT EXISTS options (number INTEGER PRIMARY KEY, variants BLOB NOT NULL UNIQUE);
+CREATE TABLE IF NOT EXISTS latest (revision INTEGER NOT NULL);
+INSERT INTO latest SELECT 0 WHERE NOT EXISTS (SELECT * FROM latest)
 """
 _EACH = "(SELECT value FROM json_each(?))"
 _PAGE = 2_000
@@ -65,12 +67,12 @@ class Ledger:
         return [Pending(row, options, decode_entry(entry) if entry else None) for row, options, entry in rows]
 
     def settle(self) -> None:
-        revision = self.revision() + 1
         with self._database.transaction() as connection:
-            connection.execute("UPDATE entries SET revision = ? WHERE revision IS NULL", (revision,))
+            connection.execute("UPDATE latest SET revision = revision + 1")
+            connection.execute("UPDATE entries SET revision = (SELECT revision FROM latest) WHERE revision IS NULL")
 
     def revision(self) -> int:
-        return int(self._database.rows("SELECT max(revision) FROM entries")[0][0] or 0)
+        return int(self._database.rows("SELECT revision FROM latest")[0][0])
 
     def vectors_since(self, revision: int, space: str) -> dict[int, list[bytes]]:
         column = "vector" if space == "text" else "pictures"

@@ -30,7 +30,7 @@ def conditions(given: Iterable[Condition]) -> list[Clause]:
             bounds = float("-inf" if low is None else low), float("inf" if high is None else high)
             clauses.append(required(Query.range_query(SCHEMA, condition.facet, FieldType.Float, *bounds)))
         else:
-            query = Query.term_set_query(SCHEMA, "labels", condition.labels())
+            query = among("labels", condition.labels())
             clauses.append((Occur.MustNot, query) if condition.negated else required(query))
     return clauses
 
@@ -45,8 +45,8 @@ def exclusions(forms: Iterable[Form]) -> list[Clause]:
     ]
 
 
-def among(field: str, numbers: Sequence[int]) -> Query:
-    return Query.term_set_query(SCHEMA, field, numbers)
+def among(field: str, values: Sequence[int] | Sequence[str]) -> Query:
+    return Query.term_set_query(SCHEMA, field, values)
 
 
 def required(query: Query) -> Clause:
