@@ -42,6 +42,11 @@ class Database:
             with connection:
                 yield connection
 
+    def copy_to(self, path: Path) -> None:
+        """A consistent copy, even while others write."""
+        with self._connection() as connection:
+            connection.execute("VACUUM INTO ?", (str(path),))
+
     def close(self) -> None:
         while self._idle:
             self._idle.pop().close()

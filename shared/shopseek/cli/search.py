@@ -8,6 +8,7 @@ from ..backends.index.retrieval import Sort
 from ..errors import validated
 from ..search.request import Mode, SearchRequest
 from ..shop import Shop
+from .arguments import say
 
 
 @click.command()
@@ -25,17 +26,12 @@ def search(shop: Shop, /, query: tuple[str, ...], as_json: bool, **options: obje
         click.echo(reply.model_dump_json(indent=2))
         return
     for chip in reply.understood.chips:
-        _say(f"Showing results for: {chip.label}" if chip.kind == "spelling" else f"[{chip.label}]")
-    _say(f"{reply.total:,} found" + ("; none has every word" if reply.understood.relaxed else ""))
+        say(f"Showing results for: {chip.label}" if chip.kind == "spelling" else f"[{chip.label}]")
+    say(f"{reply.total:,} found" + ("; none has every word" if reply.understood.relaxed else ""))
     for place, result in enumerate(reply.results, 1):
         product = result.product
         price = "" if product.price is None else f"  {product.price:,.2f} {product.currency or ''}"
-        _say(f"{place:3}. {product.name}{price}  ({product.id})")
-        _say(f"     {result.reason}")
+        say(f"{place:3}. {product.name}{price}  ({product.id})")
+        say(f"     {result.reason}")
         if result.explanation:
-            _say(f"     {result.score} = " + " + ".join(f"{name} {part}" for name, part in result.explanation.items()))
-
-
-def _say(line: str) -> None:
-    """A product's name must not be able to send the terminal a control sequence."""
-    click.echo("".join(character if character.isprintable() else " " for character in line))
+            say(f"     {result.score} = " + " + ".join(f"{name} {part}" for name, part in result.explanation.items()))

@@ -19,10 +19,10 @@ _LAST_CHARACTER = "\U0010ffff"
 
 class SqliteTable:
     def __init__(self, path: Path) -> None:
-        self._database = Database(path, _SCHEMA)
+        self.database = Database(path, _SCHEMA)
 
     def get(self, partition: str, key: str) -> bytes | None:
-        rows = self._database.rows(_GET, (partition, key, time.time()))
+        rows = self.database.rows(_GET, (partition, key, time.time()))
         return rows[0][0] if rows else None
 
     def get_many(self, keys: Iterable[Key]) -> dict[Key, bytes]:
@@ -37,7 +37,7 @@ class SqliteTable:
             f"ORDER BY key {'DESC' if reverse else 'ASC'} LIMIT ?"
         )
         while limit is None or limit > 0:
-            rows = self._database.rows(sql, (partition, low, high, time.time(), min(limit or _PAGE, _PAGE)))
+            rows = self.database.rows(sql, (partition, low, high, time.time(), min(limit or _PAGE, _PAGE)))
             yield from map(Record._make, rows)
             if len(rows) < _PAGE:
                 return
@@ -46,13 +46,13 @@ class SqliteTable:
 
     def scan(self, *, after: Key | None = None) -> Iterator[Record]:
         sql = f"SELECT * FROM records WHERE (part, key) > (?, ?) AND {_ALIVE} ORDER BY part, key LIMIT {_PAGE}"
-        while rows := self._database.rows(sql, (*(after or ("", "")), time.time())):
+        while rows := self.database.rows(sql, (*(after or ("", "")), time.time())):
             yield from map(Record._make, rows)
             after = rows[-1][:2]
 
     def put_many(self, records: Sequence[Record], *, durable: bool = True) -> None:
         require_fit(records)
-        with self._database.transaction(durable=durable) as connection:
+        with self.database.transaction(durable=durable) as connection:
             connection.executemany(_PUT, records)
 
     def add_many(self, records: Sequence[Record]) -> list[Record]:
@@ -61,12 +61,12 @@ class SqliteTable:
             "INSERT INTO records VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE "
             "SET value = excluded.value, expires_at = excluded.expires_at WHERE expires_at <= ?"
         )
-        with self._database.transaction() as connection:
+        with self.database.transaction() as connection:
             return [record for record in records if connection.execute(add, (*record, time.time())).rowcount]
 
     def swap(self, record: Record, expected: bytes | None) -> bool:
         require_fit([record])
-        with self._database.transaction() as connection:
+        with self.database.transaction() as connection:
             row = connection.execute(_GET, (record.partition, record.key, time.time())).fetchone()
             if (row[0] if row else None) != expected:
                 return False
@@ -75,12 +75,12 @@ class SqliteTable:
 
     def delete_many(self, keys: Iterable[Key]) -> None:
         doomed = list(keys)
-        with self._database.transaction() as connection:
+        with self.database.transaction() as connection:
             connection.execute("PRAGMA secure_delete=ON")  # an erased shopper must not linger in free pages
             connection.executemany("DELETE FROM records WHERE part = ? AND key = ?", doomed)
 
     def sweep(self) -> None:
-        with self._database.transaction() as connection:
+        with self.database.transaction() as connection:
             connection.execute("DELETE FROM records WHERE expires_at <= ?", (time.time(),))
 
 

@@ -1,0 +1,29 @@
+"""What several commands read and print alike."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ..errors import InvalidInput, validated
+
+if TYPE_CHECKING:
+    from ..search.tuning import Tuning
+
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+def read_settings(path: Path | None) -> "Tuning | None":
+    from ..search.tuning import Tuning
+
+    try:
+        return validated(Tuning, json.loads(path.read_bytes())) if path else None
+    except (ValueError, RecursionError) as error:
+        raise InvalidInput(f"is not valid JSON in UTF-8 or UTF-16: {error}", str(path)) from None
+
+
+def say(*lines: str) -> None:
+    """A product's name or a query must not be able to send the terminal a control sequence."""
+    for line in lines:
+        click.echo("".join(character if character.isprintable() else " " for character in line))
