@@ -41,6 +41,7 @@ class SearchParameters(FilterParameters):
     page: int = 1
     limit: int = 20
     ignore: list[str] = []
+    unfinished: bool = False
     user_id: str | None = None
     session_id: str | None = None
     explain: bool = False

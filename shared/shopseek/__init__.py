@@ -1,1 +1,45 @@
-"""Product search for online shops."""
+"""Product search for online shops.
+
+The names in `__all__` are the public Python interface; docs/api.md shows them in use. Every other module is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .access import shopper_token
+    from .catalog.product import Product, Variant
+    from .errors import ShopseekError
+    from .public import Shopseek
+    from .search.reply import SearchReply
+    from .search.request import SearchRequest
+    from .settings import Settings
+
+__all__ = [
+    "Product",
+    "SearchReply",
+    "SearchRequest",
+    "Settings",
+    "Shopseek",
+    "ShopseekError",
+    "Variant",
+    "shopper_token",
+]
+
+_HOMES = {
+    "Product": "catalog.product",
+    "SearchReply": "search.reply",
+    "SearchRequest": "search.request",
+    "Settings": "settings",
+    "Shopseek": "public",
+    "ShopseekError": "errors",
+    "Variant": "catalog.product",
+    "shopper_token": "access",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Imports on first use, so that a function pays only for the modules it needs."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'shopseek' has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)

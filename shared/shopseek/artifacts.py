@@ -51,14 +51,15 @@ class Artifacts:
 
     def load(self, name: str, decode: Callable[[bytes], T], version: int | None = None) -> T | None:
         """The live version, or the one given, decoded once and then kept in memory."""
+        slot = name if version is None else f"{name}, by version"
         version = self.pointers().get(name, 0) if version is None else version
         if not version:
             return None
-        if self._loaded.get(name, (0, None))[0] != version:
+        if (loaded := self._loaded.get(slot)) is None or loaded[0] != version:
             with self._loading:
-                if self._loaded.get(name, (0, None))[0] != version:
-                    self._loaded[name] = version, self._decode(name, version, decode)
-        value: T = self._loaded[name][1]
+                if (loaded := self._loaded.get(slot)) is None or loaded[0] != version:
+                    loaded = self._loaded[slot] = version, self._decode(name, version, decode)
+        value: T = loaded[1]
         return value
 
     def current(self, name: str) -> int:
@@ -93,12 +94,15 @@ class Artifacts:
         try:
             self.activate(name, version, replacing=replacing)
         except Conflict:
-            self._blobs.delete(_blob(name, version))
+            self.discard(name, version)
             raise
         for old in self.versions(name)[:-keep]:
             if old < version:
-                self._blobs.delete(_blob(name, old))
+                self.discard(name, old)
         return version
+
+    def discard(self, name: str, version: int) -> None:
+        self._blobs.delete(_blob(name, version))
 
     def versions(self, name: str) -> list[int]:
         return [int(blob.rpartition("/")[2]) for blob in self._blobs.names(f"artifacts/{name}/")]

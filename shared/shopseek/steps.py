@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import TypeVar
 
+from .errors import Unavailable
+
 T = TypeVar("T")
 
 log = logging.getLogger(__name__)
@@ -40,6 +42,11 @@ class Steps:
 
     def run(self, name: str, step: Callable[[], T], timeout_ms: int | None = None) -> T | None:
         return self.start(name, step, timeout_ms)()
+
+    def require_whole(self) -> None:
+        """For measuring and training, where a plainer answer would be a wrong one."""
+        if self.degraded:
+            raise Unavailable(f"searches are running without the {' and the '.join(self.degraded)}; see the log above")
 
     def give_up(self, name: str, cause: str) -> None:
         log.warning("going on without the %s: %s", name, cause)

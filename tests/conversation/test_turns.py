@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shopseek.conversation.state import REFINEMENTS
+from shopseek.limits import REFINEMENTS
 from tests.support.shops import Api, ids, open_shop
 
 

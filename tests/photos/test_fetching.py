@@ -6,7 +6,8 @@ Every name here is resolved by the test, and every connection stays on loopback.
 import pytest
 
 from shopseek.errors import InvalidInput
-from shopseek.photos.fetching import PICTURE_BYTES, Fetcher, is_public, read_beside
+from shopseek.limits import PICTURE_BYTES
+from shopseek.photos.fetching import Fetcher, is_public, read_beside
 
 # The site stands for the public internet, and the loopback address next to it for a private network.
 NAMES = {"cdn.test": ["127.0.0.1"], "inside.test": ["127.0.0.2"], "both.test": ["127.0.0.1", "127.0.0.2"]}

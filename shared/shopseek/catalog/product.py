@@ -46,7 +46,7 @@ Attributes = dict[str, AttributeValue | list[AttributeValue]]
 class Model(BaseModel):
     """The base of every model that holds outside input: a misspelled field is an error, not a silent default."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class Variant(Model):

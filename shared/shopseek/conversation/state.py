@@ -13,7 +13,6 @@ from ..catalog.product import Id, Model
 from ..search.reply import ShownChip, ShownKind
 from ..search.request import Name, PriceRange
 
-REFINEMENTS = 12
 _IGNORED = 30
 
 Facet = Annotated[str, StringConstraints(pattern=r"^(brand|category|attributes\.[^=]{0,200})$")]
@@ -44,7 +43,7 @@ class Conversation(Model):
     format: Literal[1] = 1
     query: Name = Field("", description="The words that opened it.")
     rewritten: Name | None = None
-    refinements: list[Refinement] = Field([], max_length=REFINEMENTS)
+    refinements: list[Refinement] = Field([], max_length=limits.REFINEMENTS)
     ignore: list[Name] = Field([], max_length=_IGNORED)
     shown: list[Id] = Field([], max_length=limits.PAGE_SIZE, description='The last page, for "the second one".')
 
@@ -58,7 +57,7 @@ class Conversation(Model):
         for new in refinements:
             kept = [*(old for old in kept if old.id != new.id and not _contradicts(new, old)), new]
             ignore = [id for id in ignore if id not in (new.id, *new.covers)]
-        return self.model_copy(update={"refinements": kept[-REFINEMENTS:], "ignore": ignore})
+        return self.model_copy(update={"refinements": kept[-limits.REFINEMENTS :], "ignore": ignore})
 
     def without(self, chips: Collection[str]) -> Self:
         """A chip stays removed, so later turns need not name it again."""

@@ -19,9 +19,8 @@ from pathlib import Path
 from urllib.parse import quote, unquote, urljoin, urlsplit, urlunsplit
 
 from ..errors import InvalidInput
+from ..limits import FETCH_SECONDS, PICTURE_BYTES
 
-PICTURE_BYTES = 20_000_000
-FETCH_SECONDS = 10.0
 _REDIRECTS = 5
 _CARRY_IPV4 = (ip_network("::/96"), ip_network("::ffff:0:0/96"), ip_network("64:ff9b::/96"))
 _HEADERS = {"User-Agent": "Shopseek", "Accept": "image/jpeg, image/png, image/webp"}

@@ -64,7 +64,7 @@ def read_intent(
     intent, at = Intent(), 0
     while at < len(words):
         taken = 0
-        if words[at].start not in named:
+        if words[at].start not in named or _has_minus(words[at], folded):
             taken = _exclusion(intent, words, at, folded, lexicon, ignored) or _wish(
                 intent, words, at, lexicon, ignored
             )
@@ -102,7 +102,7 @@ def _exclusion(
     intent: Intent, words: Sequence[Word], at: int, folded: str, lexicon: Lexicon, ignored: Collection[str]
 ) -> int:
     word, end = words[at], at + 1
-    if word.kind == "word" and folded[: word.start].endswith(" -") and folded[word.start - 3 : word.start - 2] != " ":
+    if _has_minus(word, folded):
         end = at
     elif word.text not in _ALWAYS_EXCLUDES:
         following = words[end] if end < len(words) else None
@@ -120,6 +120,10 @@ def _exclusion(
             break
         end += 1
     return taken
+
+
+def _has_minus(word: Word, folded: str) -> bool:
+    return word.kind == "word" and folded[: word.start].endswith(" -")
 
 
 def _excluded_phrase(words: Sequence[Word], start: int, lexicon: Lexicon) -> range:

@@ -85,6 +85,11 @@ class Lexicon:
     def starting(self, prefix: str, most: int) -> list[str]:
         return _starting(self._sorted_tokens, prefix, most)
 
+    def completions(self, prefix: str, most: int) -> list[str]:
+        """Whole words that go on from the prefix, the commonest first."""
+        words = _starting(self._sorted_spellings, prefix, 200)
+        return sorted((word for word in words if word != prefix), key=self.spellings.__getitem__, reverse=True)[:most]
+
     def ending(self, suffix: str, most: int) -> list[str]:
         return [token[::-1] for token in _starting(self._reversed_tokens, suffix[::-1], most)]
 
@@ -125,6 +130,10 @@ class Lexicon:
     @cached_property
     def _sorted_tokens(self) -> list[str]:
         return sorted(self.frequency)
+
+    @cached_property
+    def _sorted_spellings(self) -> list[str]:
+        return sorted(self.spellings)
 
     @cached_property
     def _reversed_tokens(self) -> list[str]:

@@ -25,6 +25,7 @@ def body_and_head(words: Sequence[Word], folded: str, language: str) -> tuple[in
         gap = folded[words[at - 1].end : word.start] if at else ""
         after = folded[word.end : word.end + 1]
         linked = gap.endswith(" ") and ((word.text in _LINKS and after != "-") or word.text + after == "w/")
+        linked |= word.text in ("under", "over") and at + 1 < len(words) and words[at + 1].numeric
         if nouns and (linked or any(mark in gap for mark in _BREAKS) or (" - " in gap and at >= _DASH_AFTER_WORDS)):
             body = at
             break

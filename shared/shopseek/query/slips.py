@@ -8,7 +8,11 @@ from rapidfuzz.distance import OSA, Levenshtein
 # In the units of the log of a word's count: a slip of 3 must be made up for by a word twenty times as common.
 _EASY, _LIKELY, _UNLIKELY, _FIRST_LETTER, _SOUNDS_ALIKE = 2.5, 3.5, 5.5, 1.5, 1.5
 _VOWELS = "aeiouy"
-_KEYS = {key: (row, at + row / 2) for row, keys in enumerate(("qwertyuiop", "asdfghjkl", "zxcvbnm")) for at, key in enumerate(keys)}
+_KEYS = {
+    key: (row, at + row / 2)
+    for row, keys in enumerate(("qwertyuiop", "asdfghjkl", "zxcvbnm"))
+    for at, key in enumerate(keys)
+}
 _SOUNDS = [
     (re.compile(pattern), replacement)
     for pattern, replacement in [
@@ -35,7 +39,10 @@ def slip_cost(typed: str, meant: str) -> float:
     if sorted(typed) == sorted(meant):
         cost = _EASY * slips
     else:
-        edits = [_edit_cost(edit.tag, typed, edit.src_pos, meant, edit.dest_pos) for edit in Levenshtein.editops(typed, meant)]
+        edits = [
+            _edit_cost(edit.tag, typed, edit.src_pos, meant, edit.dest_pos)
+            for edit in Levenshtein.editops(typed, meant)
+        ]
         cost = sum(edits) * slips / len(edits)  # a swap is two of these edits and one slip
     return cost + _FIRST_LETTER * (typed[0] != meant[0]) - _SOUNDS_ALIKE * (sound_of(typed) == sound_of(meant))
 

@@ -8,7 +8,6 @@ looks for "louver". Numbers and codes are never touched, and a real word is left
 
 import gzip
 import math
-import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, cached_property, lru_cache
 from importlib.util import find_spec
@@ -26,7 +25,7 @@ _DICTIONARIES = {
     "english": "en", "german": "de", "french": "fr", "spanish": "es", "italian": "it", "portuguese": "pt",
     "dutch": "nl", "russian": "ru", "arabic": "ar", "basque": "eu",
 }  # fmt: skip
-_SPLIT, _CUT_SHORT, _CONTEXT, _CLOSE_SECOND = 2.0, 5.0, 3.0, 1.5  # in the units of the log of a word's count
+_SPLIT, _CUT_SHORT, _CONTEXT, _CLOSE_SECOND = 2.0, 4.0, 3.0, 1.5  # in the units of the log of a word's count
 
 
 class Guess(NamedTuple):
@@ -39,7 +38,7 @@ class Guess(NamedTuple):
 
 class Spelling(NamedTuple):
     corrected: str | None
-    alternatives: dict[str, tuple[str, ...]]  # a token that the catalog has, and what may have been meant by it
+    alternatives: dict[str, list[tuple[str, ...]]]  # a token, and what else may have been meant by it
 
 
 class Speller:
@@ -58,7 +57,7 @@ class Speller:
         in_codes = {word.run for word in words if word.numeric}
         tokens = [word.token for word in content]
         fixes: list[tuple[Word, str]] = []
-        alternatives: dict[str, tuple[str, ...]] = {}
+        alternatives: dict[str, list[tuple[str, ...]]] = {}
         understood = lost = 0
         for at, word in enumerate(content):
             if word.kind != "word" or not word.text.replace("'", "").isalpha() or len(word.text) < 3:
@@ -69,12 +68,12 @@ class Speller:
             elif word.token in self._lexicon.frequency:
                 understood += 1
                 if guess := self._alternative(word, before, after):
-                    alternatives[word.token] = guess.tokens
+                    alternatives[word.token] = [guess.tokens]
             elif likeliest := self._replacements(word, before, after):
                 fixes.append((word, likeliest[0].text))
                 tokens[at] = likeliest[0].tokens[-1]
                 if len(likeliest) > 1 and len(likeliest[0].tokens) == 1:
-                    alternatives[tokens[at]] = likeliest[1].tokens
+                    alternatives[tokens[at]] = [likeliest[1].tokens]
             else:
                 lost += not self.is_real(word.text)
         if lost and not understood:  # among gibberish, a short word that is near a real one is there by chance
@@ -141,11 +140,10 @@ class Speller:
             if known[0] == text[0] or alike or (slips == 1 and len(text) > 3) or (slips == 2 and len(text) > 7):
                 likelihood = self._commonness(known) - slip_cost(text, known)
                 guesses.append(Guess(known, (self._analyser.stem(known),), likelihood, slips, alike))
-        if len(text) >= 5:
+        if len(text) >= 4:
             guesses += (
                 Guess(known, (self._analyser.stem(known),), self._commonness(known) - _CUT_SHORT, 2, True)
-                for known in self._by_start.get(text[:5], ())
-                if len(known) > len(text) + 1 and known.startswith(text)
+                for known in self._lexicon.completions(text, 3)
             )
         return guesses
 
@@ -170,13 +168,6 @@ class Speller:
         grouped: dict[int, list[str]] = {}
         for word in sorted({*self._lexicon.spellings, *self._synonyms}):
             grouped.setdefault(len(word), []).append(word)
-        return grouped
-
-    @cached_property
-    def _by_start(self) -> dict[str, list[str]]:
-        grouped: dict[str, list[str]] = {}
-        for word in self._lexicon.spellings:
-            grouped.setdefault(word[:5], []).append(word)
         return grouped
 
 

@@ -38,7 +38,9 @@ class Thesaurus:
 
         def in_names(tokens: Tokens) -> bool:
             """A product that has "lead" and "extension" far apart is no extension lead."""
-            return lexicon.has(tokens) and all(lexicon.together(*pair) for pair in pairwise(tokens) if "".join(pair).isalpha())
+            return lexicon.has(tokens) and all(
+                lexicon.together(*pair) for pair in pairwise(tokens) if "".join(pair).isalpha()
+            )
 
         groups: list[tuple[list[str], list[str], Callable[[Tokens], bool]]] = [
             *((synonym.words, synonym.also_find or synonym.words, lexicon.has) for synonym in own),

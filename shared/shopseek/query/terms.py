@@ -28,12 +28,14 @@ _BELOW, _ABOVE = frozenset({"under", "below"}), frozenset({"over", "above"})
 _MOST_FORMS = 12
 _LONGEST_JOIN = 4
 
+Respelled = Mapping[str, Sequence[tuple[str, ...]]]
+
 
 class TermMaker:
     def __init__(self, analyser: Analyser, lexicon: Lexicon, thesaurus: Thesaurus) -> None:
         self._analyser, self._lexicon, self._thesaurus = analyser, lexicon, thesaurus
 
-    def make(self, words: Sequence[Word], respelled: Mapping[str, tuple[str, ...]]) -> list[tuple[Term, list[Word]]]:
+    def make(self, words: Sequence[Word], respelled: Respelled) -> list[tuple[Term, list[Word]]]:
         """Each term with the words it was made from."""
         groups = list(_groups([word for word in words if word.kind != "stop"]))
         forms = [list(self._forms(group, respelled)) for group in groups]
@@ -45,6 +47,9 @@ class TermMaker:
                 forms[at] = [f if "x" in f.tokens[0] else f._replace(weight=APART * f.weight) for f in forms[at]]
         return [(Term(_text(group), self._usable(found)), group) for group, found in zip(groups, forms, strict=True)]
 
+    def in_name(self, word: Word, respelled: Respelled) -> Term:
+        return Term(word.text, self._usable(list(self._forms([word], respelled))), ("name",))
+
     def joined_words(self, words: Sequence[Word]) -> set[int]:
         """The starts of words that need no spelling, being half of a known word or part of a synonym."""
         groups = [[word] for word in words if word.kind != "stop"]
@@ -52,7 +57,7 @@ class TermMaker:
             word.start for word in words if word.kind == "word" and any(self._compounds(word))
         }
 
-    def _forms(self, group: Sequence[Word], respelled: Mapping[str, tuple[str, ...]]) -> Iterator[Form]:
+    def _forms(self, group: Sequence[Word], respelled: Respelled) -> Iterator[Form]:
         word = group[-1]
         if is_code(group):
             code = self._analyser.joined("".join(word.text for word in group))
@@ -70,8 +75,7 @@ class TermMaker:
             exact = [alias for alias in word.aliases if alias[0] == "=" and alias in self._lexicon.frequency]
             yield Form((word.token,), SAME_STEM if exact else 1)
             yield from (Form((alias,)) for alias in exact)
-            if word.token in respelled:
-                yield Form(respelled[word.token], RESPELLED)
+            yield from (Form(tokens, RESPELLED) for tokens in respelled.get(word.token, ()))
             if word.kind == "word":
                 yield from self._halves(word)
                 yield from self._compounds(word)
@@ -116,9 +120,9 @@ class TermMaker:
         owners = [at for at, group in enumerate(groups) for _ in group]
         for span, others in self._thesaurus.spans([word.token for group in groups for word in group]):
             covered = range(owners[span.start], owners[span.stop - 1] + 1)
-            first = groups[covered[0]]
-            in_a_size = first[0].numeric and (first[0].times or bool(first[0].aliases))
-            if len(span) > 1 or not (len(first) > 1 or in_a_size):  # never for one part of a code or a size
+            word, *rest_of_code = groups[covered[0]]
+            in_a_size = word.numeric and (word.times or bool(word.aliases))
+            if len(span) > 1 or not (rest_of_code or in_a_size):  # never for one part of a code or a size
                 yield from ((covered, Form(tokens, SYNONYM)) for tokens in others)
 
     def _usable(self, forms: Sequence[Form]) -> tuple[Form, ...]:
@@ -142,6 +146,11 @@ def is_code(group: Sequence[Word]) -> bool:
     return not (
         group[0].numeric and len(group[0].number) <= 3 and group[-1].kind == "word" and len(group[-1].text) >= 3
     )
+
+
+def is_spaced_code(term: Term) -> bool:
+    """Part of a code that was typed with spaces, as `XYZ 123`."""
+    return any(form.weight == RESPACED and not form.tokens[0].isalpha() for form in term.forms)
 
 
 def _groups(words: Sequence[Word]) -> Iterator[list[Word]]:

@@ -24,7 +24,9 @@ from .prices import take_price
 from .query import Chip, Query
 from .spelling import Speller, Spelling
 from .synonyms import Synonym, Thesaurus
-from .terms import SYNONYM, TermMaker, is_code
+from .terms import SYNONYM, TermMaker, is_code, is_spaced_code
+
+_COMPLETIONS = 12
 
 
 class Interpreter:
@@ -38,11 +40,14 @@ class Interpreter:
         self._terms = TermMaker(analyser, lexicon, thesaurus)
         self._speller = Speller(analyser, lexicon, thesaurus.words)
 
-    def understand(self, typed: str, ignored: Collection[str] = ()) -> Query:
+    def understand(self, typed: str, ignored: Collection[str] = (), *, unfinished: bool = False) -> Query:
+        """When `unfinished`, the last word also stands for the words that it is the start of."""
         text = " ".join(fold(typed).split())
         if not text:
             return Query(typed)
-        spelling = Spelling(None, {}) if "spelling" in ignored else self._spell(text)
+        spelling = (
+            Spelling(None, {}) if "spelling" in ignored else self._spell(text, unfinished and not typed[-1].isspace())
+        )
         chips = [Chip("spelling", "spelling", spelling.corrected)] if spelling.corrected else []
         conditions: list[Condition] = []
 
@@ -57,14 +62,14 @@ class Interpreter:
         intent = read_intent(words, text, self.lexicon, brands, ignored)
         if intent.in_stock:
             conditions.append(AnyOf.of("in_stock", ["true"]))
-        mentions = self._take_mentions(intent, ignored)
+        mentions = self._take_mentions(intent, text, ignored)
 
         made = self._terms.make(intent.subject, spelling.alternatives)[: limits.QUERY_TERMS]
         terms = [term for term, _ in made]
         nothing_taken = not price and len(intent.subject) == len(words)
         if not terms and nothing_taken:  # "The The" is a name, but no description makes a match of it
-            terms = [Term(word.text, (Form((word.token,)),), ("name",)) for word in words[: limits.QUERY_TERMS]]
-        head = intent.subject[body_and_head(intent.subject, text, self.analyser.language)[1]] if made else None
+            terms = [self._terms.in_name(word, spelling.alternatives) for word in words[: limits.QUERY_TERMS]]
+        head = self._head(intent, text)
         return Query(
             typed=typed,
             corrected=spelling.corrected,
@@ -77,20 +82,30 @@ class Interpreter:
             preferences=tuple(intent.preferences),
             mentions=mentions,
             chips=(*chips, *intent.chips),
-            has_code=any(is_code(group) for _, group in made),
+            has_code=any(is_code(group) or is_spaced_code(term) for term, group in made),
             meaningful=any(self._means_something(term, group) for term, group in made),
             blank=not terms and not nothing_taken,
         )
 
-    def _spell(self, text: str) -> Spelling:
+    def _spell(self, text: str, unfinished: bool) -> Spelling:
         words = self.analyser.words(text)[: limits.QUERY_TERMS]
         settled = self._terms.joined_words(words) | {word.start for word in words if word.text in VOCABULARY}
-        return self._speller.check(words, text, settled)
+        completions = self.lexicon.completions(words[-1].text, _COMPLETIONS) if unfinished and words else []
+        spelling = self._speller.check(words, text, settled | {words[-1].start} if completions else settled)
+        if completions:
+            spelling.alternatives[words[-1].token] = [(self.analyser.stem(word),) for word in completions]
+        return spelling
 
-    def _take_mentions(self, intent: Intent, ignored: Collection[str]) -> tuple[AnyOf, ...]:
-        """Removing a mention's chip removes its words."""
-        kept = []
+    def _head(self, intent: Intent, text: str) -> Word | None:
+        words = intent.subject
+        return words[body_and_head(words, text, self.analyser.language)[1]] if words else None
+
+    def _take_mentions(self, intent: Intent, text: str, ignored: Collection[str]) -> tuple[AnyOf, ...]:
+        """Removing a mention's chip removes its words. A "laptop sleeve" does not name the category Laptops."""
+        kept, head = [], self._head(intent, text)
         for mention in list(self._mentions.find(intent.subject)):
+            if mention.facet == "category" and head not in mention.words:
+                continue
             if intent.keep(mention.chip, ignored):
                 kept.append(AnyOf.of(mention.facet, mention.values))
             elif mention.chip.id in ignored:

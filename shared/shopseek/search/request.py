@@ -69,6 +69,7 @@ class SearchRequest(Model):
     page: int = Field(1, ge=1, le=limits.RESULT_DEPTH)
     limit: int = Field(20, ge=0, le=limits.PAGE_SIZE)
     ignore: list[Name] = Field([], max_length=50, description="Ids of chips in `understood` that the shopper removed.")
+    unfinished: bool = Field(False, description="The shopper is still typing: the last word may be the start of one.")
     user_id: Id | None = None
     session_id: Id | None = None
     explain: bool = False

@@ -1,7 +1,7 @@
 """What a reply says about its matches as a whole: facets, insights and related queries."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from .. import limits
 from ..backends.index.entry import Entry, fold_value
@@ -14,7 +14,7 @@ from .ordering import Placed
 from .reply import FacetValue, Insights
 from .request import PriceRange
 
-_TOP, _RELATED = 3, 5
+_TOP, _RELATED, _KIND_WORDS = 3, 5, 3
 
 
 def facet_values(facet: str, counts: Mapping[str, int], ticked: Iterable[Condition]) -> list[FacetValue]:
@@ -51,26 +51,30 @@ def related(query: Query, page: Iterable[tuple[Placed, Sequence[Word]]]) -> list
     """Each is made of words that one product on the page has, so each has a result without asking the index."""
     if not query.terms:
         return []
-    asked = {token for term in query.terms for form in term.forms for token in form.tokens}
-    found = [text for placed, name in page for text in _related_by(query, asked, placed, name)]
-    return _commonest([text for text in found if text != query.subject], _RELATED)
+    asked = {token for term in query.terms for token in term.forms[0].tokens}
+    phrases = []
+    for placed, name in page:
+        kind = _kind_of(placed, name)
+        if len(kind) > 1 and not asked.issuperset(word.token for word in kind):
+            phrases.append(" ".join(word.text for word in kind))
+        if kind and (brand := placed.entry.brand) and asked.isdisjoint(placed.entry.name.split()[:1]):
+            phrases.append(f"{fold_value(brand)} {kind[-1].text}")
+    return _commonest([phrase for phrase in phrases if phrase != query.subject], _RELATED)
 
 
-def _related_by(query: Query, asked: set[str], placed: Placed, name: Sequence[Word]) -> Iterator[str]:
-    has = placed.ranking.candidates.overlap.anywhere[:, placed.at].tolist()
-    words = [word for word in name if word.kind != "stop"][: placed.entry.head + 1][-2:]
-    plain = len(words) == 2 and all(w.kind == "word" and len(w.text) > 2 and w.text not in VOCABULARY for w in words)
-    if not all(has):
-        if plain:
-            yield f"{words[0].text} {words[1].text}"
-        return
-    kept = " ".join(term.text for term in query.terms)
-    if plain and words[0].token not in asked:
-        yield f"{words[0].text} {kept}" if words[1].token in asked else f"{words[0].text} {words[1].text}"
-    elif plain and words[1].token not in asked:
-        yield f"{kept} {words[1].text}"
-    if (brand := fold_value(placed.entry.brand or "")) and not any(m.facet == "brand" for m in query.mentions):
-        yield f"{brand} {kept}"
+def _kind_of(placed: Placed, name: Sequence[Word]) -> list[Word]:
+    """The head of the name, with the words before it that other names have too: "noise cancelling headphones"."""
+    lexicon, brand = placed.ranking.candidates.lexicon, fold_value(placed.entry.brand or "").split()
+    kind: list[Word] = []
+    for word in reversed([word for word in name if word.kind != "stop"][: placed.entry.head + 1][-_KIND_WORDS:]):
+        if word.kind != "word" or len(word.text) < 2 or word.text in VOCABULARY or word.text in brand:
+            break
+        together = lexicon.together(word.token, kind[0].token) if kind else 0
+        bound = len(kind) < 2 or 4 * together > lexicon.frequency.get(kind[0].token, 0)
+        if kind and (together < 2 or not bound or kind[0].start - word.end > 1):
+            break
+        kind.insert(0, word)
+    return kind
 
 
 def _price_band(low: int, count: int) -> FacetValue:

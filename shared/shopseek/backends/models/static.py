@@ -4,7 +4,7 @@ The package itself is never imported, because its loader looks in the wrong fold
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,27 +26,29 @@ class StaticEmbedder:
     remote = False
 
     def embed(self, texts: Sequence[str]) -> Vectors:
-        encodings = self._tokenizer.encode_batch([text.lower() for text in texts], add_special_tokens=False)
+        encodings = _tokenizer().encode_batch([text.lower() for text in texts], add_special_tokens=False)
         return np.array([self._pool(encoding.ids) for encoding in encodings], np.float32).reshape(-1, self.dimensions)
 
     def embed_query(self, text: str) -> Vectors:
-        return self._pool(self._tokenizer.encode(text.lower(), add_special_tokens=False).ids)
+        return self._pool(_tokenizer().encode(text.lower(), add_special_tokens=False).ids)
 
     def _pool(self, tokens: list[int]) -> Vectors:
-        pooled: Vectors = self._weights[tokens].sum(axis=0, dtype=np.float32)
+        pooled: Vectors = _weights()[tokens].sum(axis=0, dtype=np.float32)
         return pooled
 
-    @cached_property
-    def _tokenizer(self) -> "CompiledTokenizer":
-        from tokenizers import Tokenizer
 
-        return Tokenizer.from_file(_wheel() / "tokenizers/l2_supercat_tokenizer_config.json").compile()
+@cache
+def _tokenizer() -> "CompiledTokenizer":
+    from tokenizers import Tokenizer
 
-    @cached_property
-    def _weights(self) -> NDArray[np.float16]:
-        from safetensors.numpy import load_file
+    return Tokenizer.from_file(_wheel() / "tokenizers/l2_supercat_tokenizer_config.json").compile()
 
-        return load_file(_wheel() / "weights/l2_supercat_256.safetensors")["embedding.weight"]
+
+@cache
+def _weights() -> NDArray[np.float16]:
+    from safetensors.numpy import load_file
+
+    return load_file(_wheel() / "weights/l2_supercat_256.safetensors")["embedding.weight"]
 
 
 def _wheel() -> Path:
