@@ -1,3 +1,28 @@
-from fastapi import APIRouter
+"""`/1/events`: Algolia's Insights protocol, for `search-insights`."""
 
-router = APIRouter()
+from typing import Any
+
+from fastapi import APIRouter
+from pydantic import BaseModel
+
+from shopseek.instantsearch.insights import record_insights
+
+from ..web.algolia import AlgoliaRoute
+from ..web.dependencies import TheShop
+
+router = APIRouter(tags=["instantsearch"], route_class=AlgoliaRoute)
+
+
+class InsightsBatch(BaseModel):
+    events: list[Any]
+
+
+class InsightsReceipt(BaseModel):
+    status: int = 200
+    message: str = "OK"
+
+
+@router.post("/1/events")
+def post_insights(batch: InsightsBatch, shop: TheShop) -> InsightsReceipt:
+    record_insights(shop.events, batch.events)
+    return InsightsReceipt()
