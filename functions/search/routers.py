@@ -1,5 +1,5 @@
 """The routes that this function serves."""
 
-from . import image, instantsearch, recommendations, routes
+from . import image, instantsearch, product, recommendations, routes
 
-ROUTERS = [routes.router, image.router, recommendations.router, instantsearch.router]
+ROUTERS = [routes.router, image.router, recommendations.router, product.router, instantsearch.router]

@@ -1,0 +1,81 @@
+// The settings being edited. Synonyms, rules and weights share one draft, and shoppers see none of it until it is
+// published. Publishing sends the version that was read, so it cannot overwrite someone else's save.
+
+import { fill, h, toast } from "../common/dom.js";
+import { api } from "./api.js";
+import { action, heading, redraw, select, tag } from "./parts.js";
+import { previewPanel } from "./preview.js";
+
+let live = null;
+let draft = null;
+let changed = () => {};
+
+const isDirty = () => JSON.stringify(draft) !== JSON.stringify(live);
+addEventListener("beforeunload", (event) => isDirty() && event.preventDefault());
+
+export const drafted = () => draft;
+
+export function edit(parts) {
+  draft = { ...draft, ...parts };
+  changed();
+}
+
+/** The server checks the parts first, so that a draft is always one that can be published. */
+export async function editChecked(parts) {
+  await api("POST", "/settings/preview", { settings: { ...draft, ...parts }, search: { limit: 0 } });
+  edit(parts);
+}
+
+async function publish() {
+  live = draft = await api("PUT", "/settings", draft);
+  toast(`Published as version ${live.version}.`);
+  redraw();
+}
+
+function discard() {
+  draft = live;
+  redraw();
+}
+
+function history(versions) {
+  async function onchange({ target }) {
+    try {
+      draft = { ...(await api("GET", `/settings?version=${target.value}`)), version: live.version };
+    } catch (error) {
+      toast(error.message);
+    }
+    redraw();
+  }
+  const earlier = [0, ...versions].filter((version) => version !== live.version);
+  const options = Object.fromEntries(
+    earlier.map((version) => [version, version ? `Version ${version}` : "The defaults"]),
+  );
+  const list = select({ onchange, "aria-label": "Go back to earlier settings" }, options);
+  list.prepend(h("option", { disabled: true }, "Go back to…"));
+  list.selectedIndex = 0;
+  return earlier.length > 0 && list;
+}
+
+/** `editor(preview)` builds the left-hand side; `onchange` runs at first and after every edit. */
+export async function editorPage({ title, about, query, editor, onchange = () => {}, actions }) {
+  if (!isDirty()) live = draft = await api("GET", "/settings");
+  const { versions } = await api("GET", "/settings/versions");
+  const preview = previewPanel(query, drafted, actions);
+  const status = h("div.row");
+  const unpublished = [
+    tag("Not published", "bad"),
+    action("Discard", discard),
+    action("Publish", publish, { kind: "button.primary" }),
+  ];
+  const published = [
+    tag(live.version ? `Version ${live.version} is live` : "The defaults are live", "good"),
+    history(versions),
+  ];
+  changed = () => {
+    fill(status, isDirty() ? unpublished : published);
+    preview.refresh();
+    onchange();
+  };
+  changed();
+  return [heading(title, about, status), h("div.editor", h("div.stack", editor(preview)), preview.element)];
+}

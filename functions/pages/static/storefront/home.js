@@ -1,0 +1,74 @@
+import { h } from "../common/dom.js";
+import { icon } from "../common/icons.js";
+import { shelf } from "./card.js";
+import { demo } from "./demo.js";
+import { picture } from "./picture.js";
+import { address } from "./state.js";
+
+const SHELF = 6;
+const TILES = 12;
+
+const queryChip = (q, mark) => h("a.chip", { href: address({ q }) }, mark && icon(mark), q);
+
+function hero(products) {
+  const kinds = new Map(products.map((product) => [product.category ?? product.id, product]));
+  return h(
+    "section.hero",
+    h(
+      "div.stack",
+      h("h1", "Say what you’re after.", h("br"), "We’ll find it."),
+      h("p", "Search in your own words: a budget, a colour, or what it’s for."),
+      h(
+        "div.row",
+        demo.examples.map((q) => queryChip(q)),
+      ),
+      !demo.examples.length && h("p", h("a.button.primary", { href: address({ q: "" }) }, "Browse everything")),
+    ),
+    h(
+      "div.collage",
+      [...kinds.values()].slice(0, 6).map((product) => picture(product)),
+    ),
+  );
+}
+
+function departments(categories) {
+  const tiles = categories
+    .filter(({ value }) => !value.includes(" > "))
+    .slice(0, TILES)
+    .map(({ value }) =>
+      h("li", h("a.tile", { href: address({ category: value }) }, picture({ id: value, category: value }), value)),
+    );
+  return tiles.length > 1 && h("section.shelf", h("h2", "Shop by category"), h("ul.tiles", tiles));
+}
+
+function emptyShop() {
+  const advice = [
+    "Add them with ",
+    h("code", "shopseek import FILE"),
+    ", or in ",
+    h("a", { href: "/console#catalog" }, "the console"),
+    ".",
+  ];
+  return h("div.empty", icon("product"), h("h1", "No products yet"), h("p.muted", advice));
+}
+
+/** The feed and trending are extras: the page stands without them. */
+export async function homePage() {
+  const [catalog, feed, trending] = await Promise.all([
+    shopseek.search({ facets: ["category"], limit: 2 * SHELF, track: false }),
+    shopseek.recommendations({ limit: SHELF }).catch(() => null),
+    shopseek.trending({ limit: 2 * SHELF, window: "7d" }).catch(() => null),
+  ]);
+  if (!catalog.total) return { content: emptyShop() };
+  const inFeed = new Set(feed?.results.map(({ product }) => product.id));
+  const rising = trending?.products.filter(({ product }) => !inFeed.has(product.id)).slice(0, SHELF);
+  const searches = trending?.queries.map(({ query }) => queryChip(query, "rising")) ?? [];
+  const content = [
+    hero(catalog.results.map((result) => result.product)),
+    shelf(feed?.personalized ? "Picked for you" : "Popular picks", feed?.results, "recommendations"),
+    departments(catalog.facets.category),
+    shelf("Trending now", rising, "trending"),
+    searches.length > 0 && h("section.shelf", h("h2", "People are searching for"), h("div.row", searches)),
+  ];
+  return { content };
+}

@@ -1,0 +1,86 @@
+// Getting a photo from a file, a drop, a paste or the camera. It is shrunk here, so a phone's largest photo still fits
+// in a request and its location data never leaves the device. The address names it; the tab's storage holds it.
+
+import { fill, h } from "../common/dom.js";
+import { icon } from "../common/icons.js";
+import { address, go } from "./state.js";
+
+const LONGEST_SIDE = 640;
+let latest = null;
+
+export function photoNamed(name) {
+  latest ??= JSON.parse(sessionStorage.getItem("shopseek.photo"));
+  return latest?.name === name ? latest.url : null;
+}
+
+function keep(url) {
+  latest = { name: Date.now().toString(36), url };
+  try {
+    sessionStorage.setItem("shopseek.photo", JSON.stringify(latest));
+  } catch {
+    // It lasts until the page is reloaded.
+  }
+  return latest.name;
+}
+
+async function shrunk(source) {
+  const bitmap = await createImageBitmap(source);
+  const scale = Math.min(1, LONGEST_SIDE / Math.max(bitmap.width, bitmap.height));
+  const [width, height] = [bitmap.width, bitmap.height].map((side) => Math.ceil(side * scale));
+  const context = h("canvas", { width, height }).getContext("2d");
+  Object.assign(context, { fillStyle: "white", imageSmoothingQuality: "high" });
+  context.fillRect(0, 0, width, height); // JPEG would turn what is transparent black
+  context.drawImage(bitmap, 0, 0, width, height);
+  return context.canvas.toDataURL("image/jpeg", 0.9);
+}
+
+export function askForPhoto() {
+  let stream = null;
+  const stopCamera = () => stream?.getTracks().forEach((track) => track.stop());
+  const problem = h("p.problem", { role: "alert" });
+
+  async function use(source) {
+    const url = await shrunk(source).catch(() => null);
+    if (!url) return fill(problem, "That isn’t a picture we can read. Try a JPEG, PNG or WebP.");
+    dialog.close();
+    go(address({ photo: keep(url) }));
+  }
+
+  async function openCamera() {
+    stopCamera();
+    stream = await navigator.mediaDevices.getUserMedia({ video: { facingMode: "environment" } }).catch(() => null);
+    if (!stream) return fill(problem, "The camera isn’t available. Choose a photo instead.");
+    if (!dialog.open) return stopCamera();
+    const shutter = h("button.button.primary", { disabled: true, onclick: () => use(video) }, "Take the photo");
+    const video = h("video", { autoplay: true, playsinline: true, "aria-label": "Camera", onplaying: ready });
+    function ready() {
+      shutter.disabled = false;
+      shutter.focus();
+    }
+    Object.assign(video, { srcObject: stream, muted: true });
+    fill(stage, video, shutter);
+  }
+
+  const take = (files) => files.length && use(files[0]);
+  const file = h("input", { type: "file", accept: "image/*", hidden: true, onchange: () => take(file.files) });
+  const buttons = h(
+    "div.row",
+    h("button.button.primary", { onclick: () => file.click(), autofocus: true }, "Choose a photo"),
+    navigator.mediaDevices && h("button.button", { onclick: openCamera }, icon("camera"), "Use the camera"),
+  );
+  const stage = h("div.stack", h("div.drop", icon("upload"), h("p", "Drop or paste a photo here"), buttons, file));
+  const events = {
+    ondragover: (event) => event.preventDefault(),
+    ondrop: (event) => (event.preventDefault(), take(event.dataTransfer.files)),
+    onpaste: (event) => take(event.clipboardData.files),
+    onclose: () => (stopCamera(), dialog.remove()),
+  };
+  const close = h("button.plain", { "aria-label": "Close", onclick: () => dialog.close() }, icon("close"));
+  const dialog = h(
+    "dialog",
+    { "aria-label": "Search by photo", ...events },
+    h("div.stack", h("div.row.spread", h("h2", "Search by photo"), close), stage, problem),
+  );
+  document.body.append(dialog);
+  dialog.showModal();
+}

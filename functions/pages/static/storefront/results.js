@@ -1,0 +1,148 @@
+import { h, webAddress } from "../common/dom.js";
+import { counted, lastLevel } from "../common/format.js";
+import { icon } from "../common/icons.js";
+import { card } from "./card.js";
+import { conversationPanel } from "./conversation.js";
+import { filterPanel, removable, tickedChips } from "./filters.js";
+import { askForPhoto, photoNamed } from "./photo.js";
+import { replyFor } from "./searching.js";
+import { NO_FILTERS, PAGE_SIZE, SORTS, address, changed, go, requestOf, toggled } from "./state.js";
+
+const DEEPEST = 1000;
+const TOP_MATCH = 90;
+let filtersOpen = false; // at phone width
+
+function titleOf(state, { understood }) {
+  if (state.has("photo")) return state.get("q") ? `Like your photo, “${state.get("q")}”` : "Like your photo";
+  const words = understood.rewritten ?? (state.has("c") ? null : understood.corrected) ?? state.get("q");
+  return words ? `“${words}”` : lastLevel(state.get("category") ?? "") || state.get("brand") || "All products";
+}
+
+function correction({ understood }, state) {
+  const chip = understood.chips.find(({ kind }) => kind === "spelling" || kind === "rewrite");
+  const instead =
+    chip && h("a", { href: toggled("ignore", chip.id) }, state.has("c") ? "what I typed" : state.get("q"));
+  return chip && h("p", "Showing results for ", h("b", chip.label), ". Search instead for ", instead, ".");
+}
+
+function chips(reply, state) {
+  const ticked = tickedChips(state, reply.results[0]?.product.currency);
+  const read = reply.understood.chips
+    .filter(({ kind }) => kind !== "spelling" && kind !== "rewrite")
+    .map(({ id, label }) => removable(label, toggled("ignore", id)));
+  const clear = ticked.length > 1 && h("a.muted", { href: changed(NO_FILTERS) }, "Clear filters");
+  return (
+    read.length + ticked.length > 0 && h("div.row", { role: "group", "aria-label": "Applied" }, read, ticked, clear)
+  );
+}
+
+function arrange(sort) {
+  const options = Object.entries(SORTS).map(([value, label]) =>
+    h("option", { value, selected: value === sort }, label),
+  );
+  const onchange = ({ target }) => go(changed({ sort: target.value }));
+  const onclick = ({ currentTarget }) => (currentTarget.ariaExpanded = String((filtersOpen = !filtersOpen)));
+  return h(
+    "div.row.arrange",
+    h(
+      "button.button.show-filters",
+      { onclick, "aria-expanded": filtersOpen, "aria-controls": "filters" },
+      icon("filters"),
+      "Filters",
+    ),
+    h("label", h("span.muted", "Sort by"), h("select", { onchange, "data-key": "sort" }, options)),
+  );
+}
+
+function pages({ page, total }) {
+  const last = Math.ceil(Math.min(total, DEEPEST) / PAGE_SIZE);
+  const near = [...new Set([1, page - 1, page, page + 1, last])].filter((n) => n >= 1 && n <= last);
+  const link = (n, at) => [
+    n - near[at - 1] > 1 && h("span", "…"),
+    h(
+      n === page ? "a.button.primary" : "a.button",
+      { href: changed({ page: n }), "aria-label": `Page ${n}`, "aria-current": n === page ? "page" : null },
+      n,
+    ),
+  ];
+  const next =
+    page < last && h("a.button", { href: changed({ page: page + 1 }), "aria-label": "Next page" }, icon("next"));
+  return last > 1 && h("nav.pages.row", { "aria-label": "Pages" }, near.map(link), next);
+}
+
+function products(reply, state, sort) {
+  const ranked = sort === "relevance" && (reply.understood.query || state.has("photo"));
+  const cards = reply.results.map((result, at) => {
+    const position = (reply.page - 1) * reply.limit + at + 1;
+    const top = ranked && position === 1 && !result.relaxed && result.match >= TOP_MATCH;
+    return card(result, { query_id: reply.query_id, position, source: "search" }, { top });
+  });
+  const related = reply.related.map((q) => h("a.chip", { href: address({ q }) }, q));
+  return h(
+    "div.stack",
+    h("h2.unseen", "Products"),
+    reply.understood.relaxed && h("p.notice", "Nothing matches every word, so here are the closest."),
+    h("ul.grid", cards),
+    pages(reply),
+    related.length > 0 && h("div.related.row", h("span.muted", "Related searches"), related),
+  );
+}
+
+function nothing(reply, narrowed) {
+  const advice = narrowed ? "Try removing something from the list above." : "Check the spelling, or try fewer words.";
+  const way = reply.total ? [changed({}), "Go to the first page"] : [address({ q: "" }), "Browse everything"];
+  return h(
+    "div.empty",
+    icon("search"),
+    h("h2", reply.total ? "There are no more products" : "No products found"),
+    !reply.total && h("p.muted", advice),
+    h("a.button", { href: way[0] }, way[1]),
+  );
+}
+
+function withoutPhoto(title, ...advice) {
+  return { title, content: h("div.empty", icon("camera"), h("h1", title), advice) };
+}
+
+export async function resultsPage(state, known) {
+  const photo = state.has("photo") && photoNamed(state.get("photo"));
+  if (photo === null) {
+    const choose = h("button.button.primary", { onclick: askForPhoto }, "Choose a photo");
+    return withoutPhoto("This search needs its photo", h("p.muted", "A photo is not part of a link."), choose);
+  }
+  let reply;
+  try {
+    reply = await replyFor(state, photo, known);
+  } catch (error) {
+    if (!photo || error.code !== "not_configured") throw error;
+    return withoutPhoto("Search by photo is off in this shop", h("p.muted", error.message));
+  }
+  const redirect = webAddress(reply.redirect);
+  if (redirect && !sameSearch(redirect, state)) return { redirect };
+
+  const [title, { sort }, applied] = [titleOf(state, reply), requestOf(state), chips(reply, state)];
+  const found = counted(reply.total, "product") + (reply.personalized ? ", ordered for you" : "");
+  const heading = h(
+    "div.row",
+    photo && h("img.photo", { src: photo, alt: "Your photo" }),
+    h("div", h("h1", title), h("p.muted", found)),
+  );
+  const bare = !reply.total && !applied;
+  const summary = h(
+    "div.summary.stack",
+    h("div.row.spread", heading, !bare && arrange(sort)),
+    correction(reply, state),
+    !bare && conversationPanel(reply, state),
+    applied,
+  );
+  const listing = reply.results.length ? products(reply, state, sort) : nothing(reply, applied);
+  const content = h(bare ? "div" : "div.results", summary, !bare && filterPanel(reply, state), listing);
+  return { title, content, announcement: `${found} for ${title}` };
+}
+
+/** A rule may lead to a page that it also applies to, which must not loop. */
+function sameSearch(redirect, state) {
+  const url = new URL(redirect);
+  const here = url.origin === location.origin && url.pathname === location.pathname;
+  return here && url.search && [...url.searchParams].every(([name, value]) => state.getAll(name).includes(value));
+}

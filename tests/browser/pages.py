@@ -1,0 +1,67 @@
+"""What tests do on a page, in a visitor's words."""
+
+from pathlib import Path
+
+from fastapi import FastAPI
+from fastapi.responses import HTMLResponse
+from fastapi.staticfiles import StaticFiles
+
+from shopseek.behaviour.events import Action, happening
+from tests.support.shops import ADMIN_KEY
+
+NODE_MODULES = Path(__file__).parents[2] / "node_modules"
+PHONE = {"width": 375, "height": 740}
+
+
+def visit(page, url):
+    page.goto(url)
+    settle(page)
+
+
+def settle(page):
+    page.wait_for_selector("main[aria-busy=false]")
+
+
+def search(page, words, box="Search products"):
+    page.get_by_label(box).fill(words)
+    page.get_by_label(box).press("Enter")
+
+
+def cards(page):
+    return page.locator(".card h3")
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def link(page, name):
+    return page.get_by_role("link", name=name, exact=True)
+
+
+def sign_in(page, site, view=""):
+    visit(page, f"{site.url}/console#{view}")
+    page.get_by_label("Admin key").fill(ADMIN_KEY)
+    button(page, "Sign in").click()
+    page.get_by_role("navigation").wait_for()
+
+
+def actions(site):
+    """The events that the shop has stored, oldest first."""
+    stored = map(happening, site.shop.store.table("events").scan())
+    return sorted((event for event in stored if isinstance(event, Action)), key=lambda event: event.at)
+
+
+def another_site(html):
+    """A shop's own page, to be served from another origin, with the npm packages under `/npm`."""
+    app = FastAPI()
+    app.get("/")(lambda: HTMLResponse(f"<!doctype html><meta charset=utf-8>{html}"))
+    app.mount("/npm", StaticFiles(directory=NODE_MODULES))
+    return app
+
+
+def serious_findings(page):
+    if not page.evaluate("'axe' in window"):
+        page.evaluate((NODE_MODULES / "axe-core/axe.min.js").read_text("utf-8"))
+    violations = page.evaluate("axe.run({ preload: false, resultTypes: ['violations'] }).then((r) => r.violations)")
+    return [(v["id"], v["nodes"][0]["html"]) for v in violations if v["impact"] in ("serious", "critical")]
