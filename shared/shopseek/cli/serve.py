@@ -1,11 +1,18 @@
 """`shopseek serve` and `shopseek demo`."""
 
+import errno
+import socket
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
 import click
 
 from ..shop import Shop
 
 _host = click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 opens it to the network.")
 _port = click.option("--port", type=click.IntRange(1, 65535), default=8000, show_default=True)
+_QUIET: dict[str, Any] = {"access_log": False, "log_level": "warning", "server_header": False}
 
 
 @click.command()
@@ -15,20 +22,56 @@ _port = click.option("--port", type=click.IntRange(1, 65535), default=8000, show
 @click.pass_obj
 def serve(shop: Shop, host: str, port: int, workers: int) -> None:
     """Serve the API, the storefront and the console."""
-    _run(host, port, workers)
-
-
-def _run(host: str, port: int, workers: int = 1) -> None:
     import uvicorn
 
-    click.echo(f"Serving on http://{host}:{port}", err=True)
-    uvicorn.run(
-        "shopseek_functions.local:create_app",
-        factory=True,
-        host=host,
-        port=port,
-        workers=workers,
-        access_log=False,
-        log_level="warning",
-        server_header=False,
+    _listener(host, port).close()
+    click.echo(f"Serving on {_address(host, port)}", err=True)
+    uvicorn.run("shopseek_functions.local:create_app", factory=True, host=host, port=port, workers=workers, **_QUIET)
+
+
+@click.command()
+@_host
+@_port
+@click.pass_obj
+def demo(shop: Shop, host: str, port: int) -> None:
+    """Serve a fictional shop with simulated shoppers.
+
+    Its data is kept in .shopseek-demo, or in SHOPSEEK_DATA if that is set. It never uses AWS or another service.
+    """
+    import uvicorn
+    from uvicorn.importer import import_from_string
+
+    from ..demo.shop import describe, fill, is_filled, open_demo
+
+    listener, demo_shop = _listener(host, port), open_demo(shop.settings)
+    if not is_filled(demo_shop):
+        click.echo("Loading the catalog and simulating shoppers; this happens once.", err=True)
+        fill(demo_shop)
+    app = import_from_string("shopseek_functions.local:create_app")(demo_shop)
+    app.state.describe_demo = partial(describe, demo_shop)
+    address = _address(host, port)
+    made_key = None if shop.settings.admin_key else demo_shop.settings.admin_key
+    click.echo(
+        f"\n  Storefront  {address}/\n  Console     {address}/console\n  API docs    {address}/docs\n"
+        f"  Admin key   {made_key.get_secret_value() if made_key else 'the one in SHOPSEEK_ADMIN_KEY'}\n\n"
+        f"Ctrl+C stops it. Delete {demo_shop.settings.data} to start afresh."
     )
+    with suppress(KeyboardInterrupt):
+        uvicorn.Server(uvicorn.Config(app, **_QUIET)).run([listener])
+
+
+def _listener(host: str, port: int) -> socket.socket:
+    """Opened before any slow work: a taken port is reported at once, and an early visitor waits and is not refused."""
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise click.ClickException(
+                f"port {port} is in use; stop what has it, or choose another with --port"
+            ) from None
+        raise click.ClickException(f"cannot listen on {host} port {port}: {error.strerror}") from None
+
+
+def _address(host: str, port: int) -> str:
+    shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{shown}]:{port}" if ":" in shown else f"http://{shown}:{port}"
