@@ -13,7 +13,7 @@ from ..shop import Shop
 from . import catalog, traffic
 
 FOLDER = Path(".shopseek-demo")
-EXAMPLES = ("gaming laptop under $1500", "wireles hedphones", "best espresso machine", "quiet fan for the bedroom")
+EXAMPLES = ("gaming laptop under $1500", "wireles hedphones", "best espresso machine", "cheap office chair")
 
 _FILLED = "demo-filled"
 _BORROWED = {"data", "admin_key", "log_level", "image_model"}  # nothing that reaches an outside service

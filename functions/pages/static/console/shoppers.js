@@ -20,7 +20,22 @@ const words = (texts) =>
       )
     : h("p.muted", "Nothing yet.");
 
-function portrait(profile) {
+/** A product that is no longer on sale goes by its id. */
+function namedProducts({ products }) {
+  const name = (id) =>
+    api("GET", `/products/${encodeURIComponent(id)}/public`).then(
+      ({ name }) => name,
+      () => id,
+    );
+  return Promise.all(
+    Object.keys(products)
+      .sort((a, b) => products[b] - products[a])
+      .slice(0, 5)
+      .map(name),
+  );
+}
+
+async function portrait(profile) {
   const bought = Object.values(profile.purchases).reduce((sum, count) => sum + count, 0);
   const tiers = Object.keys(profile.price_tiers).length
     ? TIERS.map((tier) => [sentence(tier), profile.price_tiers[tier] ?? 0])
@@ -46,7 +61,13 @@ function portrait(profile) {
       panel("Tags", strongest(profile.tags)),
       panel("Brands", strongest(profile.brands)),
       panel("Price tier", bars(tiers, percent)),
-      panel("Recent searches", words(profile.recent_searches)),
+      panel(
+        "Lately",
+        h("h3", "Searches"),
+        words(profile.recent_searches),
+        h("h3", "Products"),
+        words(await namedProducts(profile)),
+      ),
       panel("Summary", summary, profile.interests.length > 0 && words(profile.interests)),
     ),
   ];
@@ -88,6 +109,6 @@ export async function shoppers(parameters) {
       id && [action("Rebuild", rebuild), action("Erase", erase, { kind: "button.danger", question })],
     ),
     h("div.panel", lookUp, examples && h("div.row", examples)),
-    profile && (profile.last_active ? portrait(profile) : h("div.panel.muted", `Nothing is known about ${id}.`)),
+    profile && (profile.last_active ? await portrait(profile) : h("div.panel.muted", `Nothing is known about ${id}.`)),
   ];
 }

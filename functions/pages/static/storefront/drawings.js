@@ -45,7 +45,7 @@ export const DRAWINGS = [
   ["kettle pitcher press", "M9 12h23l3 25H12l2-17z", "M32 14h4q4 0 4 4v8q0 4-6 4M10 41h27M20 8h6M27 20v10"],
   ["blender mixer processor grinder", "M14 9h19l-3 20H17zM15 29h17l3 13H12z", "M18 6h11M33 13h4v8l-5.5 3M19 15h3M20 20h2" + ring(23.5, 35.5, 2.2)],
   ["fryer cooker appliance", "M11 16q0-9 9-9h8q9 0 9 9v21q0 4-4 4H15q-4 0-4-4z", ring(24, 15, 3.5) + "M11 23h26" + box(22, 26, 4, 10, 2)],
-  ["microwave toaster oven", box(4, 12, 40, 24, 3), box(9, 17, 23, 14) + ring(38, 19, 1.5) + ring(38, 26, 1.5) + "M10 36v3M38 36v3"],
+  ["microwave toaster", box(4, 12, 40, 24, 3), box(9, 17, 23, 14) + ring(38, 19, 1.5) + ring(38, 26, 1.5) + "M10 36v3M38 36v3"],
   ["pan skillet wok", ring(19, 29, 13) + "M27 18.5L38 7.5a2 2 0 0 1 3 3L30 21.5z", ring(19, 29, 9)],
   ["pot stockpot saucepan dutch cookware dish kitchen", "M9 20h30v13q0 6-6 6H15q-6 0-6-6z", "M7 20h34M10 20q2-7 14-7t14 7M21 13v-3h6v3M9 25H4M39 25h5"],
   ["knife knives", "M17 27L40 5q2 14-16 29zM17 27l3.5 3.5L10 41.5A2.5 2.5 0 0 1 6.5 38z", "M14 34h.01M11 37h.01"],

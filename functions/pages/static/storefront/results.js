@@ -14,7 +14,7 @@ let filtersOpen = false; // at phone width
 
 function titleOf(state, { understood }) {
   if (state.has("photo")) return state.get("q") ? `Like your photo, “${state.get("q")}”` : "Like your photo";
-  const words = understood.rewritten ?? (state.has("c") ? null : understood.corrected) ?? state.get("q");
+  const words = understood.rewritten ?? understood.corrected ?? state.get("q");
   return words ? `“${words}”` : lastLevel(state.get("category") ?? "") || state.get("brand") || "All products";
 }
 
