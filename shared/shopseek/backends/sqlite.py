@@ -17,8 +17,8 @@ _LOCK_WAIT_SECONDS = 10
 class Database:
     """Connections are pooled rather than kept by thread, so a server's short-lived threads leak none."""
 
-    def __init__(self, path: Path, schema: str) -> None:
-        self.path = path
+    def __init__(self, path: Path, schema: str, *, mapped_bytes: int = 0) -> None:
+        self.path, self._mapped_bytes = path, mapped_bytes
         self._idle: list[sqlite3.Connection] = []
         with self._connection() as connection:
             version = connection.execute("PRAGMA user_version").fetchone()[0]
@@ -72,4 +72,8 @@ class Database:
 
     def _connect(self) -> sqlite3.Connection:
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        return sqlite3.connect(self.path, timeout=_LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False)
+        connection = sqlite3.connect(
+            self.path, timeout=_LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False
+        )
+        connection.execute(f"PRAGMA mmap_size={self._mapped_bytes}")
+        return connection

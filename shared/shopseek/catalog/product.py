@@ -56,7 +56,7 @@ class Variant(Model):
     price: Money | None = None
     original_price: Money | None = None
     in_stock: bool | None = None
-    attributes: Attributes = {}
+    attributes: Attributes = Field(default_factory=dict)
 
 
 class PublicProduct(Model):
@@ -65,22 +65,22 @@ class PublicProduct(Model):
     description: str | None = None
     brand: str | None = None
     category: Annotated[str, AfterValidator(category_path)] | None = Field(None, description="A path: `A > B`.")
-    tags: list[str] = []
-    features: list[str] = []
-    attributes: Attributes = {}
+    tags: list[str] = Field(default_factory=list)
+    features: list[str] = Field(default_factory=list)
+    attributes: Attributes = Field(default_factory=dict)
     price: Money | None = None
     original_price: Money | None = None
     currency: str | None = None
     rating: float | None = Field(None, ge=0, le=5)
     review_count: Count | None = None
     in_stock: bool | None = Field(None, description="Unknown counts as available.")
-    images: list[str] = []
+    images: list[str] = Field(default_factory=list)
     url: str | None = None
     sku: Code | None = None
     gtin: Code | None = None
     created_at: Moment | None = None
     active: bool = True
-    variants: list[Variant] = []
+    variants: list[Variant] = Field(default_factory=list)
 
 
 class Product(PublicProduct):

@@ -8,6 +8,7 @@ looks for "louver". Numbers and codes are never touched, and a real word is left
 
 import gzip
 import math
+from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, cached_property, lru_cache
 from importlib.util import find_spec
@@ -49,7 +50,8 @@ class Speller:
         self._guesses = lru_cache(maxsize=20_000)(self._find_guesses)
 
     def is_real(self, word: str) -> bool:
-        return f'"{word}"'.encode() in _dictionary(self._analyser.language)
+        words, sought = _dictionary(self._analyser.language), word.encode()
+        return sought in words[(at := bisect_left(words, sought)) : at + 1]
 
     def check(self, words: Sequence[Word], folded: str, settled: Collection[int]) -> Spelling:
         """`settled` holds the starts of words that are known to be right."""
@@ -84,7 +86,8 @@ class Speller:
 
     def _replacements(self, word: Word, before: str, after: str) -> list[Guess]:
         """The likeliest, then any different word that is nearly as likely."""
-        scored = [(guess, self._context(guess.tokens, before, after)) for guess in self._guesses(word.text)]
+        guesses = self._guesses(word.text, _slips_allowed(word.text))
+        scored = [(guess, self._context(guess.tokens, before, after)) for guess in guesses]
         if len(word.text) == 3:
             scored = [(guess, context) for guess, context in scored if context]
         elif scored and self.is_real(word.text):
@@ -111,7 +114,7 @@ class Speller:
         if own * 500 > self._lexicon.size or self._context((word.token,), before, after):
             return None
         best, lead = None, 0.0
-        for guess in self._guesses(word.text):
+        for guess in self._guesses(word.text, 1):
             count = frequency.get(guess.tokens[0], 0)
             if guess.slips > 1 or len(guess.tokens) > 1 or guess.tokens[0] == word.token or count <= own:
                 continue
@@ -125,8 +128,8 @@ class Speller:
         turned = self._lexicon.together(tokens[-1], before) + self._lexicon.together(after, tokens[0])
         return sum(_CONTEXT + math.log(count) / 2 for count in counts if count) + (_CONTEXT / 2 if turned else 0)
 
-    def _find_guesses(self, text: str) -> list[Guess]:
-        allowed, sound = _slips_allowed(text), sound_of(text)
+    def _find_guesses(self, text: str, allowed: int) -> list[Guess]:
+        sound = sound_of(text)
         near = {
             known
             for length in range(len(text) - allowed, len(text) + allowed + 1)
@@ -177,9 +180,10 @@ def _slips_allowed(text: str) -> int:
 
 
 @cache
-def _dictionary(language: str) -> bytes:
-    """pyspellchecker's word list as raw JSON: looking through it now and then is cheaper than parsing it."""
+def _dictionary(language: str) -> list[bytes]:
+    """pyspellchecker's words, in order. They are the keys of a JSON object, and splitting is faster than parsing."""
     package = find_spec("spellchecker")
     if language not in _DICTIONARIES or not package or not package.origin:
-        return b""
-    return gzip.decompress((Path(package.origin).parent / f"resources/{_DICTIONARIES[language]}.json.gz").read_bytes())
+        return []
+    packed = (Path(package.origin).parent / f"resources/{_DICTIONARIES[language]}.json.gz").read_bytes()
+    return sorted(gzip.decompress(packed).split(b'"')[1::2])

@@ -105,7 +105,10 @@ class EmbeddedIndex:
         matches = Query.boolean_query([(Occur.Should, words), (Occur.Should, invitation)]) if guests else words
 
         if retrieval.sort == "relevance":
-            invited = _rows(searcher, counter.restrict(invitation, scope + ticked), len(guests))[0] if guests else []
+            narrowed = guests and (ticked or retrieval.also)  # neighbours are already within the scope
+            invited = (
+                _rows(searcher, counter.restrict(invitation, scope + ticked), len(guests))[0] if narrowed else guests
+            )
             others = queries.narrowed(words, [(Occur.MustNot, invitation)]) if guests else words
             rows, total = _best(searcher, counter.restrict(others, scope + ticked), retrieval)
         else:
@@ -120,10 +123,16 @@ class EmbeddedIndex:
             if span := counter.range(counted, facet):
                 ranges[facet] = span
 
+        if ticked or (guests and retrieval.sort != "relevance"):
+            worded = _count(searcher, counter.restrict(words, scope))
+        else:
+            among_guests = counter.restrict(queries.narrowed(invitation, [queries.required(words)]), scope)
+            worded = total + (_count(searcher, among_guests) if guests else 0)
+
         entries = self._ledger.entries([*invited, *rows])
         return MatchSet(
             total=total + len(invited),
-            worded=_rows(searcher, counter.restrict(words, scope), 1, "row")[1] if guests or ticked else total,
+            worded=worded,
             entries=[entries[row] for row in rows if row in entries],
             invited=[entries[row] for row in sorted(invited) if row in entries],
             closeness={entry.id: closeness[row] for row, entry in entries.items() if row in closeness},
@@ -135,7 +144,7 @@ class EmbeddedIndex:
         found: dict[int, float] = {}
         without = queries.exclusions(retrieval.without)
         for batch in self._vector_table(near.space).closest(near.vector, near.floor):
-            if retrieval.scope or without:
+            if batch and (retrieval.scope or without):
                 query = counter.restrict(queries.narrowed(queries.among("row", list(batch)), without), retrieval.scope)
                 allowed = set(_rows(counter.searcher, query, len(batch))[0])
                 batch = {row: cosine for row, cosine in batch.items() if row in allowed}
@@ -156,7 +165,7 @@ class EmbeddedIndex:
 
     def _vector_table(self, space: str) -> VectorTable:
         with self._refreshing:
-            seen, table = self._vectors.get(space, (0, VectorTable()))
+            seen, table = self._vectors.get(space, (0, VectorTable(signed=space == "text")))
             if (revision := self._revision) > seen:
                 table = table.updated(self._ledger.vectors_since(seen, space))
                 self._vectors[space] = revision, table
@@ -174,8 +183,13 @@ def _best(searcher: Searcher, query: Query, retrieval: Retrieval) -> tuple[list[
     return rows, total
 
 
+def _count(searcher: Searcher, query: Query) -> int:
+    return _rows(searcher, query, 0, "row")[1]
+
+
 def _rows(searcher: Searcher, query: Query, depth: int, order_by: str | None = None) -> tuple[list[int], int]:
     """The best rows, and how many matched."""
     result = searcher.search(query, max(depth, 1), order_by_field=order_by)
-    rows = searcher.fast_field_values("row", [address for _, address in result.hits[:depth]])
+    addresses = [address for _, address in result.hits[:depth]]
+    rows = searcher.fast_field_values("row", addresses) if addresses else []
     return rows, result.count  # type: ignore[attr-defined, return-value]  # the stub omits `count`

@@ -37,7 +37,7 @@ class Pending(NamedTuple):
 
 class Ledger:
     def __init__(self, path: Path) -> None:
-        self._database = Database(path, _SCHEMA)
+        self._database = Database(path, _SCHEMA, mapped_bytes=2**30)  # a search reads a hundred scattered rows
 
     def stage(self, documents: Sequence[Document], deleted: Sequence[str]) -> None:
         with self._database.transaction() as connection:

@@ -1,6 +1,7 @@
-"""Exact nearest neighbours: every int8 vector in one array, compared with SIMD instructions.
+"""Nearest neighbours with no graph to build or repair: every int8 vector in one array, compared by SIMD instructions.
 
-A scan of 55,000 takes half a millisecond, needs no graph to be built or repaired, and loses no recall to a filter.
+A large table is first narrowed by the vectors' signs alone, an eighth of the bytes, and only that shortlist is scored
+in full. When a filter rejects so many that the shortlist runs out, the whole table is scored, so filters cost no recall.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,49 +11,82 @@ import numpy as np
 import simsimd
 from numpy.typing import NDArray
 
-_FIRST_BATCH = 256
+_FIRST_BATCH = 200
+_SHORTLIST_FROM, _SHORTLIST, _SHORTLIST_SHARE = 20_000, 1_000, 0.004
+_SAMPLE_STEP = 16
+
+Int8s = NDArray[np.int8]
+Positions = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
 class VectorTable:
     """Never changed in place, so a search can go on reading one while its successor is made."""
 
+    signed: bool  # whether signs tell vectors apart; an image model's may all be positive
     rows: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
-    vectors: NDArray[np.int8] = field(default_factory=lambda: np.empty((0, 0), np.int8))
-    inverse_lengths: NDArray[np.float32] = field(default_factory=lambda: np.empty(0, np.float32))
+    vectors: Int8s = field(default_factory=lambda: np.empty((0, 0), np.int8))
+    signs: NDArray[np.uint64] = field(default_factory=lambda: np.empty((0, 0), np.uint64))  # words by vectors
 
     def updated(self, changes: Mapping[int, Sequence[bytes]]) -> "VectorTable":
         """With the vectors of each changed row replaced. A row may have none, or several."""
         kept = ~np.isin(self.rows, list(changes))
-        rows = np.array([row for row, vectors in changes.items() for _ in vectors], np.int64)
-        if not len(rows):
-            return self if kept.all() else VectorTable(self.rows[kept], self.vectors[kept], self.inverse_lengths[kept])
-        joined = b"".join(vector for vectors in changes.values() for vector in vectors)
-        added = np.frombuffer(joined, np.int8).reshape(len(rows), -1)
-        inverse = 1 / np.sqrt(np.asarray(simsimd.dot(added, added), np.float32).reshape(-1).clip(min=1))
-        if not kept.any():
-            return VectorTable(rows, added, inverse)
-        return VectorTable(
-            np.concatenate([self.rows[kept], rows]),
-            np.concatenate([self.vectors[kept], added]),
-            np.concatenate([self.inverse_lengths[kept], inverse]),
-        )
+        parts = [(self.rows[kept], self.vectors[kept], self.signs[:, kept])] if kept.any() else []
+        if rows := [row for row, vectors in changes.items() for _ in vectors]:
+            joined = b"".join(vector for vectors in changes.values() for vector in vectors)
+            added = np.frombuffer(joined, np.int8).reshape(len(rows), -1)
+            parts.append((np.array(rows, np.int64), added, _signs(added)))
+        if not parts:
+            return VectorTable(self.signed)
+        numbers, vectors, signs = zip(*parts, strict=True)
+        return VectorTable(self.signed, np.concatenate(numbers), np.concatenate(vectors), np.hstack(signs).copy("C"))
 
     def closest(self, vector: bytes, floor: float) -> Iterator[dict[int, float]]:
-        """Rows and their cosines, best first, in batches that grow: a filter may reject most of them."""
+        """Rows and their cosines, best first, in batches that grow and may repeat a row."""
         if len(vector) != self.vectors.shape[1] or not len(self.rows):
             return
-        query = np.frombuffer(vector, np.int8).reshape(1, -1)
-        cosines = np.asarray(simsimd.cdist(query, self.vectors, "dot", out_dtype="float32"))[0]
-        cosines *= self.inverse_lengths
-        cosines /= max(float(np.linalg.norm(query)), 1)
-        left, size = np.flatnonzero(cosines >= floor), _FIRST_BATCH
-        while len(left):
-            if len(left) > size:
-                left = left[np.argpartition(-cosines[left], size)]
-            best, left, size = left[:size], left[size:], size * 8
-            best = best[np.lexsort((self.rows[best], -cosines[best]))]
-            batch: dict[int, float] = {}
-            for row, cosine in zip(self.rows[best].tolist(), cosines[best].tolist(), strict=True):
-                batch.setdefault(row, cosine)
-            yield batch
+        query, size = np.frombuffer(vector, np.int8).reshape(1, -1), _FIRST_BATCH
+        if self.signed and len(self.rows) >= _SHORTLIST_FROM:
+            shortlist = self._shortlist(query)
+            cosines = _cosines(query, self.vectors[shortlist])
+            close = cosines >= floor
+            yield self._best(shortlist[close], cosines[close], size)
+            if close.sum() < size:  # the shortlist already reaches well below the floor
+                return
+        cosines = _cosines(query, self.vectors)
+        near = np.flatnonzero(cosines >= floor)
+        while True:
+            yield self._best(near, cosines[near], size)
+            if size >= len(near):
+                return
+            size *= 8
+
+    def _shortlist(self, query: Int8s) -> Positions:
+        differing = np.zeros(len(self.rows), np.uint16)
+        for words, word in zip(self.signs, _signs(query)[:, 0], strict=True):
+            differing += np.bitwise_count(words ^ word)
+        wanted = max(_SHORTLIST, _SHORTLIST_SHARE * len(self.rows))
+        most = np.searchsorted(np.bincount(differing[::_SAMPLE_STEP]).cumsum(), wanted / _SAMPLE_STEP)
+        return np.flatnonzero(differing <= int(most))
+
+    def _best(self, positions: Positions, cosines: NDArray[np.float32], size: int) -> dict[int, float]:
+        if len(positions) > size:
+            top = cosines >= np.partition(cosines, -size)[-size]
+            positions, cosines = positions[top], cosines[top]
+        rows = self.rows[positions]
+        order = np.lexsort((rows, -cosines))
+        best: dict[int, float] = {}
+        for row, cosine in zip(rows[order].tolist(), cosines[order].tolist(), strict=True):
+            best.setdefault(row, cosine)
+        return best
+
+
+def _cosines(query: Int8s, vectors: Int8s) -> NDArray[np.float32]:
+    return 1 - np.asarray(simsimd.cdist(query, vectors, "cosine", out_dtype="float32"), np.float32).reshape(-1)
+
+
+def _signs(vectors: Int8s) -> NDArray[np.uint64]:
+    bits = np.packbits(vectors > 0, axis=1)
+    words = np.zeros((len(bits), -(-bits.shape[1] // 8) * 8), np.uint8)
+    words[:, : bits.shape[1]] = bits
+    return words.view(np.uint64).T
