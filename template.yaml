@@ -73,7 +73,14 @@ Resources:
       PackageType: Image
       ImageConfig: {Command: [shopseek_functions.search.handler.handler]}
       MemorySize: 1769 # one whole core
-      Policies: [!Ref Start, !Ref ReadIndex, !Ref ReadCatalog, !Ref RecordEvents, !Ref UseCache]
+      Policies:
+        - !Ref Start
+        - !Ref ReadIndex
+        - !Ref UseCache
+        - Statement:
+            - {Effect: Allow, Action: [dynamodb:GetItem], Resource: [!GetAtt CatalogTable.Arn]} # a product's pictures
+            - {Effect: Allow, Action: [dynamodb:BatchGetItem], Resource: [!GetAtt ShoppersTable.Arn]}
+            - {Effect: Allow, Action: [dynamodb:BatchWriteItem], Resource: [!GetAtt EventsTable.Arn]}
       Events:
         Health: {Type: HttpApi, Properties: {Method: GET, Path: /health}}
         Search: {Type: HttpApi, Properties: {Method: ANY, Path: /search}}
@@ -248,9 +255,9 @@ Resources:
         - !Ref RecordEvents
         - !Ref FileEvents
         - !Ref Publish
+        - !Ref UseCache
         - Statement:
             - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn, !GetAtt EventsTable.Arn]}
-            - {Effect: Allow, Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:BatchWriteItem], Resource: [!GetAtt CacheTable.Arn]}
       Events:
         Trending: {Type: Schedule, Properties: {Schedule: rate(5 minutes), Input: '{"task": "trending"}'}}
         Pictures: {Type: Schedule, Properties: {Schedule: "cron(0 2 * * ? *)", Input: '{"task": "pictures"}'}}
@@ -317,7 +324,10 @@ Resources:
         Statement:
           - Effect: Allow
             Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:BatchWriteItem]
-            Resource: [!GetAtt EventsTable.Arn, !GetAtt ShoppersTable.Arn]
+            Resource: [!GetAtt EventsTable.Arn]
+          - Effect: Allow
+            Action: [dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:BatchWriteItem]
+            Resource: [!GetAtt ShoppersTable.Arn]
 
   FileEvents:
     Type: AWS::IAM::ManagedPolicy

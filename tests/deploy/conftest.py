@@ -6,6 +6,7 @@ from pydantic import SecretStr
 from shopseek.settings import ChatUse
 from tests.deploy.stack import Stack
 from tests.deploy.tour import stock, tour
+from tests.models.tiny import image_model
 from tests.support.openai import OpenAIServer
 from tests.support.opensearch import drop_indexes, fresh_index_settings
 
@@ -35,12 +36,13 @@ def visits(stack):
 
 
 @pytest.fixture(scope="module")
-def roles(stack, visits, new_stack):
-    """For each function, its stack and calls: by default, and with every use of a language model turned on."""
+def roles(stack, visits, new_stack, tmp_path_factory):
+    """For each function, its stack and calls: by default, and with every optional model turned on."""
     with OpenAIServer() as server:
         uses = ",".join(get_args(ChatUse))
         secret = {name: str(value) for name, value in server.settings.items()}
-        other = new_stack(settings=secret, Embedder="openai", ChatUses=uses)
+        photos = str(image_model(tmp_path_factory.mktemp("models") / "photos"))
+        other = new_stack(settings=secret, Embedder="openai", ChatUses=uses, ImageModel=photos)
         stock(other.shop(openai_url=secret["openai_url"], openai_api_key=SecretStr(secret["openai_api_key"])))
         others = tour(other, other.start)
     return {name: [(stack, visits[name].calls), (other, others[name].calls)] for name in visits}

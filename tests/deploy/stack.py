@@ -1,4 +1,4 @@
-"""The template's tables, bucket, queue and secrets on moto, beside a real OpenSearch, and its handlers in this process."""
+"""The template's data on moto and a real OpenSearch, and its handlers in this process."""
 
 import asyncio
 import json

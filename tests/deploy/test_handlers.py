@@ -25,7 +25,9 @@ PUBLIC = ["search", "autocomplete", "trending", "ingest", "pages"]
 # answered the samples before it. One that loads an artifact pays S3 for it once.
 ROUND_TRIPS = {}
 
-RARE = {}
+RARE = {
+    "stream: ReadCatalog": "an event that ingest stored and then failed to add to the profile",
+}
 
 HEAVY = {"boto3", "fastapi", "lightgbm", "numpy", "onnxruntime", "openai", "openpyxl", "opensearchpy", "PIL", "scipy"}
 HEAVY |= {"tantivy", "tokenizers", "uvicorn", "shopseek.catalog.importing"}

@@ -84,7 +84,7 @@ def test_one_click_changes_a_search_a_trend_and_a_report(new_stack):
         return rising, totals["searches"], totals["click_through_rate"]
 
     before = search()
-    chosen = ids(before)[2]
+    chosen = ids(before)[1]
     for other in ("first-other-session", "second-other-session"):  # a trend takes three shoppers
         click(session_id=other)
     assert stream() == 3

@@ -96,6 +96,13 @@ def test_the_tables_are_the_stores_and_only_the_cache_can_be_lost():
             assert table["DeletionPolicy"].startswith("Retain")
 
 
+@pytest.mark.parametrize("function", FUNCTIONS)
+def test_a_role_stays_within_the_ten_managed_policies_that_iam_allows(function):
+    shared = [policy for policy in FUNCTIONS[function]["Properties"].get("Policies", []) if "!Ref" in policy]
+    from_sam = 2 + len(triggers(function, "SQS") + triggers(function, "DynamoDB"))  # logs, traces and event sources
+    assert len(shared) + from_sam <= 10
+
+
 def test_the_worker_has_time_for_a_part_and_hears_of_dropped_files():
     timeout = FUNCTIONS["worker"]["Properties"]["Timeout"]
     assert 2 * PART_SECONDS < timeout < TEMPLATE["Resources"]["JobsQueue"]["Properties"]["VisibilityTimeout"]

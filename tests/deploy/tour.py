@@ -56,7 +56,7 @@ def tour(stack, start):
                     before = len(invoke.calls)
                     visit.replies[name] = invoke(event)
                     visit.trips[name] = invoke.calls[before:]
-            for _ in operator.jobs.latest() if function == "worker" else ():  # as the queue would
+            for _ in 3 * operator.jobs.latest() if function == "worker" else ():  # as the queue would, part by part
                 invoke(SAMPLES["worker/part"])
             visit.calls, visit.complaints = list(invoke.calls), list(invoke.complaints)
     assert {job.status for job in operator.jobs.latest()} == {"succeeded"}, operator.jobs.latest()

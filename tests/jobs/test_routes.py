@@ -7,11 +7,15 @@ its job with the cause and changes nothing. No upload is kept afterwards.
 import gzip
 import time
 from datetime import UTC, datetime
+from io import BytesIO
 
 import pytest
+from PIL import Image
 
 from shopseek.jobs.job import ImportOptions
-from tests.support.shops import ADMIN, names
+from shopseek.photos.fetching import Fetcher
+from tests.models.tiny import image_model
+from tests.support.shops import ADMIN, names, open_shop
 
 FILE = {**ADMIN, "Content-Type": "application/octet-stream"}
 GNOMES = "id,name,price\n" + "".join(f"g{n},Garden gnome {n},{n + 1}\n" for n in range(10))
@@ -96,3 +100,18 @@ def test_a_dropped_file_is_imported_once_and_left_in_place(shop):
     job = shop.jobs.finish(shop.jobs.import_dropped(name, at, "v1").id)
     assert shop.jobs.import_dropped(name, at, "v1") == job
     assert (shop.generations.live().count(), list(shop.blobs.names("imports/"))) == (10, [name])
+
+
+def test_pictures_are_embedded_in_parts_of_their_own(tmp_path, monkeypatch):
+    Image.new("RGB", (40, 30), "red").save(picture := BytesIO(), "PNG")
+    monkeypatch.setattr(Fetcher, "fetch", lambda _, address: picture.getvalue() if "good" in address else b"no picture")
+    shop = open_shop(tmp_path, image_model=image_model(tmp_path / "model"))
+    file = b"id,name,image\n1,Gnome,https://shop.example/good.png\n2,Rake,https://shop.example/bad.png\n"
+    job, steps = shop.jobs.import_upload("a.csv", file, ImportOptions(), start=False), []
+    pictures = shop.jobs.finish(job.id, lambda job: steps.append(job.step)).report.pictures
+    assert (steps, pictures.embedded, [broken.product_id for broken in pictures.broken]) == (
+        [None, "pictures"],
+        1,
+        ["2"],
+    )
+    assert shop.photos.of_product("1")
