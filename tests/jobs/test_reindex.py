@@ -175,3 +175,10 @@ def test_the_command_line(either_shop):
     assert "Now serving 40 products" in CliRunner().invoke(main, ["reindex"], env=environment).output
     assert either_shop.generations.live().name != first
     assert first in CliRunner().invoke(main, ["reindex", "--rollback"], env=environment).output
+
+
+def test_the_command_line_says_when_a_server_with_other_settings_took_its_job(shop, tmp_path, monkeypatch):
+    work = worker.work
+    monkeypatch.setattr(worker, "work", lambda _, seconds: work(shop, seconds))
+    result = CliRunner().invoke(main, ["reindex"], env={"SHOPSEEK_DATA": str(tmp_path), "SHOPSEEK_LANGUAGE": "french"})
+    assert (result.exit_code, "another embedder or language" in result.output) == (1, True)

@@ -138,3 +138,13 @@ def test_over_a_queue_it_runs_in_parts_and_every_message_may_come_twice(tmp_path
     assert delivered > 3
     assert [(job.id, job.status, job.done) for job in shop.jobs.latest()] == [(job.id, "succeeded", 40)]
     assert len(shop.generations.names()) == 2
+
+
+def test_an_import_that_dies_between_the_store_and_the_index_is_finished(shop, monkeypatch):
+    job = shop.jobs.import_upload("a.csv", b"id,name\ngnome,Garden gnome", ImportOptions(replace=True), start=False)
+    with monkeypatch.context() as dying, pytest.raises(SystemExit):
+        dying.setattr(Indexer, "sync", lambda *_: sys.exit())
+        worker.work(shop, 60)
+    assert Api(shop).search()["total"] == 40
+    assert shop.jobs.finish(job.id).status == "succeeded"
+    assert [result["product"]["id"] for result in Api(shop).search()["results"]] == ["gnome"]
