@@ -85,6 +85,11 @@ def test_completions_are_the_first_texts_that_fit(texts, typed, most):
     assert Completions.of([" ".join(text) for text in texts]).find(typed, most) == fitting[:most]
 
 
+def test_a_word_that_nearly_every_text_has_still_narrows():
+    texts = ["pipe in steel"] * 30_000 + ["hose for gardens", "hose in rubber"]
+    assert Completions.of(texts).find(["hose", "i"], 5) == [30_001]
+
+
 LIGHT = """
 import sys
 import shopseek_functions.autocomplete.routes, shopseek_functions.ingest.routes, shopseek_functions.trending.routes

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from heapq import merge, nsmallest
-from itertools import accumulate, groupby, islice
+from itertools import accumulate, chain, groupby, islice
 
 import msgspec
 
@@ -19,7 +19,7 @@ from .wording import words
 
 _LAST_CHARACTER = "\U0010ffff"
 _SHORTEST_SLIP, _LONGEST_SLIP, _MOST_WORDS = 4, 24, 12
-_MOST_CHECKED = 20_000
+_MOST_READ, _MOST_CHECKED = 25_000, 300
 
 Run = tuple[int, int]
 
@@ -48,17 +48,22 @@ class Completions(msgspec.Struct, frozen=True, dict=True):
         runs.sort(key=self._size)
         if len(runs) == 1:
             return list(islice(self._numbers(runs[0], most), most))
-        numbers = {number for run in runs[0] for number in self._slice(*run)[:_MOST_CHECKED]}
+        numbers = set(islice(chain.from_iterable(self._slice(*run) for run in runs[0]), _MOST_READ))
+        common = []
         for others in runs[1:]:
-            numbers = self._narrowed(numbers, others)
-        return nsmallest(most, numbers)
+            if self._size(others) <= _MOST_READ:
+                numbers = set().union(*(numbers.intersection(self._slice(*run)) for run in others))
+            else:
+                common.append(others)
+        if not common:
+            return nsmallest(most, numbers)
+        # Words such as "in" have too many postings to read, but then most texts have them and a few checks will do.
+        fitting = (number for number in nsmallest(_MOST_CHECKED, numbers) if self._has(number, common))
+        return list(islice(fitting, most))
 
-    def _narrowed(self, numbers: set[int], runs: list[Run]) -> set[int]:
-        """By looking each number up in the postings where that is quicker than reading them all."""
-        if 20 * len(numbers) * sum(high - low for low, high in runs) > self._size(runs):
-            return set().union(*(numbers.intersection(self._slice(*run)) for run in runs))
-        lists = [self._slice(at, at + 1) for run in runs for at in range(*run)]
-        return {n for p in lists for n in numbers if (at := bisect_left(p, n)) < len(p) and p[at] == n}
+    def _has(self, number: int, wanted: list[list[Run]]) -> bool:
+        own, known = words(self.texts[number]), self.vocabulary
+        return all(any(known[low] <= word <= known[high - 1] for low, high in runs for word in own) for runs in wanted)
 
     def _numbers(self, runs: list[Run], most: int) -> Iterator[int]:
         places = [at for run in runs for at in range(*run)]

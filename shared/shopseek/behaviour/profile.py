@@ -74,8 +74,8 @@ def with_touches(profile: Profile, added: Iterable[tuple[str, Touch]], oldest: f
         if (room := room - len(id.encode()) - _TOUCH_BYTES * len(kept[id])) < 0:
             break
         touches[id] = kept[id]
-    latest = sorted(touches, key=lambda id: -touches[id][0][0])[:10]  # however faint beside years of orders
-    strongest = list(dict.fromkeys([*list(touches)[:_TELLING_PRODUCTS], *latest]))
+    newest = sorted(touches, key=lambda id: -touches[id][0][0])[:10]  # however faint beside years of orders
+    strongest = list(dict.fromkeys([*list(touches)[:_TELLING_PRODUCTS], *newest]))
     return msgspec.structs.replace(profile, touches=touches, strongest=strongest, at=at)
 
 
