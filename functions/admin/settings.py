@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from shopseek.catalog.product import Model
+from shopseek.search.readers import Variant
 from shopseek.search.reply import Reply, SearchReply
 from shopseek.search.request import SearchRequest
 from shopseek.search.tuning import Tuning
@@ -48,4 +49,4 @@ def list_versions(shop: TheShop) -> Versions:
 @router.post("/settings/preview")
 def preview(preview: Preview, shop: TheShop) -> SearchReply:
     """Search with settings that are not saved. Never logged."""
-    return shop.pipeline.search(preview.search.model_copy(update={"track": False}), draft=preview.settings)
+    return shop.pipeline.preview(preview.search, Variant(settings=preview.settings))

@@ -2,13 +2,14 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
 
 from shopseek.conversation.messages import TurnReply, TurnRequest
 from shopseek.conversation.turns import take_turn
 from shopseek.search.reply import SearchReply
 from shopseek.search.request import SearchRequest
 from shopseek.shop import Shop
+from shopseek.steps import Steps
 
 from ..web.dependencies import TheCaller, TheShop
 from .parameters import SearchParameters
@@ -24,13 +25,17 @@ def search(request: TurnRequest, shop: TheShop, caller: TheCaller) -> TurnReply:
 
 @router.get("/search")
 def search_by_address(
-    parameters: Annotated[SearchParameters, Query()], shop: TheShop, caller: TheCaller
+    parameters: Annotated[SearchParameters, Query()], shop: TheShop, caller: TheCaller, response: Response
 ) -> SearchReply:
+    """Browsers and CDNs may keep the reply to a search that names no shopper and sets `track=false`."""
     request = parameters.request()
     caller.require_shopper(request.user_id)
-    return shop.pipeline.search(request)
+    reply = shop.pipeline.search(request)
+    private = request.track or request.user_id or request.session_id or reply.degraded
+    response.headers["Cache-Control"] = "no-store" if private else "public, max-age=30"
+    return reply
 
 
 def ready(shop: Shop) -> None:
-    """A real search, so a healthy instance is also a warm one."""
-    shop.pipeline.search(SearchRequest(query="health check", limit=1, track=False))
+    """A real search, with a slip in it, so a healthy instance is also a warm one."""
+    shop.pipeline.run(SearchRequest(query="health chekc"), Steps())

@@ -9,7 +9,8 @@ import hashlib
 import logging
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from . import formats
@@ -34,10 +35,28 @@ class Artifacts:
         self._fresh_until = 0.0
         self._loaded: dict[str, tuple[int, Any]] = {}
         self._failed: dict[str, tuple[int, float, ShopseekError]] = {}
+        self._held = threading.local()
         self._loading = threading.RLock()
+
+    @contextmanager
+    def held_still(self) -> Iterator[Mapping[str, int]]:
+        """Inside, this thread reads the pointers once and sees one version of everything."""
+        try:
+            pointers = self.pointers()
+        except Unavailable:  # each `load` will then say so, where the caller knows whether it can do without
+            yield {}
+            return
+        self._held.pointers = pointers
+        try:
+            yield pointers
+        finally:
+            self._held.pointers = None
 
     def pointers(self) -> Mapping[str, int]:
         """At most `refresh_seconds` old. While the store is down the last ones seen go on being served."""
+        held: Mapping[str, int] | None = getattr(self._held, "pointers", None)
+        if held is not None:
+            return held
         if self._pointers is None or time.monotonic() >= self._fresh_until:
             self._fresh_until = time.monotonic() + self._refresh_seconds
             try:

@@ -23,4 +23,5 @@ class Shopseek:
         self._shop.catalog.delete(product_id)
 
     def search(self, request: SearchRequest | str) -> SearchReply:
-        return self._shop.pipeline.search(SearchRequest(query=request) if isinstance(request, str) else request)
+        reply = self._shop.pipeline.search(SearchRequest(query=request) if isinstance(request, str) else request)
+        return reply.model_copy(deep=True)  # the caller may change it, and the cache keeps the original

@@ -28,6 +28,10 @@ if TYPE_CHECKING:
     from .catalog.catalog import Catalog
     from .catalog.indexer import Indexer
     from .jobs.jobs import Jobs
+    from .learning.experiments import Experiments
+    from .learning.rankers import Rankers
+    from .learning.reports import Reports
+    from .learning.training import Trainer
     from .photos.photos import Photos
     from .search.pipeline import Pipeline
     from .search.tuning import Tunings
@@ -96,7 +100,7 @@ class Shop:
     def catalog(self) -> "Catalog":
         from .catalog.catalog import Catalog
 
-        return Catalog(self.indexer, self.artifacts)
+        return Catalog(self.indexer, self.artifacts, self.photos)
 
     @cached_property
     def tunings(self) -> "Tunings":
@@ -116,10 +120,12 @@ class Shop:
             assistant = Assistant(self.chat, self.settings)
         return Pipeline(
             self.settings,
+            self.artifacts,
             self.generations,
             self.embedder,
-            Readers(self.artifacts, self.tunings),
+            Readers(self.artifacts, self.tunings, self.rankers),
             self.observer,
+            self.experiments,
             assistant,
         )
 
@@ -193,3 +199,27 @@ class Shop:
         from .behaviour.rebuild import Rebuild
 
         return Rebuild(self)
+
+    @cached_property
+    def rankers(self) -> "Rankers":
+        from .learning.rankers import Rankers
+
+        return Rankers(self.store, self.artifacts)
+
+    @cached_property
+    def trainer(self) -> "Trainer":
+        from .learning.training import Trainer
+
+        return Trainer(self.pipeline, self.events, self.rankers, self.experiments)
+
+    @cached_property
+    def experiments(self) -> "Experiments":
+        from .learning.experiments import Experiments
+
+        return Experiments(self.artifacts, self.tunings, self.rankers)
+
+    @cached_property
+    def reports(self) -> "Reports":
+        from .learning.reports import Reports
+
+        return Reports(self.store, self.events, self.experiments)

@@ -17,7 +17,6 @@ from click.testing import CliRunner
 from PIL import Image
 
 from shopseek import limits
-from shopseek.catalog.catalog import Catalog
 from shopseek.cli.catalog import import_
 from tests.models.tiny import image_model
 from tests.support.shops import Api, ids, open_shop
@@ -43,7 +42,6 @@ def opened(tmp_path, site):
 
     def open_api(**settings):
         shop = open_shop(tmp_path / "data", **{"image_model": model, "allow_private_image_hosts": True, **settings})
-        shop.catalog = Catalog(shop.indexer, shop.artifacts, shop.photos)
         return Api(shop)
 
     return open_api

@@ -155,7 +155,7 @@ class Recommender:
 
     def _shelf(self, wanted: Wanted, without: Iterable[str], steps: Steps) -> _Shelf:
         index = self.shop.generations.serving()
-        reader = self.shop.pipeline.readers.get(index.recipe.language if index else self.shop.settings.language, steps)
+        reader = self.shop.pipeline.reader(steps)
         lexicon, hidden = reader.interpreter.lexicon, reader.rulebook.apply([""], [], datetime.now(UTC)).hidden
         left_out = AnyOf.of("id", {*without, *wanted.exclude, *hidden}, negated=True)
         scope = (

@@ -1,6 +1,10 @@
 """What several commands read and print alike."""
 
 import json
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,3 +31,19 @@ def say(*lines: str) -> None:
     """A product's name or a query must not be able to send the terminal a control sequence."""
     for line in lines:
         click.echo("".join(character if character.isprintable() else " " for character in line))
+
+
+@contextmanager
+def rereadable(path: Path) -> Iterator[Path]:
+    """Files are read more than once, which a pipe does not allow."""
+    if not is_pipe(path):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder, click.open_file(path, "rb") as pipe:
+        with (copy := Path(folder, "input")).open("wb") as stored:
+            shutil.copyfileobj(pipe, stored)
+        yield copy
+
+
+def is_pipe(path: Path) -> bool:
+    return str(path) == "-" or path.is_fifo()

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from ..shop import Shop
+from .arguments import rereadable
 
 
 @click.group()
@@ -26,10 +27,9 @@ def import_(shop: Shop, /, files: tuple[Path, ...], **options: Any) -> None:
     """
     from ..behaviour.importing import import_events
     from ..files import ReadOptions
-    from .catalog import _rereadable
 
     for path in files:
-        with _rereadable(path) as readable:
+        with rereadable(path) as readable:
             report = import_events(shop.events, readable, ReadOptions(**options))
         for remark in (*report.notes, *report.bad_rows):
             click.echo(f"{path.name}: {remark}", err=True)

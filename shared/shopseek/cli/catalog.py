@@ -1,8 +1,6 @@
 """`shopseek import` and `shopseek export`."""
 
-import shutil
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -13,6 +11,7 @@ import click
 if TYPE_CHECKING:
     from ..catalog.importing import ImportReport, Progress
     from ..shop import Shop
+from .arguments import is_pipe, rereadable
 
 _BAD_ROWS_SHOWN = 50
 
@@ -47,20 +46,19 @@ def import_(
     Reads JSON, JSON Lines, CSV, TSV, xlsx and XML, gzipped or not, including Shopify, WooCommerce and Magento exports
     and Google Merchant feeds. A file named - is standard input.
     """
-    from ..catalog.catalog import Catalog
     from ..catalog.importing import import_files
     from ..files import ReadOptions
 
     with ExitStack() as stack:
         report = import_files(
-            Catalog(shop.indexer, shop.artifacts, shop.photos),
-            [stack.enter_context(_rereadable(path)) for path in files],
+            shop.catalog,
+            [stack.enter_context(rereadable(path)) for path in files],
             mapping=mapping,
             replace=replace,
             dry_run=dry_run,
             options=ReadOptions(**options),
             progress=stack.enter_context(_progress_bar()),
-            picture_folders=[None if _is_pipe(path) else path.parent for path in files],
+            picture_folders=[None if is_pipe(path) else path.parent for path in files],
         )
     for line in _remarks(report):
         click.echo(line, err=True)
@@ -78,22 +76,6 @@ def export(shop: "Shop") -> None:
     """Write every product, with its private fields, to standard output as JSON Lines."""
     sys.stdout.buffer.writelines(product.to_json() + b"\n" for product in shop.catalog.products())
     sys.stdout.buffer.flush()
-
-
-def _is_pipe(path: Path) -> bool:
-    return str(path) == "-" or path.is_fifo()
-
-
-@contextmanager
-def _rereadable(path: Path) -> Iterator[Path]:
-    """Files are read more than once, which a pipe does not allow."""
-    if not _is_pipe(path):
-        yield path
-        return
-    with tempfile.TemporaryDirectory() as folder, click.open_file(path, "rb") as pipe:
-        with (copy := Path(folder, "input")).open("wb") as stored:
-            shutil.copyfileobj(pipe, stored)
-        yield copy
 
 
 @contextmanager

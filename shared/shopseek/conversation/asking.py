@@ -4,26 +4,14 @@ gaming laptop  ·  backlit  ·  without rgb  ·  under $1000  ·  not Kestra
 query "backlit gaming laptop without rgb", with the price and the brand as conditions
 """
 
-from pydantic import PrivateAttr
-
 from .. import limits
 from ..backends.index.entry import fold_value
 from ..backends.index.retrieval import AnyOf, Between, Condition
-from ..query.lexicon import Lexicon
 from ..search.reply import SearchReply, rewrite_chip
-from ..search.request import Filters, SearchRequest, facet_named
+from ..search.request import SearchRequest, facet_named
 from .state import Conversation, Refinement
 
 _LEADING = ("words", "preference")  # put first, so that the last word still says what the product is
-
-
-class _Narrowed(Filters):
-    """What the shopper ticked, and conditions that no request can spell, such as "not this brand"."""
-
-    _also: tuple[Condition, ...] = PrivateAttr(())
-
-    def conditions(self, lexicon: Lexicon) -> tuple[Condition, ...]:
-        return (*super().conditions(lexicon), *self._also)
 
 
 def search_for(state: Conversation, request: SearchRequest, *also: Condition) -> SearchRequest:
@@ -31,8 +19,7 @@ def search_for(state: Conversation, request: SearchRequest, *also: Condition) ->
     before = [r.words for r in state.refinements if r.kind in _LEADING]
     after = [r.words for r in state.refinements if r.kind not in _LEADING]
     words = " ".join(filter(None, [*before, state.rewritten or state.query, *after]))[: limits.QUERY_CHARACTERS]
-    filters = _Narrowed(**dict(request.filters))
-    filters._also = (*filter(None, map(_condition, state.refinements)), *also)
+    filters = request.filters.narrowed([*filter(None, map(_condition, state.refinements)), *also])
     ignore = [*state.ignore, *(["price"] if any(r.price for r in state.refinements) else [])]
     fields = {name: getattr(request, name) for name in SearchRequest.model_fields}
     return SearchRequest.model_construct(**{**fields, "query": words, "filters": filters, "ignore": ignore})
@@ -47,8 +34,10 @@ def show(state: Conversation, reply: SearchReply) -> None:
     reply.understood.rewritten = reply.understood.rewritten or state.rewritten
     reply.understood.price = next((r.price for r in state.refinements if r.price), reply.understood.price)
     refused = {(r.facet, fold_value(value)) for r in state.refinements if r.negated for value in r.values}
-    for name, values in reply.facets.items():
-        values[:] = [value for value in values if (facet_named(name), fold_value(value.value)) not in refused]
+    reply.facets = {  # new lists: the cache holds the old ones
+        name: [value for value in values if (facet_named(name), fold_value(value.value)) not in refused]
+        for name, values in reply.facets.items()
+    }
 
 
 def _condition(refinement: Refinement) -> Condition | None:

@@ -131,8 +131,10 @@ def _by_alphabet(sample: bytes) -> str | None:
 def _by_language(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    best, *others = list(from_bytes(sample, cp_isolation=[*_OTHER_SCRIPTS, *_ALPHABETS])) or [None]
-    if not best or best.coherence < 0.2 or best.encoding in _ALPHABETS:
+    if not (guesses := list(from_bytes(sample, cp_isolation=[*_OTHER_SCRIPTS, *_ALPHABETS]))):
+        return None
+    best, *others = guesses
+    if best.coherence < 0.2 or best.encoding in _ALPHABETS:
         return None
     close = (other.chaos <= best.chaos + 0.01 and other.coherence > best.coherence - 0.02 for other in others if other)
     return None if any(close) else best.encoding

@@ -12,14 +12,10 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 
-from pydantic import PrivateAttr
-
 from .. import limits
 from ..backends.index.retrieval import AnyOf, Between, Condition
 from ..catalog.product import category_path
 from ..errors import InvalidInput
-from ..query.lexicon import Lexicon
-from ..search.request import Filters
 from .attributes import attribute_named
 from .parameters import Parameters
 
@@ -28,21 +24,6 @@ _COMPARISON = re.compile(rf"([^<>=!]+)(<=|>=|!=|<|>|=)\s*({_NUMBER})\s*")
 _RANGE = re.compile(rf"([^:]+):\s*({_NUMBER})\s+TO\s+({_NUMBER})\s*")
 _TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[<>!]=|[():<>=]|[^\s():<>=!"'][^\s():<>=!]*|\S""")
 _SIGNS = ("<", "<=", "=", "!=", ">=", ">")
-
-
-class Refinements(Filters):
-    """Filters given as conditions, since widgets can also exclude a value, or ask for two of one facet."""
-
-    _conditions: tuple[Condition, ...] = PrivateAttr(())
-
-    @classmethod
-    def of(cls, conditions: Sequence[Condition]) -> "Refinements":
-        refinements = cls()
-        refinements._conditions = tuple(conditions)
-        return refinements
-
-    def conditions(self, lexicon: Lexicon) -> tuple[Condition, ...]:
-        return (*super().conditions(lexicon), *self._conditions)
 
 
 def conditions_of(parameters: Parameters) -> list[Condition]:

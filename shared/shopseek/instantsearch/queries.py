@@ -14,11 +14,11 @@ from ..query.folding import fold, origins
 from ..search.outcome import Outcome
 from ..search.pipeline import Pipeline
 from ..search.reply import SearchReply
-from ..search.request import SearchRequest
+from ..search.request import Filters, SearchRequest
 from ..steps import Steps
 from .attributes import attribute_named
 from .facets import Counts, counts_for
-from .filters import Refinements, conditions_of
+from .filters import conditions_of
 from .highlights import Marker
 from .hits import hit_of
 from .parameters import Parameters, parameters_of
@@ -96,7 +96,8 @@ def _request(parameters: Parameters, conditions: Sequence[Condition], names: Ite
     wants_hits = parameters.hits_per_page > 0 and parameters.page * parameters.hits_per_page < limits.RESULT_DEPTH
     fields = {
         "query": parameters.query,
-        "filters": Refinements.of(conditions),
+        "unfinished": True,  # the widgets search as the shopper types
+        "filters": Filters().narrowed(conditions),
         "facets": list(dict.fromkeys(attribute_named(name).facet for name in names)),
         "sort": parameters.sort,
         "page": parameters.page + 1 if wants_hits else 1,

@@ -1,7 +1,7 @@
 """Everything that ranking may know about one search. A feature is a function from this to one number a candidate."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..backends.index.retrieval import Term
 from ..query.lexicon import Lexicon
 from ..query.query import Query
 from .overlap import Floats, Overlap
+from .precedents import Precedents
 from .signals import Signals
 
 Feature = Callable[["Candidates"], Floats]
@@ -25,6 +26,7 @@ class Candidates:
     vector: bytes = b""  # the query's; empty in keyword mode
     closeness: Mapping[str, float] | None = None  # cosines to a picture, in a search by photo
     signals: Signals = field(default_factory=Signals)
+    precedents: Precedents = field(default_factory=Precedents)
     _values: dict[Feature, Floats] = field(default_factory=dict)
 
     def __getitem__(self, feature: Feature) -> Floats:
@@ -32,6 +34,9 @@ class Candidates:
         if feature not in self._values:
             self._values[feature] = feature(self)
         return self._values[feature]
+
+    def given(self, precedents: Precedents) -> "Candidates":
+        return replace(self, precedents=precedents, _values={})
 
     def each(self, values: Iterable[float]) -> Floats:
         return np.fromiter(values, np.float64, len(self.entries))

@@ -26,8 +26,15 @@ _LIFTS = [name for name in Weights.model_fields if name in FEATURES]
 @dataclass(frozen=True)
 class Scores:
     total: Floats
+    formula: Floats  # the total before any learned correction
     comparable: Floats
     parts: Callable[[int], Mapping[str, float]]  # for one candidate, each feature's share of its total
+
+    def plus(self, name: str, lift: Floats) -> "Scores":
+        def parts(at: int) -> dict[str, float]:
+            return {**self.parts(at), name: float(lift[at])}
+
+        return Scores(self.total + lift, self.formula + lift, self.comparable, parts)
 
 
 Ranker = Callable[[Candidates], Scores]
@@ -62,7 +69,8 @@ def lifted(relevance: Mapping[str, Floats], weights: Weights, candidates: Candid
         name: weight * comparable * candidates[FEATURES[name]] for name in _LIFTS if (weight := getattr(weights, name))
     }
     parts = {**relevance, **lifts}
-    return Scores(sum(lifts.values(), total), comparable, lambda at: {name: float(p[at]) for name, p in parts.items()})
+    total = sum(lifts.values(), total)
+    return Scores(total, total, comparable, lambda at: {name: float(p[at]) for name, p in parts.items()})
 
 
 def match_figure(candidates: Candidates) -> Floats:

@@ -14,16 +14,19 @@ from typing import NamedTuple
 
 from ..backends.index import Index
 from ..backends.index.entry import Entry, label
-from ..backends.index.retrieval import MatchSet, Near, Retrieval
+from ..backends.index.retrieval import AnyOf, Condition, MatchSet, Near, Retrieval
 from ..query.lexicon import Lexicon
 from ..query.query import Query
+from ..ranking.rules import Merchandising
+from ..ranking.signals import Signals
+from .request import SearchRequest, facet_named
 
 WINDOW = 100  # how many matches are ranked by the library; deeper pages keep the engine's order
 NEIGHBOURS = 30
-VECTOR_MATCHES = 200
+_VECTOR_MATCHES, _VECTOR_MODE_REACH = 200, 0.1
 _PAGE, _SCARCE_SHARE = 10, 0.001
 _BY_MEANING_ALONE = 0.15  # how much closer than the embedder's floor a product that has none of the words must be
-_KIND_BONUS, _POPULAR_BONUS = 2.0, 0.3
+_KIND_BONUS, _POPULAR_BONUS, _RULE_BONUS = 2.0, 0.3, 3.0  # added to the engine's BM25 score
 
 
 class Matches(NamedTuple):
@@ -34,6 +37,24 @@ class Matches(NamedTuple):
     def window_and_rest(self) -> tuple[list[Entry], list[Entry]]:
         window = {entry.id: entry for entry in (*self.full, *self.found.invited, *self.found.entries[:WINDOW])}
         return list(window.values()), [entry for entry in self.found.entries[WINDOW:] if entry.id not in window]
+
+
+def plan(
+    request: SearchRequest, query: Query, ticked: tuple[Condition, ...], rules: Merchandising, signals: Signals
+) -> Retrieval:
+    """Everything about a retrieval but what is to match."""
+    hidden = (AnyOf.of("id", rules.hidden, negated=True),) if rules.hidden else ()
+    favours = {label: _RULE_BONUS for condition in rules.boosted for label in condition.labels()}
+    return Retrieval(
+        also=(*rules.pinned, *signals.chosen),
+        scope=query.conditions + hidden,
+        without=query.without,
+        ticked=ticked,
+        favours={**signals.taste.favours, **favours} if signals.taste else favours,
+        facets=tuple(dict.fromkeys(map(facet_named, request.facets))),
+        sort=request.sort,
+        depth=max(request.end, WINDOW),
+    )
 
 
 def by_words(index: Index, base: Retrieval, query: Query, lexicon: Lexicon, vector: bytes, floor: float) -> Matches:
@@ -62,6 +83,16 @@ def by_vector(index: Index, base: Retrieval, near: Near) -> Matches:
     counted = tuple(condition for condition in base.ticked if condition.facet in base.facets)
     inside = tuple(condition for condition in base.ticked if condition.facet not in base.facets)
     return Matches(index.retrieve(replace(base, near=near, scope=base.scope + inside, ticked=counted)))
+
+
+def around(vector: bytes, floor: float) -> Near:
+    """For vector mode, which has no words to fall back on and so reaches further."""
+    return Near(vector, _VECTOR_MATCHES, max(floor - _VECTOR_MODE_REACH, floor / 2))
+
+
+def given(index: Index, ids: Sequence[str], rules: Merchandising) -> Matches:
+    entries = [entry for entry in index.get(ids).values() if entry.id not in rules.hidden]
+    return Matches(MatchSet(total=len(entries), invited=entries))
 
 
 def _enough(query: Query, lexicon: Lexicon) -> float:

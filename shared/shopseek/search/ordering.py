@@ -4,7 +4,7 @@ The same window of candidates is ranked whichever page is asked for, and what li
 so pages never overlap or leave a gap. An explicit sort is the engine's alone: pins and scores give way to it.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,11 +48,9 @@ class Placed:
 def rank(candidates: Candidates, ranker: Ranker, rules: Merchandising, *, by_words: bool) -> Ranking:
     scores = ranker(candidates)
     if rules.boosted:
-        lift, parts = (
-            _RULE_BOOST * scores.comparable * candidates.each(map(rules.boosts, candidates.entries)),
-            scores.parts,
+        scores = scores.plus(
+            "rule", _RULE_BOOST * scores.comparable * candidates.each(map(rules.boosts, candidates.entries))
         )
-        scores = replace(scores, total=scores.total + lift, parts=lambda at: {**parts(at), "rule": float(lift[at])})
     full = candidates[words.terms_found] + candidates[behaviour.chosen] >= (1 if by_words else 0)
     return Ranking(candidates, scores, full)
 

@@ -1,6 +1,6 @@
 """A search up to the point where only the reply is left to write."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -30,5 +30,7 @@ class Outcome:
     matches: Matches
     order: Sequence[Placed]
     personalized: bool = False
+    by_words: bool = True  # as opposed to by a vector alone
+    trial: Callable[[Sequence[str]], str] | None = None  # in an experiment: what to log, given the ids shown
     rewritten: str | None = None  # what was searched for in place of the request's query
     verdicts: Mapping[str, Verdict] = field(default_factory=dict)  # by product id

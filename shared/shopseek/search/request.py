@@ -1,8 +1,9 @@
 """What a search asks for."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, StringConstraints, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, StringConstraints, model_validator
 
 from .. import limits
 from ..backends.index.entry import fold_value
@@ -40,6 +41,13 @@ class Filters(Model):
     min_rating: float | None = Field(None, ge=0, le=5)
     in_stock: bool | None = Field(None, description="False finds only what is out of stock; leave it out for both.")
     attributes: dict[Name, AttributeValues] = Field({}, max_length=limits.FACETS, description="Met by one variant.")
+    _also: tuple[Condition, ...] = PrivateAttr(())
+
+    def narrowed(self, also: Iterable[Condition]) -> Self:
+        """With conditions that no request can spell, such as "not this brand"."""
+        narrowed = self.model_copy()
+        narrowed._also = (*self._also, *also)
+        return narrowed
 
     def conditions(self, lexicon: Lexicon) -> tuple[Condition, ...]:
         lists = {
@@ -55,7 +63,7 @@ class Filters(Model):
             conditions.append(Between("price", self.price.min, self.price.max))
         if self.min_rating:
             conditions.append(Between("rating", self.min_rating))
-        return tuple(conditions)
+        return (*conditions, *self._also)
 
 
 class SearchRequest(Model):

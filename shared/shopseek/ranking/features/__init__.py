@@ -1,7 +1,7 @@
 """Every ranking feature, by name. The formula, a learned model and its training all read them from here."""
 
 from ..candidates import Feature
-from . import behaviour, commerce, kind, meaning, preference, words
+from . import behaviour, commerce, judged, kind, meaning, preference, words
 
 FEATURES: dict[str, Feature] = {
     feature.__name__: feature
@@ -27,8 +27,9 @@ FEATURES: dict[str, Feature] = {
         kind.noun_coverage,
         kind.mentioned,
         meaning.similarity,
-        meaning.consensus,
-        meaning.kind_consensus,
+        judged.precedent,
+        judged.precedent_terms,
+        judged.precedent_share,
         preference.preference,
         commerce.popularity,
         commerce.quality,

@@ -1,7 +1,7 @@
 """Nearest neighbours with no graph to build or repair: every int8 vector in one array, compared by SIMD instructions.
 
 A large table is first narrowed by the vectors' signs alone, an eighth of the bytes, and only that shortlist is scored
-in full. When a filter rejects so many that the shortlist runs out, the whole table is scored, so filters cost no recall.
+in full. When a filter rejects so many that the shortlist runs out, the whole table is scored, and no recall is lost.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -43,7 +43,7 @@ class VectorTable:
 
     def closest(self, vector: bytes, floor: float) -> Iterator[dict[int, float]]:
         """Rows and their cosines, best first, in batches that grow and may repeat a row."""
-        if len(vector) != self.vectors.shape[1] or not len(self.rows):
+        if len(vector) != self.vectors.shape[1] or not len(self.rows) or not any(vector):
             return
         query, size = np.frombuffer(vector, np.int8).reshape(1, -1), _FIRST_BATCH
         if self.signed and len(self.rows) >= _SHORTLIST_FROM:

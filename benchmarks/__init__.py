@@ -1,0 +1,1 @@
+"""Each module reproduces one table of docs/benchmarks.md."""

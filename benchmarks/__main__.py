@@ -1,0 +1,27 @@
+"""`python -m benchmarks NAME --data FOLDER`."""
+
+from importlib import import_module
+from pathlib import Path
+
+import click
+
+from .dataset import Dataset
+
+NAMES = ("relevance", "learning", "experiments", "speed", "opensearch", "cold_start", "scale", "load")
+
+
+@click.command()
+@click.argument("name", type=click.Choice(NAMES))
+@click.option(
+    "--data",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    required=True,
+    help="A folder with products.jsonl, and judgments in train.csv and test.csv.",
+)
+@click.option("--onnx", type=click.Path(exists=True, path_type=Path), help="For relevance: a sentence-transformer.")
+def main(name: str, data: Path, onnx: Path | None) -> None:
+    """Run one benchmark and print its table."""
+    import_module(f".{name}", __package__).run(Dataset(data, onnx))
+
+
+main()

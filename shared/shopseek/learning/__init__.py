@@ -1,0 +1,1 @@
+"""Training a ranker, judging one offline, and proving one with an experiment."""

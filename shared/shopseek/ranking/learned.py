@@ -1,0 +1,45 @@
+"""A learned ranker: the formula's score, plus the correction that boosted trees have learned for it.
+
+Learning the correction and not the score means that a little data is enough to start, that the merchant's weights go on
+working, and that where the data says nothing the formula stands.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .candidates import Candidates
+from .features import FEATURES
+from .forest import Forest
+from .formula import Ranker, Scores
+from .overlap import Floats
+from .precedents import Precedent
+
+LEARNABLE = [name for name in FEATURES if name not in ("margin", "boost", "seasonal")]  # those are the merchant's say
+
+
+@dataclass(frozen=True)
+class LearnedModel:
+    features: list[str]
+    forest: Forest
+    embedder: str
+    precedents: dict[str, list[Precedent]]
+
+    def correcting(self, formula: Ranker) -> Ranker:
+        def rank(candidates: Candidates) -> Scores:
+            scores, table = formula(candidates), feature_table(candidates, self.features)
+
+            def parts(at: int) -> dict[str, float]:
+                combined = dict(scores.parts(at))
+                for name, part in zip([*self.features, "model"], self.forest.contributions(table[at]), strict=True):
+                    combined[name] = combined.get(name, 0) + float(part)
+                return combined
+
+            return replace(scores, total=scores.total + self.forest.predict(table), parts=parts)
+
+        return rank
+
+
+def feature_table(candidates: Candidates, names: Sequence[str]) -> Floats:
+    return np.array([candidates[FEATURES[name]] for name in names]).T
