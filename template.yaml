@@ -168,12 +168,26 @@ Resources:
       PackageType: Image
       ImageConfig: {Command: [shopseek_functions.admin.handler.handler]}
       MemorySize: 1769
-      Policies: [!Ref Start, !Ref ReadIndex, !Ref ReadCatalog, !Ref RecordEvents, !Ref FileEvents, !Ref Publish, !Ref UseCache]
+      Policies:
+        - !Ref Start
+        - !Ref ReadIndex
+        - !Ref ReadCatalog
+        - !Ref RecordEvents
+        - !Ref FileEvents
+        - !Ref Publish
+        - !Ref UseCache
+        - Statement:
+            - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt EventsTable.Arn]} # an experiment's report
       Events:
         Settings: {Type: HttpApi, Properties: {Method: ANY, Path: /settings}}
         SettingsMore: {Type: HttpApi, Properties: {Method: ANY, Path: "/settings/{rest+}"}}
         Users: {Type: HttpApi, Properties: {Method: ANY, Path: "/users/{rest+}"}}
         Analytics: {Type: HttpApi, Properties: {Method: GET, Path: "/analytics/{rest+}"}}
+        Experiments: {Type: HttpApi, Properties: {Method: ANY, Path: /experiments}}
+        Experiment: {Type: HttpApi, Properties: {Method: ANY, Path: "/experiments/{rest+}"}}
+        Models: {Type: HttpApi, Properties: {Method: GET, Path: /models}}
+        Model: {Type: HttpApi, Properties: {Method: ANY, Path: "/models/{rest+}"}}
+        Rerank: {Type: HttpApi, Properties: {Method: POST, Path: /rerank}}
 
   # Functions with no address.
 

@@ -13,8 +13,8 @@ from tests.support.shops import sample_products
 SAMPLES = {f"{p.parent.name}/{p.stem}": json.loads(p.read_text()) for p in sorted(ROOT.glob("events/*/*.json"))}
 # Those that leave something behind for the others come first.
 ORDER = list(dict.fromkeys(["reindex", "worker", "ingest", "stream", "schedule", *FUNCTIONS]))
-# Every other request must succeed.
-REFUSED = {"search/by-photo": 409, "search/looks-similar": 409}  # the stack has no image model
+# The stack has no image model and no learned ranker. Every other request must succeed.
+REFUSED = {"search/by-photo": 409, "search/looks-similar": 409, "admin/model-rollback": 409}
 
 
 @dataclass
