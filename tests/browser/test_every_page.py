@@ -75,3 +75,12 @@ def test_the_console(page, site):
         if view == "weights":
             page.locator(".ranked summary").first.click()
         check(page, view)
+
+    site.admin("POST", "/experiments", {"id": "trial", "treatment": {"settings": {"blocked_suggestions": [MARKUP]}}})
+    for view, shows in (
+        ("experiments", "One runs at a time"),
+        ("experiments?id=trial", MARKUP[2:]),
+        ("models", "formula"),
+    ):
+        page.goto(f"{site.url}/console#{view}")
+        check(page, view, shows)

@@ -22,3 +22,6 @@ export function money(amount, currency) {
   }
   return `${amount.toLocaleString(undefined, digits)} ${currency ?? ""}`.trim();
 }
+
+/** A format that puts `+` before a gain. */
+export const signed = (format) => (value) => (value > 0 ? "+" : "") + format(value);

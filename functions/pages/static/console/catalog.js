@@ -15,6 +15,7 @@ function outcome(report) {
   const columns = report.files.flatMap((file) => Object.entries(file.columns));
   const folded = (title, content) => h("details", h("summary", title), content);
   const refused = { Line: (row) => row.line, Cause: (row) => row.cause };
+  const broken = { Product: (row) => row.product_id, Cause: (row) => row.cause };
   return [
     h("p", report.dry_run ? `A check only. Importing would leave ${counts}.` : `${counts}.`),
     notes.map((note) => h("p.muted", note)),
@@ -22,6 +23,11 @@ function outcome(report) {
       folded(
         `${counted(report.bad_row_count, "row")} refused`,
         table("Refused rows", report.bad_rows.slice(0, BAD_ROWS_SHOWN), refused),
+      ),
+    report.pictures.broken_count > 0 &&
+      folded(
+        `${counted(report.pictures.broken_count, "picture")} broken`,
+        table("Broken pictures", report.pictures.broken.slice(0, BAD_ROWS_SHOWN), broken),
       ),
     columns.length > 0 &&
       folded(

@@ -67,3 +67,45 @@ export function bars(pairs, format) {
   const description = pairs.map(([name, value]) => `${name}: ${format(value)}`).join(", ");
   return chart(description, { type: "bar", data: { labels, datasets: [dataset] }, options }, 40 + 28 * pairs.length);
 }
+
+/** For each name a bar from `low` to `high`, with a dot at `value`. The axis always shows `even`, if one is given. */
+export function intervals(named, format, even) {
+  const [labels, spans] = [Object.keys(named), Object.values(named)];
+  const dots = {
+    type: "line",
+    data: spans.map(({ value }) => value),
+    showLine: false,
+    pointRadius: 5,
+    backgroundColor: COLOURS[0],
+  };
+  const ranges = {
+    data: spans.map(({ low, high }) => [low, high]),
+    backgroundColor: `${COLOURS[0]}40`,
+    barThickness: 14,
+    borderRadius: 7,
+    borderSkipped: false,
+  };
+  const grid = { color: ({ tick }) => (tick?.value === even ? Chart.defaults.color : GRID.color) };
+  const x = {
+    beginAtZero: false,
+    suggestedMin: even,
+    suggestedMax: even,
+    grace: "10%",
+    grid,
+    ticks: { maxTicksLimit: 7, callback: format },
+  };
+  const options = {
+    indexAxis: "y",
+    events: [],
+    plugins: { legend: { display: false } },
+    scales: { x, y: { grid: { display: false } } },
+  };
+  const description = labels
+    .map((name, at) => `${name}: ${format(spans[at].low)} to ${format(spans[at].high)}`)
+    .join(", ");
+  return chart(
+    description,
+    { type: "bar", data: { labels, datasets: [dots, ranges] }, options },
+    50 + 36 * labels.length,
+  );
+}

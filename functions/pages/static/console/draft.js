@@ -15,6 +15,17 @@ addEventListener("beforeunload", (event) => isDirty() && event.preventDefault())
 
 export const drafted = () => draft;
 
+/** The parts that differ from what is live, or null. */
+export function draftChanges() {
+  const differing = (now, was) =>
+    Object.entries(now).filter(([name, part]) => JSON.stringify(part) !== JSON.stringify(was[name]));
+  if (!isDirty()) return null;
+  const changes = Object.fromEntries(differing(draft, live));
+  return changes.weights
+    ? { ...changes, weights: Object.fromEntries(differing(draft.weights, live.weights)) }
+    : changes;
+}
+
 export function edit(parts) {
   draft = { ...draft, ...parts };
   changed();
@@ -58,7 +69,9 @@ function history(versions) {
 
 /** `editor(preview)` builds the left-hand side; `onchange` runs at first and after every edit. */
 export async function editorPage({ title, about, query, editor, onchange = () => {}, actions }) {
-  if (!isDirty()) live = draft = await api("GET", "/settings");
+  const saved = await api("GET", "/settings");
+  const isSaved = JSON.stringify({ ...draft, version: saved.version }) === JSON.stringify(saved); // by an experiment
+  if (!isDirty() || isSaved) live = draft = saved;
   const { versions } = await api("GET", "/settings/versions");
   const preview = previewPanel(query, drafted, actions);
   const status = h("div.row");

@@ -84,3 +84,6 @@ export function form(submit, ...content) {
   }
   return h("form.stack", { onsubmit }, content, problem);
 }
+
+export const interval = (span, format) =>
+  span ? [h("b", format(span.value)), " ", h("span.muted", `(${format(span.low)} to ${format(span.high)})`)] : "–";

@@ -109,6 +109,9 @@ export async function shoppers(parameters) {
       id && [action("Rebuild", rebuild), action("Erase", erase, { kind: "button.danger", question })],
     ),
     h("div.panel", lookUp, examples && h("div.row", examples)),
-    profile && (profile.last_active ? await portrait(profile) : h("div.panel.muted", `Nothing is known about ${id}.`)),
+    profile &&
+      (profile.last_active || profile.recent_searches.length
+        ? await portrait(profile)
+        : h("div.panel.muted", `Nothing is known about ${id}.`)),
   ];
 }
