@@ -68,7 +68,9 @@ class Completions(msgspec.Struct, frozen=True, dict=True):
     def _numbers(self, runs: list[Run], most: int) -> Iterator[int]:
         places = [at for run in runs for at in range(*run)]
         if len(places) > most:
-            places = nsmallest(most, places, key=lambda at: self._postings[self._starts[at]])
+            firsts = [self._postings[self._starts[at]] for at in places]
+            last = nsmallest(most, set(firsts))  # one text may be the first of several words
+            places = [at for at, first in zip(places, firsts, strict=True) if first <= last[-1]]
         return (number for number, _ in groupby(merge(*(self._slice(at, at + 1) for at in places))))
 
     def _runs(self, word: str, *, slips: bool) -> list[Run]:
