@@ -2,6 +2,7 @@
 
 import os
 
+import pytest
 from hypothesis import settings
 
 pytest_plugins = ["tests.support.opensearch", "tests.support.aws", "tests.support.shops"]
@@ -22,3 +23,12 @@ os.environ.update(
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI a missing tool must not pass for a green run."""
+    report = yield
+    if report.skipped and os.environ.get("SHOPSEEK_TEST_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"a skip is a failure here: {report.longrepr[2]}"
+    return report

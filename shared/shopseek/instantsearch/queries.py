@@ -25,13 +25,12 @@ from .parameters import Parameters, parameters_of
 
 Json = dict[str, Any]
 
-MOST_QUERIES = 50
 _EVERY_FACET = [*(f"hierarchicalCategories.lvl{n}" for n in range(4)), "brand", "tags", "in_stock", "price", "rating"]
 
 
 def answer_all(pipeline: Pipeline, requests: Sequence[Mapping[str, Any]]) -> list[Json]:
-    if len(requests) > MOST_QUERIES:
-        raise InvalidInput(f"a call holds at most {MOST_QUERIES} queries", "requests")
+    if len(requests) > limits.INSTANTSEARCH_QUERIES:
+        raise InvalidInput(f"a call holds at most {limits.INSTANTSEARCH_QUERIES} queries", "requests")
     return [answer(pipeline, request) for request in requests]
 
 

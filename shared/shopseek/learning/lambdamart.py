@@ -8,16 +8,16 @@ import numpy as np
 from ..errors import NotConfigured
 from ..ranking.forest import LEAF_THRESHOLD, Forest
 from .evaluation import dcg
-from .examples import Example
+from .examples import Example, Memory
 
 _SHARPNESS = 5.0  # log-odds that one product beats another, for each point between their formula scores
-_TREES, _DEPTH, _GRADES = 120, 5, 60
+_TREES, _DEPTH, _GRADES = 80, 5, 60
 _PARAMETERS = {
     "objective": "lambdarank",
     "lambdarank_truncation_level": 20,
     "learning_rate": 0.08,
     "max_depth": _DEPTH,
-    "num_leaves": 24,
+    "num_leaves": 12,
     "feature_fraction": 0.7,
     "lambda_l2": 5,
     "max_bin": 63,
@@ -28,7 +28,7 @@ _PARAMETERS = {
 }
 
 
-def fit(examples: Sequence[Example]) -> Forest:
+def fit(examples: Sequence[Example], memory: Memory) -> Forest:
     try:
         import lightgbm
     except OSError as error:
@@ -39,7 +39,7 @@ def fit(examples: Sequence[Example]) -> Forest:
     # LightGBM divides each list by its own best DCG, which would cancel the weight of a click far down the page.
     weights = np.array([dcg(sorted(e.gains, reverse=True)) / e.ideal for e in examples])
     data = lightgbm.Dataset(
-        np.concatenate([example.table for example in examples]),
+        np.concatenate([example.features(memory).astype(np.float32) for example in examples]),
         label=np.ceil(gains * (_GRADES / gains.max()) - 1e-9),
         group=sizes,
         weight=np.repeat(weights / weights.mean(), sizes),

@@ -10,8 +10,7 @@ from .. import formats
 from ..artifacts import Artifacts
 from ..backends.store import Record, Store, read, update
 from ..errors import Conflict, NotFound, UnreadableData
-from ..ranking.features import FEATURES
-from ..ranking.learned import LearnedModel
+from ..ranking.learned import LEARNABLE, LearnedModel
 from .statistics import Difference
 
 RANKER = "ranker"
@@ -97,7 +96,7 @@ class Rankers:
 
 def _decode(content: bytes) -> LearnedModel:
     model = formats.unpack(content, LearnedModel)
-    if unknown := [name for name in model.features if name not in FEATURES]:
+    if unknown := [name for name in model.features if name not in LEARNABLE]:
         raise UnreadableData(
             f"the ranker needs features that this release lacks ({', '.join(unknown)}): train it again"
         )

@@ -10,11 +10,13 @@ from ..behaviour.events import DAY
 from ..behaviour.ingest import Events
 from ..errors import InvalidInput, UnreadableData
 from ..ranking.learned import LEARNABLE, LearnedModel
-from ..ranking.overlap import floats
 from ..search.pipeline import Pipeline
-from . import examples, lambdamart
+from ..steps import Steps
+from . import lambdamart
 from .examples import Examples
 from .experiments import Experiments
+from .from_judgments import examples_from_judgments
+from .from_searches import examples_from_searches
 from .judgments import Judgments
 from .rankers import ModelCard, Rankers
 from .statistics import paired
@@ -35,13 +37,13 @@ class Trainer:
     experiments: Experiments
 
     def from_judgments(self, judgments: Judgments, *, go_live: bool = True) -> ModelCard:
-        return self._train(examples.from_judgments(self.pipeline, judgments, self._live()), "judgments", go_live)
+        return self._train(examples_from_judgments(self.pipeline, judgments), "judgments", go_live)
 
     def from_searches(self, *, go_live: bool = True, correct_bias: bool = True) -> ModelCard:
         searches = self.events.searches(since=time.time() - _LOG_DAYS * DAY)
-        return self._train(
-            examples.from_searches(searches, self._live(), correct_bias=correct_bias), "searches", go_live
-        )
+        interpreter, live = self.pipeline.reader(Steps()).interpreter, self._live()
+        data = examples_from_searches(searches, interpreter, live.precedents if live else {}, correct_bias=correct_bias)
+        return self._train(data, "searches", go_live)
 
     def _train(self, data: Examples, source: Literal["judgments", "searches"], go_live: bool) -> ModelCard:
         useful = sum(bool(example.gains.any()) for example in data.training)
@@ -55,9 +57,9 @@ class Trainer:
                 f"training needs {_FEWEST_TRAINING} {what} and {_FEWEST_HELD_OUT} more to validate on; "
                 f"there are {useful} and {len(data.held_out)}"
             )
-        model = LearnedModel(LEARNABLE, lambdamart.fit(data.training), self.pipeline.embedder.name, data.precedents)
-        before = [example.ndcg(example.current) for example in data.held_out]
-        after = [e.ndcg(e.formula + model.forest.predict(floats(e.table))) for e in data.held_out]
+        forest, live = lambdamart.fit(data.training, data.memory), self._live()
+        model = LearnedModel(LEARNABLE, forest, self.pipeline.embedder.name, data.memory)
+        before, after = ([example.ndcg(ranker) for example in data.held_out] for ranker in (live, model))
         gain, running = paired(before, after), self.experiments.running()
 
         if gain.value <= 0:

@@ -22,6 +22,7 @@ class Chip:
 class Query:
     typed: str = ""
     corrected: str | None = None
+    completed: str | None = None  # with its unfinished last word finished in the likeliest way
     subject: str = ""  # what is left to search for once prices, wishes and exclusions are taken out
     terms: tuple[Term, ...] = ()  # a full match has them all
     hints: tuple[Term, ...] = ()  # good to have: "for travel"

@@ -45,9 +45,10 @@ class Interpreter:
         text = " ".join(fold(typed).split())
         if not text:
             return Query(typed)
-        spelling = (
-            Spelling(None, {}) if "spelling" in ignored else self._spell(text, unfinished and not typed[-1].isspace())
-        )
+        completions = self._completions(text) if unfinished and not typed[-1].isspace() else []
+        spelling = Spelling(None, {}) if "spelling" in ignored else self._spell(text, completions)
+        stem, _, last = text.rpartition(" ")
+        whole = not completions or last in self.lexicon.spellings or not completions[0].startswith(last)
         chips = [Chip("spelling", "spelling", spelling.corrected)] if spelling.corrected else []
         conditions: list[Condition] = []
 
@@ -73,6 +74,7 @@ class Interpreter:
         return Query(
             typed=typed,
             corrected=spelling.corrected,
+            completed=None if whole else f"{stem} {completions[0]}".lstrip(),
             subject=_written([*intent.subject, *intent.optional], text) if terms else "",
             terms=tuple(terms),
             hints=tuple(term for term, _ in self._terms.make(intent.optional, {})[: limits.QUERY_TERMS]),
@@ -87,10 +89,20 @@ class Interpreter:
             blank=not terms and not nothing_taken,
         )
 
-    def _spell(self, text: str, unfinished: bool) -> Spelling:
+    def _completions(self, text: str) -> list[str]:
+        """Of the last word; first those that follow the word before it in some name."""
+        words = self.analyser.words(text)
+        found = (
+            self.lexicon.completions(words[-1].text, 4 * _COMPLETIONS) if words and words[-1].end == len(text) else []
+        )
+        before = words[-2].token if len(words) > 1 else ""
+        return sorted(found, key=lambda word: not self.lexicon.together(before, self.analyser.stem(word)))[
+            :_COMPLETIONS
+        ]
+
+    def _spell(self, text: str, completions: list[str]) -> Spelling:
         words = self.analyser.words(text)[: limits.QUERY_TERMS]
         settled = self._terms.joined_words(words) | {word.start for word in words if word.text in VOCABULARY}
-        completions = self.lexicon.completions(words[-1].text, _COMPLETIONS) if unfinished and words else []
         spelling = self._speller.check(words, text, settled | {words[-1].start} if completions else settled)
         if completions:
             spelling.alternatives[words[-1].token] = [(self.analyser.stem(word),) for word in completions]

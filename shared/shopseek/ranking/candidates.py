@@ -1,7 +1,7 @@
 """Everything that ranking may know about one search. A feature is a function from this to one number a candidate."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -34,9 +34,6 @@ class Candidates:
         if feature not in self._values:
             self._values[feature] = feature(self)
         return self._values[feature]
-
-    def given(self, precedents: Precedents) -> "Candidates":
-        return replace(self, precedents=precedents, _values={})
 
     def each(self, values: Iterable[float]) -> Floats:
         return np.fromiter(values, np.float64, len(self.entries))

@@ -77,7 +77,9 @@ class Pipeline:
         }
         reply = answer.reply.model_copy(update=own)
         if request.track:
-            self.observer.log(request, reply, steps, snapshot=answer.snapshot, trial=answer.trial)
+            completed = reply.understood.completed  # or half words would be counted, and then suggested
+            logged = request.model_copy(update={"query": completed}) if completed else request
+            self.observer.log(logged, reply, steps, snapshot=answer.snapshot, trial=answer.trial)
         reply.degraded = steps.degraded
         return reply
 

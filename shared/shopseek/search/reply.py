@@ -45,6 +45,9 @@ def rewrite_chip(rewritten: str) -> ShownChip:
 class Understood(Reply):
     query: str = Field(description="The words that were searched for.")
     corrected: str | None = Field(None, description='For "showing results for".')
+    completed: str | None = Field(
+        None, description="With `unfinished`: the likeliest whole query. It is what is logged."
+    )
     rewritten: str | None = Field(None, description="What the language model searched for instead.")
     chips: list[ShownChip] = []
     price: PriceRange | None = None

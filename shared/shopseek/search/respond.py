@@ -24,6 +24,7 @@ def respond(outcome: Outcome) -> SearchReply:
         understood=Understood(
             query=query.subject,
             corrected=query.corrected,
+            completed=query.completed,
             rewritten=outcome.rewritten,
             chips=[rewrite_chip(outcome.rewritten), *chips] if outcome.rewritten else chips,
             price=PriceRange(min=price.low, max=price.high) if price else None,

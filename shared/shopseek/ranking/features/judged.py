@@ -1,10 +1,7 @@
-"""How the product was judged for queries like this one. All 0 until a ranker has been trained on judgments."""
-
-import numpy as np
+"""How the product did for queries like this one. All 0 until a ranker has been trained."""
 
 from ..candidates import Candidates
 from ..overlap import Floats, floats
-from ..precedents import tokens_of
 
 
 def precedent(candidates: Candidates) -> Floats:
@@ -22,15 +19,8 @@ def precedent_share(candidates: Candidates) -> Floats:
     return floats(candidates[_evidence][2])
 
 
+ALL = (precedent, precedent_terms, precedent_share)
+
+
 def _evidence(candidates: Candidates) -> Floats:
-    evidence, query = np.zeros((3, len(candidates.entries))), candidates.query
-    if not candidates.precedents.by_product or not (asked := tokens_of(query)):
-        return evidence
-    evidence[2] = 0.5
-    for at, entry in enumerate(candidates.entries):
-        if known := candidates.precedents.of(entry.id, query):
-            alike = [(shared, p) for p in known if (shared := asked & p.tokens)]
-            best = max([p.grade * len(shared) / len(asked | p.tokens) for shared, p in alike], default=0)
-            covered = len({token for shared, _ in alike for token in shared})
-            evidence[:, at] = best, covered / len(asked), (len(alike) + 0.5) / (len(known) + 1)
-    return evidence
+    return candidates.precedents.evidence(candidates.query, [entry.id for entry in candidates.entries])

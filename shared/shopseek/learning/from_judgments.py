@@ -1,0 +1,40 @@
+"""Examples from graded judgments. A query is held out by its hash, so the same ones are held out every time."""
+
+import zlib
+
+import numpy as np
+
+from ..ranking.learned import LEARNABLE, feature_table
+from ..ranking.precedents import Precedent, tokens_of
+from ..search.pipeline import Pipeline
+from ..search.readers import Variant
+from ..search.request import SearchRequest
+from ..steps import Steps
+from .evaluation import dcg
+from .examples import HELD_OUT, Example, Examples, remembered
+from .judgments import Judgments
+
+
+def examples_from_judgments(pipeline: Pipeline, judgments: Judgments) -> Examples:
+    best = max(grade for grades in judgments.values() for grade in grades.values())
+    training, held_out, precedents = list[Example](), list[Example](), list[tuple[str, Precedent]]()
+    for text, grades in judgments.items():
+        steps = Steps()
+        outcome = pipeline.run(SearchRequest(query=text), steps, variant=Variant(model=0))
+        steps.require_whole()
+        tokens = tokens_of(outcome.query)
+        precedents += [(id, Precedent(text, tokens, round(g / best, 2), True)) for id, g in grades.items() if g > 0]
+        if outcome.order:
+            ranking = outcome.order[0].ranking
+            ids = [entry.id for entry in ranking.candidates.entries]
+            example = Example(
+                query=outcome.query,
+                ids=ids,
+                table=feature_table(ranking.candidates, LEARNABLE).astype(np.float32),
+                formula=ranking.scores.formula,
+                tiers=(~ranking.full).astype(np.int64),
+                gains=ranking.candidates.each(grades.get(id, 0) for id in ids),
+                ideal=dcg(sorted(grades.values(), reverse=True)),
+            )
+            (training if zlib.crc32(text.encode()) % HELD_OUT else held_out).append(example)
+    return Examples(training, held_out, remembered(precedents))

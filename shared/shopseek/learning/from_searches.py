@@ -1,0 +1,67 @@
+"""Examples from the search log. The latest searches are held out.
+
+Shoppers look less often at each lower result, so clicks taken as they are only teach a ranker to agree with itself.
+A click at place n therefore counts the square root of n times. Looking really falls off faster than that, but the full
+correction lets a few stray clicks far down the page outweigh the rest, and did worse in simulation.
+"""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+
+import numpy as np
+
+from ..behaviour.journal import Followed
+from ..behaviour.wording import wording
+from ..query.understanding import Interpreter
+from ..ranking.learned import LEARNABLE
+from ..ranking.overlap import floats
+from ..ranking.precedents import Precedent, tokens_of
+from .examples import HELD_OUT, Example, Examples, Memory, remembered
+from .snapshots import read_snapshot
+
+_GAINS = {"click": 1, "favorite": 2, "cart": 2, "purchase": 4}
+_POSITION_POWER = 0.5
+_MOST_SEARCHES, _MOST_FROM_ONE_SHOPPER = 100_000, 30
+_FEWEST_SHOPPERS = 2  # for a precedent
+
+
+def examples_from_searches(
+    searches: Iterable[Followed], interpreter: Interpreter, memory: Memory, *, correct_bias: bool = True
+) -> Examples:
+    """Judged precedents in `memory` are kept, and clicked ones are worked out afresh."""
+    clicked = list(deque(_clicked(searches, interpreter, _POSITION_POWER * correct_bias), _MOST_SEARCHES))
+    cut = len(clicked) - len(clicked) // HELD_OUT
+    examples = [example for _, example in clicked]
+    judged = [(id, precedent) for id, known in memory.items() for precedent in known if precedent.judged]
+    return Examples(examples[:cut], examples[cut:], remembered([*judged, *_precedents(clicked[:cut])]))
+
+
+def _clicked(searches: Iterable[Followed], interpreter: Interpreter, power: float) -> Iterator[tuple[object, Example]]:
+    taken, understand = Counter[object](), cache(interpreter.understand)
+    for followed in searches:
+        search, gains = followed.search, dict[str, float]()
+        for action in followed.actions:
+            gains[action.product_id] = max(gains.get(action.product_id, 0), _GAINS.get(action.type, 0))
+        if not search.snapshot or not gains:
+            continue
+        snapshot, shopper = read_snapshot(search.snapshot), search.shopper or followed.actions[0].shopper
+        ids = search.shown[: len(snapshot.formula)]
+        earned = floats([gains.get(id, 0) * place**power for place, id in enumerate(ids, 1)])
+        if earned.any() and taken[shopper] < _MOST_FROM_ONE_SHOPPER:
+            taken[shopper] += 1
+            query, table = understand(wording(search.query)), snapshot.table(LEARNABLE).astype(np.float32)
+            yield shopper, Example(query, ids, table, floats(snapshot.formula), np.array(snapshot.tiers), earned, 1)
+
+
+def _precedents(clicked: Sequence[tuple[object, Example]]) -> Iterator[tuple[str, Precedent]]:
+    """A product's grade is its gain against that of the query's favourite, each shopper voting once."""
+    votes: dict[str, dict[str, dict[object, float]]] = defaultdict(lambda: defaultdict(dict))
+    tokens = {example.query.typed: tokens_of(example.query) for _, example in clicked}
+    for shopper, example in clicked:
+        for at in np.flatnonzero(example.gains).tolist():
+            votes[example.query.typed][example.ids[at]][shopper] = float(example.gains[at])
+    for text, by_product in votes.items():
+        totals = {id: sum(gains.values()) for id, gains in by_product.items() if len(gains) >= _FEWEST_SHOPPERS}
+        for id, total in totals.items():
+            yield id, Precedent(text, tokens[text], round(total / max(totals.values()), 2), False)
