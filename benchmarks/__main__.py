@@ -1,5 +1,6 @@
 """`python -m benchmarks NAME --data FOLDER`."""
 
+import os
 from importlib import import_module
 from pathlib import Path
 
@@ -21,6 +22,8 @@ NAMES = ("relevance", "learning", "experiments", "speed", "opensearch", "cold_st
 @click.option("--onnx", type=click.Path(exists=True, path_type=Path), help="For relevance: a sentence-transformer.")
 def main(name: str, data: Path, onnx: Path | None) -> None:
     """Run one benchmark and print its table."""
+    os.environ.update(AWS_ACCESS_KEY_ID="testing", AWS_SECRET_ACCESS_KEY="testing", AWS_DEFAULT_REGION="us-east-1")
+    os.environ.update(AWS_EC2_METADATA_DISABLED="true", POWERTOOLS_TRACE_DISABLED="true")
     import_module(f".{name}", __package__).run(Dataset(data, onnx))
 
 

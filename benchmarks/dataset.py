@@ -32,6 +32,11 @@ class Dataset:
     def test(self) -> Judgments:
         return read_judgments(self.folder / "test.csv")
 
+    @cached_property
+    def queries(self) -> list[str]:
+        """Each once, so that none is answered from a cache."""
+        return list(dict.fromkeys([*self.test, *self.train]))
+
     @contextmanager
     def shop(self, **settings: Any) -> Iterator[Shop]:
         with TemporaryDirectory() as scratch:

@@ -14,12 +14,13 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 KEY = "benchmark"
+ROOT = Path(__file__).parents[1]
 SHOPSEEK = str(Path(sys.executable).with_name("shopseek"))
 
 
 class Client:
-    def __init__(self, port: int) -> None:
-        self.port = port
+    def __init__(self, port: int, pid: int = 0) -> None:
+        self.port, self.pid, self.reconnections = port, pid, 0
         self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=300)
 
     def call(self, path: str, body: object = None) -> bytes:
@@ -29,9 +30,11 @@ class Client:
         try:
             self._connection.request("GET" if body is None else "POST", path, content, headers)
             reply = self._connection.getresponse()
-        except OSError:
+        except ConnectionError:  # the server closes a connection that has been idle
             self._connection.close()
-            raise
+            self.reconnections += 1
+            self._connection.request("GET" if body is None else "POST", path, content, headers)
+            reply = self._connection.getresponse()
         answer = reply.read()
         if reply.status >= 300:
             raise ConnectionError(f"{path} answered {reply.status}: {answer[:200]!r}")
@@ -77,12 +80,31 @@ def typesense(products: Sequence[dict[str, Any]]) -> Iterator[Client]:
 
 
 @contextmanager
-def _running(command: list[str], port: int, env: dict[str, str] | None = None) -> Iterator[Client]:
+def opensearch() -> Iterator[str]:
+    port = free_port()
+    with (
+        TemporaryDirectory() as scratch,
+        _running([str(ROOT / "infra/opensearch/start"), str(port), scratch], port, health="/"),
+    ):
+        yield f"http://127.0.0.1:{port}"
+
+
+@contextmanager
+def moto() -> Iterator[str]:
+    port = free_port()
+    with _running([sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", str(port)], port, health="/moto-api/"):
+        yield f"http://127.0.0.1:{port}"
+
+
+@contextmanager
+def _running(
+    command: list[str], port: int, env: dict[str, str] | None = None, health: str = "/health"
+) -> Iterator[Client]:
     server = subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     try:
         for _ in range(1200):
             with suppress(OSError):
-                (client := Client(port)).call("/health")
+                (client := Client(port, server.pid)).call(health)
                 break
             time.sleep(0.1)
         else:

@@ -1,0 +1,98 @@
+"""From a new process to a function's first answer, against importing the libraries that it loaded and nothing else.
+
+The backends are moto and a real OpenSearch node, holding the whole catalog. Figures are the process's own CPU time, the
+least of five runs, so moto's slowness is left out, and so is the network's. The installed size is that of those libraries.
+"""
+
+import json
+import subprocess
+import sys
+from importlib.metadata import distribution, packages_distributions
+from pathlib import Path
+from typing import Any
+
+from shopseek.backends.aws import Service
+from shopseek.backends.store.dynamodb import DynamoStore
+from shopseek.settings import Settings
+
+from . import servers
+from .dataset import Dataset, print_table
+
+_FIRST_EVENTS = {
+    "search": "search",
+    "autocomplete": "anonymous",
+    "trending": "trending",
+    "ingest": "click",
+    "pages": "storefront",
+    "reindex": "product-get",
+    "admin": "settings-get",
+    "stream": "click",
+    "schedule": "trending",
+    "worker": "part",
+}
+_REPORT = """
+import json, re, time
+peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+print(json.dumps({"seconds": time.process_time(), "megabytes": peak / 1024, "modules": list(sys.modules)}))
+"""
+_ANSWER = """
+import importlib, json, sys, types
+context = types.SimpleNamespace(
+    aws_request_id="1", function_name="f", memory_limit_in_mb=1, invoked_function_arn="", get_remaining_time_in_millis=lambda: 10**6
+)
+reply = importlib.import_module(f"shopseek_functions.{sys.argv[1]}.handler").handler(json.load(open(sys.argv[2])), context)
+assert (reply or {}).get("statusCode", 200) < 500, reply
+"""
+_IMPORT = """
+import contextlib, importlib, sys
+for name in sys.argv[1:]:
+    with contextlib.suppress(ImportError):  # some are made by another module and have no file
+        importlib.import_module(name)
+"""
+
+
+def run(data: Dataset) -> None:
+    with servers.moto() as aws, servers.opensearch() as node:
+        fields = {
+            "opensearch_url": node,
+            "dynamodb_url": aws,
+            "dynamodb_prefix": "shop",
+            "s3_url": aws,
+            "s3_bucket": "shop",
+        }
+        DynamoStore(Settings(**fields)).create_tables()
+        Service("S3", aws, 20).call("create_bucket", Bucket="shop")
+        with data.shop(**fields, backend_timeout_ms=25_000) as shop:
+            shop.rebuild.run()
+            environment = servers.environment(shop.settings.data) | {
+                f"SHOPSEEK_{k.upper()}": v for k, v in fields.items()
+            }
+            environment["SHOPSEEK_ADMIN_KEY"] = "local-admin-key"
+            header = ["function", "first answer, s", "imports alone, s", "ratio", "memory, MB", "libraries, MB"]
+            print_table(header, (_row(function, environment) for function in _FIRST_EVENTS))
+
+
+def _row(function: str, environment: dict[str, str]) -> list[str]:
+    event = servers.ROOT / "events" / function / f"{_FIRST_EVENTS[function]}.json"
+    answers, imports = [], []
+    for _ in range(5):
+        answers.append(_measured(_ANSWER, [function, str(event)], environment))
+        libraries = [name for name in answers[-1]["modules"] if not name.startswith(("shopseek", "__"))]
+        imports.append(_measured(_IMPORT, libraries, environment))
+    ours, theirs = (min(run["seconds"] for run in runs) for runs in (answers, imports))
+    figures = [f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}", f"{answers[-1]['megabytes']:.0f}"]
+    return [function, *figures, f"{_installed_megabytes(libraries):.0f}"]
+
+
+def _measured(program: str, arguments: list[str], environment: dict[str, str]) -> Any:
+    output = subprocess.check_output([sys.executable, "-c", program + _REPORT, *arguments], env=environment)
+    return json.loads(output.splitlines()[-1])
+
+
+def _installed_megabytes(modules: list[str]) -> float:
+    owners = packages_distributions()
+    names = {name for module in modules for name in owners.get(module, ())} | (
+        {"wordllama"} if "tokenizers" in modules else set()
+    )
+    files = (Path(str(file.locate())) for name in names for file in distribution(name).files or ())
+    return sum(file.stat().st_size for file in files if file.is_file()) / 1e6
