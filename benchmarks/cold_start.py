@@ -1,7 +1,7 @@
 """From a new process to a function's first answer, against importing the libraries that it loaded and nothing else.
 
 The backends are moto and a real OpenSearch node, holding the whole catalog. Figures are the process's own CPU time, the
-least of five runs, so moto's slowness is left out, and so is the network's. The installed size is that of those libraries.
+least of five runs, so moto's slowness is left out, and so is the network's.
 """
 
 import json
@@ -37,10 +37,10 @@ print(json.dumps({"seconds": time.process_time(), "megabytes": peak / 1024, "mod
 """
 _ANSWER = """
 import importlib, json, sys, types
-context = types.SimpleNamespace(
-    aws_request_id="1", function_name="f", memory_limit_in_mb=1, invoked_function_arn="", get_remaining_time_in_millis=lambda: 10**6
-)
-reply = importlib.import_module(f"shopseek_functions.{sys.argv[1]}.handler").handler(json.load(open(sys.argv[2])), context)
+context = types.SimpleNamespace(aws_request_id="1", function_name="f", memory_limit_in_mb=1, invoked_function_arn="")
+context.get_remaining_time_in_millis = lambda: 900_000
+handler = importlib.import_module(f"shopseek_functions.{sys.argv[1]}.handler").handler
+reply = handler(json.load(open(sys.argv[2])), context)
 assert (reply or {}).get("statusCode", 200) < 500, reply
 """
 _IMPORT = """

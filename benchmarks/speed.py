@@ -1,4 +1,4 @@
-"""Latency over HTTP on the embedded backends. The kinds of request take turns, so that they share the machine's noise."""
+"""Latency over HTTP on the embedded backends. Requests take turns, so that they share the machine's noise."""
 
 import random
 import time

@@ -10,6 +10,7 @@ because products' names have those words side by side.
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
+from ..backends.index.retrieval import DENIED
 from .analysis import Word
 from .lexicon import Lexicon
 from .query import Chip, Preference
@@ -33,6 +34,7 @@ _FILLERS = {
 }
 _ALWAYS_EXCLUDES = frozenset({"without", "except", "excluding", "ohne", "sans"})
 _MAY_EXCLUDE = frozenset({"no", "not", "non"})
+_OFFERS = frozenset({"shipping", "delivery", "returns", "gift", "sample", "standing"})
 _FUNCTION_WORDS = "under below above over less more than between around about dollars dollar bucks euros least most"
 VOCABULARY = frozenset(
     {word for phrase in (*_SAID, *_FILLERS, _IN_STOCK) for word in phrase}
@@ -102,6 +104,10 @@ def _exclusion(
     intent: Intent, words: Sequence[Word], at: int, folded: str, lexicon: Lexicon, ignored: Collection[str]
 ) -> int:
     word, end = words[at], at + 1
+    if _is_free_of(words, at, lexicon):
+        if intent.keep(Chip(f"exclusion:{word.text}", "exclusion", f"Without {word.text}"), ignored):
+            intent.excluded.append([word])
+        return 2
     if _has_minus(word, folded):
         end = at
     elif word.text not in _ALWAYS_EXCLUDES:
@@ -120,6 +126,14 @@ def _exclusion(
             break
         end += 1
     return taken
+
+
+def _is_free_of(words: Sequence[Word], at: int, lexicon: Lexicon) -> bool:
+    """As in "leather free boots", where no product says so and some have leather; not as in "sofa free delivery"."""
+    if not (at + 1 < len(words) and words[at].kind == "word" and words[at + 1].text == "free"):
+        return False
+    token, offer = words[at].token, any(word.text in _OFFERS for word in words[at + 2 : at + 3])
+    return not offer and token in lexicon.frequency and DENIED + token not in lexicon.frequency
 
 
 def _has_minus(word: Word, folded: str) -> bool:

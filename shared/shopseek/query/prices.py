@@ -15,7 +15,8 @@ _SIGN = r"[$€£¥₹]"
 _CURRENCY = r"(?:dollars?|bucks|usd|euros?|eur|gbp|quid|rupees|kr)\b"
 _FIGURE = r"\d{1,3}(?:[,.]\d{3})+(?:[.,]\d\d?)?(?!\d)|\d{1,9}(?:[.,]\d\d?)?(?!\d)"
 _AT_MOST = (
-    "under|below|less than|lower than|cheaper than|no more than|not more than|not over|at most|unter|moins de|menos de"
+    "under|below|up to|upto|less than|lower than|cheaper than|no more than|not more than|not over|at most"
+    "|unter|moins de|menos de"
 )
 _AT_LEAST = "over|above|more than|at least|no less than|uber|plus de|mas de"
 
@@ -30,10 +31,12 @@ _PHRASES = [  # a pattern, and whether it is clear enough to need no currency
     (re.compile(_LEAD + pattern), clear)
     for pattern, clear in [
         (rf"\bbetween {_LOW} ?(?:and|to|-) ?{_HIGH}", True),
-        (rf"(?:\bfrom )?{_LOW} ?(?:to|-) ?{_HIGH}", False),
+        (rf"\bfrom {_LOW} ?(?:to|-) ?{_HIGH}", True),
+        (rf"(?<= )(?=\d*[05]0 ?(?:to|-) ?\d*[05]0$){_LOW} ?(?:to|-) ?{_HIGH}", True),  # round figures, last of all
+        (rf"{_LOW} ?(?:to|-) ?{_HIGH}", False),
         (rf"(?:\b(?:{_AT_MOST}) ?|<=? ?){_HIGH}", True),
         (rf"(?:\b(?:{_AT_LEAST}) ?|>=? ?){_LOW}", True),
-        (rf"\b(?:up ?to|max|maximum|within|budget(?: of)?|bis) {_HIGH}", False),
+        (rf"\b(?:max|maximum|within|budget(?: of)?|bis) {_HIGH}", False),
         (rf"\b(?:from|min|minimum|starting at) {_LOW}", False),
         (rf"{_HIGH} (?:or|and) (?:less|under|below|cheaper)\b", True),
         (rf"{_HIGH} (?:max|tops|budget)\b", False),

@@ -42,6 +42,9 @@ class TermMaker:
         for span, form in self._spanning(groups):
             for at in span:
                 forms[at].append(form)
+            if self._usually_joined(form, [groups[at][0] for at in span]):
+                for at in span:
+                    forms[at][0] = forms[at][0]._replace(weight=EQUIVALENT)
         for at, group in enumerate(groups):
             if group[0].times or (at + 1 < len(groups) and groups[at + 1][0].times):  # the 2 of "2x4" is not any 2
                 forms[at] = [f if "x" in f.tokens[0] else f._replace(weight=APART * f.weight) for f in forms[at]]
@@ -125,6 +128,12 @@ class TermMaker:
             if len(span) > 1 or not (rest_of_code or in_a_size):  # never for one part of a code or a size
                 yield from ((covered, Form(tokens, SYNONYM)) for tokens in others)
 
+    def _usually_joined(self, form: Form, parts: Sequence[Word]) -> bool:
+        """Then "nsx 400" means NSX400 more surely than it means NSX400N, which also has both parts."""
+        frequency = self._lexicon.frequency
+        rarest = min(frequency.get(part.token, 0) for part in parts)
+        return _is_joined_code(form) and 2 * frequency[form.tokens[0]] >= rarest
+
     def _usable(self, forms: Sequence[Form]) -> tuple[Form, ...]:
         best = {forms[0].tokens: forms[0]}
         for form in sorted(forms[1:], key=lambda form: -form.weight):
@@ -150,7 +159,11 @@ def is_code(group: Sequence[Word]) -> bool:
 
 def is_spaced_code(term: Term) -> bool:
     """Part of a code that was typed with spaces, as `XYZ 123`."""
-    return any(form.weight == RESPACED and not form.tokens[0].isalpha() for form in term.forms)
+    return any(map(_is_joined_code, term.forms))
+
+
+def _is_joined_code(form: Form) -> bool:
+    return form.weight == RESPACED and not form.tokens[0].isalpha()
 
 
 def _groups(words: Sequence[Word]) -> Iterator[list[Word]]:

@@ -62,7 +62,8 @@ def by_words(index: Index, base: Retrieval, query: Query, lexicon: Lexicon, vect
         return Matches(index.retrieve(base) if query.blank else MatchSet())
     near = Near(vector, NEIGHBOURS, floor) if vector and query.meaningful else None
     base = replace(base, terms=query.terms, hints=query.hints, favours={**_favours(query), **base.favours})
-    findable = sum(any(lexicon.has(form.tokens) for form in term.forms) for term in query.terms)
+    known = [term.text for term in query.terms if any(lexicon.has(form.tokens) for form in term.forms)]
+    findable = len(known)
 
     strict = None
     if findable == len(query.terms) or not lexicon.size:
@@ -71,6 +72,10 @@ def by_words(index: Index, base: Retrieval, query: Query, lexicon: Lexicon, vect
         if strict.worded >= _enough(query, lexicon):
             return Matches(strict)
 
+    if known and all(len(text) < 2 or (text.isdigit() and len(text) < 4) for text in known):
+        return Matches(
+            strict or index.retrieve(replace(base, minimum=len(query.terms), near=near))
+        )  # a stray "1" is no match
     minimum = max((findable + 1) // 2, 1)
     found = index.retrieve(replace(base, minimum=minimum, near=near))
     if not found.worded and minimum > 1:
