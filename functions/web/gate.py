@@ -10,7 +10,7 @@ import msgspec
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from shopseek import limits
-from shopseek.errors import InvalidInput, ShopseekError, TooLarge
+from shopseek.errors import InvalidInput, ShopseekError, TooLarge, out_of_space
 
 from .errors import error_response
 from .logs import logger, trace_id
@@ -19,6 +19,8 @@ _SAFE_TRACE_ID = re.compile(rb"[\w.=:;/+-]{1,128}")
 _ESCAPE = re.compile(rb"\\.", re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _FILE = b"application/octet-stream"
+_BATCHES = ("events", "products")
+JSON_VALUES = 50_000
 
 
 class Gate:
@@ -50,6 +52,7 @@ class Gate:
                 receive = await _checked_body(scope, headers, receive)
             await self._app(scope, receive, send_traced)
         except Exception as error:
+            error = out_of_space(error) or error
             if not isinstance(error, ShopseekError):
                 logger.exception("unexpected failure")
                 error = ShopseekError("something went wrong; the log has more under this trace id")
@@ -94,6 +97,26 @@ def _require_json(body: bytes) -> None:
         if any(depth > limits.JSON_DEPTH for depth in accumulate(1 if b in b"[{" else -1 for b in brackets)):
             raise InvalidInput(f"JSON may be nested at most {limits.JSON_DEPTH} deep", "body")
     try:
-        msgspec.json.decode(body)  # stricter than the parser that follows: no NaN, and no half of a surrogate pair
+        decoded = msgspec.json.decode(body)  # stricter than the next parser: no NaN, and no half of a surrogate pair
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
         raise InvalidInput(f"is not valid JSON in UTF-8: {error}", "body") from None
+    if len(body) > JSON_VALUES and any(_values(part) > JSON_VALUES for part in _validated_apart(decoded)):
+        raise TooLarge(f"a request, or one item of a batch, holds at most {JSON_VALUES:,} JSON values", "body")
+
+
+def _validated_apart(body: object) -> list[object]:
+    """Validation keeps an error for each wrong value of what it is given, and 5 MB of those would take gigabytes."""
+    if not isinstance(body, dict):
+        return body[: limits.BATCH_ITEMS] if isinstance(body, list) else []
+    items = [item for name in _BATCHES if name in body for item in _validated_apart(body[name])]
+    return [{name: value for name, value in body.items() if name not in _BATCHES}, *items]
+
+
+def _values(value: object) -> int:
+    """Counting stops once it is past the limit."""
+    count, unseen = 0, [value]
+    while unseen and count <= JSON_VALUES:
+        if isinstance(held := unseen.pop(), dict | list):
+            count += len(held)
+            unseen += held.values() if isinstance(held, dict) else held
+    return count

@@ -13,10 +13,12 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+import msgspec
+
 from . import formats
 from .backends.blobs import Blobs
 from .backends.store import Record, Store, read, update
-from .errors import Conflict, NotFound, ShopseekError, Unavailable, UnreadableData
+from .errors import Conflict, NewerFormat, NotFound, Unavailable, UnreadableData
 
 T = TypeVar("T")
 _POINTERS, _COUNTERS = "live", "versions"
@@ -34,7 +36,8 @@ class Artifacts:
         self._pointers: Mapping[str, int] | None = None
         self._fresh_until = 0.0
         self._loaded: dict[str, tuple[int, Any]] = {}
-        self._failed: dict[str, tuple[int, float, ShopseekError]] = {}
+        self._failed: dict[str, tuple[int, float, UnreadableData]] = {}
+        self._outages: dict[str, tuple[float, str]] = {}
         self._held = threading.local()
         self._loading = threading.RLock()
 
@@ -43,6 +46,8 @@ class Artifacts:
         """Inside, this thread reads the pointers once and sees one version of everything."""
         try:
             pointers = self.pointers()
+        except NewerFormat:
+            raise
         except Unavailable:  # each `load` will then say so, where the caller knows whether it can do without
             yield {}
             return
@@ -60,7 +65,8 @@ class Artifacts:
         if self._pointers is None or time.monotonic() >= self._fresh_until:
             self._fresh_until = time.monotonic() + self._refresh_seconds
             try:
-                records = self._store.table("control").query(_POINTERS)
+                with self._unless_down("store"):
+                    records = list(self._store.table("control").query(_POINTERS))
                 self._pointers = {record.key: formats.unpack(record.value, int) for record in records}
             except Unavailable as error:
                 if self._pointers is None or isinstance(error, UnreadableData):
@@ -86,10 +92,23 @@ class Artifacts:
         return read(self._store.table("control"), (_POINTERS, name), int) or 0
 
     def fetch(self, name: str, version: int) -> bytes:
-        stored = formats.unstamp(self._blobs.get(_blob(name, version)))
+        stored = self._blobs.get(_blob(name, version))
+        try:
+            stored = formats.unstamp(stored)
+        except UnreadableData as error:
+            raise type(error)(f"version {version} of the {name}: {error}") from None
         if hashlib.sha256(memoryview(stored)[32:]).digest() != stored[:32]:
             raise UnreadableData(f"version {version} of the {name} is corrupt")
         return stored[32:]
+
+    def salvage(self, name: str, version: int) -> bytes | None:
+        """For a writer that can start afresh: None when there is no such version, or it is corrupt."""
+        try:
+            return self.fetch(name, version) if version else None
+        except NewerFormat:
+            raise
+        except (NotFound, UnreadableData):
+            return None
 
     def save(self, name: str, content: bytes) -> int:
         """Store a new version without making it live."""
@@ -109,6 +128,8 @@ class Artifacts:
         self._fresh_until = 0
 
     def publish(self, name: str, content: bytes, *, replacing: int | None = None, keep: int = 5) -> int:
+        if replacing is None:  # nothing shows that the caller could read the live one, which may be a newer release's
+            self.salvage(name, self.current(name))
         version = self.save(name, content)
         try:
             self.activate(name, version, replacing=replacing)
@@ -128,6 +149,7 @@ class Artifacts:
 
     def touch(self, name: str) -> None:
         """Move a pointer that has no content, to tell every instance that what it cached is stale."""
+        self.current(name)  # refuses a newer release's pointer
         self._store.table("control").put_many([Record(_POINTERS, name, formats.pack(time.time_ns()))], durable=False)
         self._fresh_until = 0
 
@@ -137,11 +159,28 @@ class Artifacts:
             raise type(error)(error.message)
         try:
             try:
-                return decode(self.fetch(name, version))
+                with self._unless_down("blobs"):
+                    content = self.fetch(name, version)
+                return decode(content)
             except NotFound as missing:
                 raise UnreadableData(f"version {version} of the {name} is missing") from missing
-        except ShopseekError as failure:
+            except msgspec.DecodeError as error:
+                raise UnreadableData(f"version {version} of the {name} is corrupt") from error
+        except UnreadableData as failure:
             self._failed[name] = version, time.monotonic() + _RETRY_SECONDS, failure
+            raise
+
+    @contextmanager
+    def _unless_down(self, backend: str) -> Iterator[None]:
+        """A search reads half a dozen artifacts. When a backend hangs it waits for one time-out, and not for each."""
+        until, message = self._outages.get(backend, (0.0, ""))
+        if time.monotonic() < until:
+            raise Unavailable(message)
+        try:
+            yield
+        except Unavailable as error:
+            if not isinstance(error, UnreadableData):
+                self._outages[backend] = time.monotonic() + _RETRY_SECONDS, error.message
             raise
 
 

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from . import formats
 from .backends.store import TABLES
 from .backends.store.sqlite import SqliteStore
-from .errors import Conflict, InvalidInput, NotConfigured, NotFound, Unavailable
+from .errors import Conflict, InvalidInput, NotConfigured, NotFound, Unavailable, out_of_space
 from .settings import Settings
 from .shop import Shop
 
@@ -71,4 +71,4 @@ def _beside(path: Path) -> Iterator[Path]:
         with TemporaryDirectory(dir=path.parent) as scratch:
             yield Path(scratch)
     except OSError as error:
-        raise Unavailable(f"cannot write in {path.parent}: {error.strerror}") from error
+        raise out_of_space(error) or Unavailable(f"cannot write in {path.parent}: {error.strerror}") from error

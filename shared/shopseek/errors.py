@@ -1,5 +1,6 @@
 """The failures that a caller can do something about. The API and the command line print them as they are."""
 
+import errno
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, TypeVar
 
@@ -66,9 +67,21 @@ class Unavailable(ShopseekError):
 
 
 class UnreadableData(Unavailable):
-    """Stored data is corrupt, or was written by a newer release."""
+    """Stored data is corrupt or missing. What is derived from other data may be made again over it."""
 
     code = "unreadable_data"
+
+
+class NewerFormat(UnreadableData):
+    """Stored data was written by a newer release. Nothing is wrong with it, so it must never be written over."""
+
+
+def out_of_space(error: Exception) -> Unavailable | None:
+    """Scratch files are written in many places, so the API and the command line name this failure as it leaves."""
+    no_scratch = "No usable temporary directory" in str(error)  # how `tempfile` says that it could write nowhere
+    if isinstance(error, OSError) and (no_scratch or error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)):
+        return Unavailable(f"the disk is full ({error.strerror}): make room in the data and temporary folders")
+    return None
 
 
 def validated(model: type[M], fields: object) -> M:

@@ -4,24 +4,34 @@ A release reads its own format and every earlier one, and refuses a later one ra
 Adding a field with a default needs no new version; renaming or reinterpreting one does.
 """
 
+import re
+from collections.abc import Iterable
 from typing import Any, TypeVar
 
 import msgspec
 from pydantic import BaseModel, ValidationError
 
-from .errors import UnreadableData
+from .errors import NewerFormat, UnreadableData
 
 VERSION = 1
 _STAMP = b"shopseek/"
+_STAMPED = re.compile(_STAMP + rb"(\d+)\n")
 
 T = TypeVar("T")
 
 
 def require_readable(version: int, what: str) -> None:
     if version > VERSION:
-        raise UnreadableData(
+        raise NewerFormat(
             f"{what} is in format {version} and this release reads up to format {VERSION}: upgrade Shopseek"
         )
+
+
+def require_replaceable(stored: Iterable[bytes]) -> None:
+    """Before writing over records without reading them. One that is corrupt may be replaced, and a newer one not."""
+    for value in stored:
+        if stamped := _STAMPED.match(value):
+            require_readable(int(stamped[1]), "stored data")
 
 
 def stamp(payload: bytes) -> bytes:

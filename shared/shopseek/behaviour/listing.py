@@ -15,7 +15,7 @@ import msgspec
 
 from ..artifacts import Artifacts
 from ..backends.index.entry import Entry, fold_value
-from ..errors import Conflict, NotFound, UnreadableData
+from ..errors import Conflict
 from ..query.lexicon import Lexicon
 from .completions import Completions
 
@@ -104,7 +104,7 @@ def relist(artifacts: Artifacts, products: list[Listed], lexicon: Lexicon, cover
                 best[category].append(product.id)
     names = Names([p.id for p in products], [p.price for p in products], Completions.of([p.name for p in products]))
     for name, value in ((NAMES, names), (BEST_SELLERS, best)):
-        if (content := _encode(value)) != _content(artifacts, name, artifacts.current(name)):
+        if (content := _encode(value)) != artifacts.salvage(name, artifacts.current(name)):
             artifacts.publish(name, content, keep=2)
 
     def cleared(edits: Edits) -> Edits:
@@ -158,15 +158,8 @@ def _shelves(lexicon: Lexicon) -> tuple[list[str], list[str]]:
 
 
 def _current(artifacts: Artifacts, name: str, kind: type[T]) -> tuple[int, T]:
-    content = _content(artifacts, name, version := artifacts.current(name))
+    content = artifacts.salvage(name, version := artifacts.current(name))
     return version, msgspec.msgpack.decode(content, type=kind) if content else kind()
-
-
-def _content(artifacts: Artifacts, name: str, version: int) -> bytes | None:
-    try:
-        return artifacts.fetch(name, version) if version else None
-    except (NotFound, UnreadableData):
-        return None
 
 
 class _Named(msgspec.Struct):

@@ -11,7 +11,6 @@ from typing import TypeVar
 import msgspec
 
 from ..artifacts import Artifacts
-from ..errors import NotFound, UnreadableData
 
 T = TypeVar("T")
 _MANIFEST = "nightly"
@@ -24,10 +23,8 @@ def load(artifacts: Artifacts, part: str, kind: type[T]) -> T | None:
 
 
 def publish(artifacts: Artifacts, parts: Mapping[str, object]) -> int:
-    try:
-        live = _decode_manifest(artifacts.fetch(_MANIFEST, artifacts.current(_MANIFEST)))
-    except (NotFound, UnreadableData):  # the first run, or one that is to repair the damage
-        live = {}
+    manifest = artifacts.salvage(_MANIFEST, artifacts.current(_MANIFEST))
+    live = _decode_manifest(manifest) if manifest else {}  # none on the first run, or one that repairs the damage
     versions = {}
     for part, value in parts.items():
         # However many runs fail after this point, the version that is being served is not cleared away.

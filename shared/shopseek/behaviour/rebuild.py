@@ -4,6 +4,7 @@ As the events stream past, a shopper at a time, profiles are brought up to date 
 disk. The rest is grouped out of that journal and published at once, so a run that fails leaves yesterday's serving.
 """
 
+import logging
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING
 from ..backends.store import TABLES, Key, Record
 from ..catalog import lexicons
 from ..catalog.catalog import CATALOG, batches
+from ..errors import NewerFormat, UnreadableData
 from ..query.analysis import analyser_for
 from . import nightly, tallies, training, trends
 from .analytics import CLOSED_DAYS, ClosedDays
@@ -30,6 +32,8 @@ if TYPE_CHECKING:
 _BATCH, _LONGEST_HISTORY = 5_000, 50_000
 _DEMAND_STEPS, _FULL_DEMAND = 25, 20.0  # in a quiet shop, the busiest product is not yet a best seller
 _MOST_SUMMARIES = 2_000
+
+log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -75,7 +79,7 @@ class Rebuild:
         for shopper, own in groupby(records, key=lambda record: record.partition):
             run.report.shoppers += shopper.startswith(("user:", "session:"))
             for part in batches(own, _LONGEST_HISTORY):
-                read = [(record[:2], happening(record)) for record in part]
+                read = list(_readable(part))
                 if expired := [key for key, happened in read if happened.at < oldest]:  # the retention was shortened
                     self.shop.store.table("events").delete_many(expired)
                 if kept := {key: happened for key, happened in read if happened.at >= oldest}:
@@ -132,3 +136,14 @@ class Rebuild:
         if moved:
             self.shop.artifacts.touch(CATALOG)
         lexicons.recount(self.shop.artifacts, index)
+
+
+def _readable(records: Iterable[Record]) -> Iterator[tuple[Key, Happening]]:
+    """One corrupt event must not stop every rebuild for as long as events are kept."""
+    for record in records:
+        try:
+            yield record[:2], happening(record)
+        except NewerFormat:
+            raise
+        except UnreadableData as error:
+            log.warning("left out the event %s: %s", record.key, error)

@@ -1,5 +1,6 @@
 """What a product says about the shopper who chose it. Read from the store, so that ingest needs no index."""
 
+import logging
 import time
 from collections.abc import Iterable
 from typing import NamedTuple, cast
@@ -12,10 +13,13 @@ from ..catalog import enrichment
 from ..catalog.facets import facets_and_options
 from ..catalog.lexicons import LEXICON, decode_lexicon
 from ..catalog.product import Product
+from ..errors import Unavailable
 from ..query.lexicon import Lexicon
 
 _MOST_VALUES, _LONGEST_FEATURE = 8, 80
 _CACHED, _CACHED_SECONDS = 100_000, 300
+
+log = logging.getLogger(__name__)
 
 
 class Traits(NamedTuple):
@@ -52,7 +56,11 @@ class TraitReader:
             self.forget()
         known, wanted = self._known, set(ids)
         if missing := stored_products(self._store, [id for id in wanted if id not in known]):
-            lexicon = self._artifacts.load(LEXICON, decode_lexicon) or Lexicon()
+            try:
+                lexicon = self._artifacts.load(LEXICON, decode_lexicon) or Lexicon()
+            except Unavailable as error:  # no reason to refuse an event: the next rebuild fills in the price tiers
+                log.warning("learning without price tiers: %s", error)
+                lexicon, known = Lexicon(), dict(known)  # a copy, so that these are not remembered
             known.update({id: _traits(product, lexicon) for id, product in missing.items()})
         return {id: known[id] for id in wanted if id in known}
 

@@ -19,7 +19,7 @@ import msgspec
 from ..backends.index.entry import fold_value
 from ..catalog import enrichment
 from ..catalog.product import CATEGORY_SEPARATOR, Product, PublicProduct, category_path
-from ..errors import Unavailable
+from ..errors import NewerFormat, Unavailable, UnreadableData
 from . import days, listing, nightly, trends
 from .events import DAY
 from .listing import BestSellers, Edits
@@ -106,7 +106,7 @@ class Trending:
 
     def _current(self, *, eager: bool) -> Trends:
         shop = self._shop
-        current, now = listing.load(shop.artifacts, TRENDS, Trends), time.time()
+        current, now = self._published(), time.time()
         stale = now - current.at > _FRESH_SECONDS or (eager and shop.stream.last_filed > current.at)
         if shop.store.remote or not stale or now < self._rest_until or not self._refreshing.acquire(blocking=False):
             return current
@@ -118,7 +118,17 @@ class Trending:
             took = time.time() - now
             self._rest_until = now + _REST * took if took > 0.25 else 0
             self._refreshing.release()
-        return listing.load(shop.artifacts, TRENDS, Trends)
+        return self._published()
+
+    def _published(self) -> Trends:
+        """Damaged trends count as none, which are out of date and so are made again."""
+        try:
+            return listing.load(self._shop.artifacts, TRENDS, Trends)
+        except NewerFormat:
+            raise
+        except UnreadableData as error:
+            log.warning("going on without the trends: %s", error)
+            return Trends()
 
     def _products(self, rising: list[Rising], wanted: str, limit: int) -> Iterator[TrendingProduct]:
         edits = listing.load(self._shop.artifacts, listing.EDITS, Edits)

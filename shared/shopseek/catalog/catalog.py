@@ -161,6 +161,7 @@ class Catalog:
     def _save(self, products: Sequence[Product], changes: Changes, *, dry_run: bool = False) -> list[str]:
         records = {product.id: _record(product) for product in products}
         before = self._table.get_many((id, PRODUCT) for id in records)
+        formats.require_replaceable(before.values())
         changed = [record for id, record in records.items() if before.get((id, PRODUCT)) != record.value]
         changes.created += len(records) - len(before)
         changes.updated += len(changed) - (len(records) - len(before))
@@ -170,6 +171,7 @@ class Catalog:
         return list(records)
 
     def _remove(self, ids: Sequence[str]) -> None:
+        formats.require_replaceable(self._table.get_many((id, PRODUCT) for id in ids).values())
         self._table.delete_many((id, key) for id in ids for key in (PRODUCT, ALBUM))
 
     def _publish_pictures(self, products: Sequence[Product], deadline: float) -> PictureReport:

@@ -1,8 +1,9 @@
 """The values a product is filtered and counted by, and which of them differ between its variants."""
 
 from bisect import bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Iterable
-from itertools import accumulate
+from itertools import accumulate, takewhile
 
 from ..backends.index.entry import VALUE_CHARACTERS, fold_value
 from . import enrichment
@@ -11,6 +12,7 @@ from .product import CATEGORY_SEPARATOR, Attributes, Product
 Facets = dict[str, list[str]]
 
 PRICE_BANDS = (0, 10, 25, 50, 100, 250, 500, 1_000, 2_500, 10_000, 50_000)
+_MOST_VARIANTS, _MOST_OPTION_CHARACTERS = 5_000, 1_000_000  # OpenSearch takes 10,000 nested documents
 
 
 def attribute_facet(name: str) -> str:
@@ -23,31 +25,42 @@ def facets_and_options(product: Product) -> tuple[Facets, list[Facets]]:
     levels = product.category.split(CATEGORY_SEPARATOR) if product.category else []
     own = _attribute_facets(product.attributes)
     variants = [
-        {
-            **own,
-            **_attribute_facets(variant.attributes),
-            "in_stock": ["true"] if in_stock and variant.in_stock is not False else [],
-        }
-        for variant in product.variants
+        {**_attribute_facets(v.attributes), "in_stock": ["true"] if in_stock and v.in_stock is not False else []}
+        for v in product.variants
     ]
-    names = dict.fromkeys(name for variant in variants for name in variant)
+    offered: Facets = defaultdict(list)
+    for variant in variants:
+        for name, values in variant.items():
+            offered[name] += values
+    setters = Counter(name for variant in variants for name in variant)
+    inherited = {name: values for name, values in own.items() if setters[name] < len(variants)}
+    paths = accumulate(levels, lambda path, level: path + CATEGORY_SEPARATOR + level)
     facets = {
         **own,
-        **{name: _distinct(value for variant in variants for value in variant.get(name, ())) for name in names},
+        **{name: _distinct([*inherited.get(name, ()), *values]) for name, values in offered.items()},
         "brand": _distinct([product.brand or ""]),
-        "category": list(accumulate(levels, lambda path, level: path + CATEGORY_SEPARATOR + level)),
+        "category": _distinct(takewhile(lambda path: len(path) <= VALUE_CHARACTERS, paths)),
         "tags": _distinct(product.tags),
         "in_stock": [str(in_stock).lower()],
         "price": [] if price is None else [str(PRICE_BANDS[bisect_right(PRICE_BANDS, price) - 1])],
         "rating": [str(stars) for stars in range(1, int(product.rating or 0) + 1)],
     }
-    facets["category"] = _distinct(facets["category"])
-    return {name: values for name, values in facets.items() if values}, _options(variants, names)
+    return {name: values for name, values in facets.items() if values}, _options(own, variants, list(offered))
 
 
-def _options(variants: list[Facets], names: Iterable[str]) -> list[Facets]:
-    """Sorted and without repeats, so that products sold in the same colours and sizes have equal options."""
-    columns = {name: [tuple(sorted(map(fold_value, v.get(name, ())))) for v in variants] for name in sorted(names)}
+def _options(own: Facets, variants: list[Facets], names: list[str]) -> list[Facets]:
+    """Sorted and without repeats, so that products sold in the same colours and sizes have equal options.
+
+    An engine keeps every facet for every variant. Where that would swamp it there are no options, and filters may then
+    be met by different variants.
+    """
+    shared = sum(len(name) + len(value) for name, values in own.items() for value in values)
+    if len(variants) > _MOST_VARIANTS or len(variants) * (shared + sum(map(len, names))) > _MOST_OPTION_CHARACTERS:
+        return []
+    columns = {
+        name: [tuple(sorted(map(fold_value, v.get(name, own.get(name, ()))))) for v in variants]
+        for name in sorted(names)
+    }
     varying = {name: column for name, column in columns.items() if len(set(column)) > 1}
     rows = sorted(set(zip(*varying.values(), strict=True)))
     return [dict(zip(varying, map(list, row), strict=True)) for row in rows]

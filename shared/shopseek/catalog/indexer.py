@@ -19,7 +19,7 @@ from ..backends.index import Generations, Index, Recipe
 from ..backends.index.entry import Document, Entry
 from ..backends.models import Embedder, quantise
 from ..backends.store import Store, read, update
-from ..errors import Conflict, Unavailable
+from ..errors import Conflict, NewerFormat, Unavailable, UnreadableData
 from ..query.analysis import analyser_for
 from .albums import ALBUM, Album
 from .entries import entry_of, meaning_of
@@ -58,11 +58,25 @@ class Indexer:
     def live(self) -> Index:
         """Created on first use, under a fixed name so that two first writers agree."""
         if (index := self.generations.live()) is None:
+            # An index is made before the first product is stored. So this one was lost, and an empty one would hide it.
+            if next(self.store.table("catalog").scan(), None):
+                if index := self.generations.live():
+                    return index
+                raise UnreadableData("the store has products and the index is missing: run `shopseek reindex`")
             index = self.generations.create(_FIRST_GENERATION, self.recipe)
+            if rival := self.generations.live():  # which a reindex may already have moved on
+                return rival
             self.generations.activate(index.name)
         return index
 
     def new_generation(self) -> Index:
+        """It may take the place of a damaged one, but not of a newer release's."""
+        try:
+            self.generations.live()
+        except NewerFormat:
+            raise
+        except Unavailable:
+            pass
         return self.generations.create(
             f"{time.strftime('%Y%m%d-%H%M%S', time.gmtime())}-{secrets.token_hex(3)}", self.recipe
         )
@@ -79,9 +93,14 @@ class Indexer:
         # In this order: were the swap to fall between the two reads the other way round, both would miss the new index.
         building = read(self.store.table("control"), BUILDING, str)
         live = self.live()
-        revisions = self.sync(live, ids)
-        if building and building != live.name and (upcoming := self.generations.open(building)):
-            self.sync(upcoming, ids, donor=live)
+        try:
+            revisions = self.sync(live, ids)
+            if building and building != live.name and (upcoming := self.generations.open(building)):
+                self.sync(upcoming, ids, donor=live)
+        except Unavailable:
+            if self.live().name == live.name:
+                raise
+            return self.sync_everywhere(ids)  # it was replaced, and then dropped, under this write
         return revisions
 
     def sync(self, index: Index, ids: Sequence[str], donor: Index | None = None) -> list[Revision]:
@@ -136,7 +155,8 @@ class Indexer:
         if entries or gone:
             pictures = self._pictures(index, products, present)
             index.write([Document(entry, pictures.get(entry.id, ())) for entry in entries], gone)
-        return [*(Revision(held.get(e.id), e) for e in entries), *(Revision(held[id], None) for id in gone)]
+        settled = {id: entry for id, entry in held.items() if entry.digest}  # the others' write was cut short
+        return [*(Revision(settled.get(e.id), e) for e in entries), *(Revision(held[id], None) for id in gone)]
 
     def _pictures(
         self, index: Index, products: Sequence[Product], stored: Mapping[str, _Stored]

@@ -13,7 +13,7 @@ from ..artifacts import Artifacts
 from ..backends.index import Index
 from ..backends.index.entry import Entry
 from ..behaviour import listing
-from ..errors import Conflict, NotFound, UnreadableData
+from ..errors import Conflict
 from ..query.lexicon import Lexicon
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def recount(artifacts: Artifacts, index: Index) -> None:
 
     lexicon.absorb(entries())
     content = _encode(lexicon)
-    if content != _stored(artifacts, artifacts.current(LEXICON)):
+    if content != artifacts.salvage(LEXICON, artifacts.current(LEXICON)):
         artifacts.publish(LEXICON, content)
     listing.relist(artifacts, products, lexicon, edited)
 
@@ -53,7 +53,7 @@ def _adjusted(artifacts: Artifacts, revisions: Sequence["Revision"]) -> Lexicon 
     """None when there is no lexicon to adjust, or other writers keep getting there first."""
     for _ in range(_ATTEMPTS):
         version = artifacts.current(LEXICON)
-        if (content := _stored(artifacts, version)) is None:
+        if (content := artifacts.salvage(LEXICON, version)) is None:
             break
         lexicon: Lexicon = decode_lexicon(content)
         lexicon.absorb(new for _, new in revisions if new)
@@ -64,13 +64,6 @@ def _adjusted(artifacts: Artifacts, revisions: Sequence["Revision"]) -> Lexicon 
             continue
         return lexicon
     return None
-
-
-def _stored(artifacts: Artifacts, version: int) -> bytes | None:
-    try:
-        return artifacts.fetch(LEXICON, version) if version else None
-    except (NotFound, UnreadableData):
-        return None
 
 
 def _wording(entry: Entry | None) -> object:

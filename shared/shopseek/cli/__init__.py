@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ..errors import ShopseekError
+from ..errors import ShopseekError, out_of_space
 from ..shop import Shop
 
 _COMMANDS = {
@@ -43,6 +43,10 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except ShopseekError as error:
             raise click.ClickException(str(error)) from error
+        except OSError as error:
+            if full := out_of_space(error):
+                raise click.ClickException(str(full)) from error
+            raise
 
 
 @click.group(cls=_Commands)

@@ -10,7 +10,7 @@ from typing import IO, Any
 from xml.parsers import expat
 
 from .. import limits
-from .row import Row, UnreadableFile
+from .row import ROW_CHARACTERS, Row, UnreadableFile
 
 _MARKUP = {"b", "br", "div", "em", "i", "li", "ol", "p", "span", "strong", "table", "ul"}
 
@@ -69,9 +69,12 @@ def xml_rows(text: IO[str], records: Collection[str]) -> Iterator[Row]:
     chunk = text.read(1 << 16)
     skipped = chunk[: chunk.find("<")].count("\n")  # expat allows nothing before the declaration
     chunk = chunk[chunk.find("<") :].replace("?>", "?>" + "\n" * skipped, 1)
+    since_row = 0
     try:
         while chunk:
             parser.Parse(chunk)
+            if (since_row := 0 if ready else since_row + len(chunk)) > ROW_CHARACTERS:
+                raise UnreadableFile(f"line {parser.CurrentLineNumber}: no row ends in {ROW_CHARACTERS:,} characters")
             yield from ready
             ready.clear()
             chunk = text.read(1 << 16)

@@ -23,13 +23,21 @@ def decode(content: bytes, formats: Sequence[str] = UPLOADS) -> Image.Image:
             raise too_many
         image.draft(None, (_LONGEST_SIDE, _LONGEST_SIDE))
         image.load()
-        return _upright(_on_white(image))
+        return _upright(_on_white(_thinned(image)))
     except Image.DecompressionBombError:
         raise too_many from None
     except UnidentifiedImageError:
         raise InvalidInput(f"is not a {', '.join(formats[:-1])} or {formats[-1]} image", "image") from None
     except (OSError, ValueError, SyntaxError, EOFError):
         raise InvalidInput("is damaged or cut short", "image") from None
+
+
+def _thinned(image: Image.Image) -> Image.Image:
+    """Converting and smoothing each copy the picture, and the largest is 200 MB. Dropping pixels copies nothing."""
+    if (scale := 3 * _LONGEST_SIDE / max(image.size)) >= 1:
+        return image
+    size = max(round(scale * image.width), 1), max(round(scale * image.height), 1)
+    return image.resize(size, Image.Resampling.NEAREST)
 
 
 def _on_white(image: Image.Image) -> Image.Image:

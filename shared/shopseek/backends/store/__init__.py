@@ -22,6 +22,7 @@ TableName = Literal[
 ]
 TABLES: tuple[TableName, ...] = get_args(TableName)
 VALUE_BYTES = 390_000  # DynamoDB's 400 KB an item, less room for the keys
+PARTITION_BYTES, KEY_BYTES = 2_048, 1_024
 
 Key = tuple[str, str]
 T = TypeVar("T")
@@ -72,11 +73,17 @@ class Store(Protocol):
     def table(self, name: TableName) -> Table: ...
 
 
+def fits(key: Key) -> bool:
+    return len(key[0].encode()) <= PARTITION_BYTES and len(key[1].encode()) <= KEY_BYTES
+
+
 def require_fit(records: Iterable[Record]) -> None:
     """Both backends refuse the same records, so what works on a laptop works on AWS."""
     for record in records:
         if len(record.value) > VALUE_BYTES:
             raise TooLarge(f"a record of {len(record.value):,} bytes is over the store's {VALUE_BYTES:,}")
+        if not fits(record[:2]):
+            raise TooLarge(f"an id is too long for the store, whose keys hold {KEY_BYTES:,} bytes")
 
 
 def read(table: Table, key: Key, kind: type[T]) -> T | None:

@@ -15,15 +15,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from ...errors import TooLarge, Unavailable
+from ...errors import Unavailable
 from ...settings import Settings
 from ..aws import PARALLEL_CALLS, Refused, Service, attempts
-from . import TABLES, Key, Record, T, TableName, require_fit
+from . import TABLES, Key, Record, T, TableName, fits, require_fit
 
 Item = dict[str, Any]
 
 _READ_BATCH, _WRITE_BATCH = 100, 25
-_PARTITION_BYTES, _KEY_BYTES = 2_048, 1_024
 _LAST_CHARACTER = "\U0010ffff"
 _FREE = "attribute_not_exists(pk) OR expires_at <= :now"
 _UNCHANGED = "digest = :digest AND (attribute_not_exists(expires_at) OR expires_at > :now)"
@@ -42,13 +41,13 @@ class DynamoTable:
         self._service, self._name = service, name
 
     def get(self, partition: str, key: str) -> bytes | None:
-        if not _fits((partition, key)):
+        if not fits((partition, key)):
             return None
         reply = self._service.call("get_item", TableName=self._name, Key=_key((partition, key)), ConsistentRead=True)
         return next((record.value for record in _alive([reply["Item"]] if "Item" in reply else [])), None)
 
     def get_many(self, keys: Iterable[Key]) -> dict[Key, bytes]:
-        wanted = [_key(key) for key in dict.fromkeys(keys) if _fits(key)]
+        wanted = [_key(key) for key in dict.fromkeys(keys) if fits(key)]
         batches = _in_parallel(self._read_batch, _batches(wanted, _READ_BATCH))
         return {(record.partition, record.key): record.value for items in batches for record in _alive(items)}
 
@@ -56,7 +55,7 @@ class DynamoTable:
         self, partition: str, *, prefix: str = "", start: str = "", reverse: bool = False, limit: int | None = None
     ) -> Iterator[Record]:
         low, high = max(prefix, start), prefix + _LAST_CHARACTER
-        if low > high or limit == 0 or not _fits((partition, prefix)):
+        if low > high or limit == 0 or not fits((partition, prefix)):
             return
         bounds = {":low": {"S": low}, ":high": {"S": high}} if low else {}
         request: Item = {
@@ -73,12 +72,12 @@ class DynamoTable:
         return self._pages("scan", {"ExclusiveStartKey": _key(after)} if after else {})
 
     def put_many(self, records: Sequence[Record], *, durable: bool = True) -> None:
-        _require_fit(records)
+        require_fit(records)
         latest = {record[:2]: record for record in records}  # DynamoDB refuses a batch that repeats a key
         self._write([{"PutRequest": {"Item": _item(record)}} for record in latest.values()])
 
     def add_many(self, records: Sequence[Record]) -> list[Record]:
-        _require_fit(records)
+        require_fit(records)
         earliest: dict[Key, Record] = {}
         for record in records:
             earliest.setdefault(record[:2], record)
@@ -86,7 +85,7 @@ class DynamoTable:
         return [record for record, was_free in zip(earliest.values(), added, strict=True) if was_free]
 
     def swap(self, record: Record, expected: bytes | None) -> bool:
-        _require_fit([record])
+        require_fit([record])
         writer = {"S": secrets.token_hex(8)}
         values = {":now": {"N": str(int(time.time()))}, ":writer": writer}
         try:
@@ -104,7 +103,7 @@ class DynamoTable:
         return True
 
     def delete_many(self, keys: Iterable[Key]) -> None:
-        self._write([{"DeleteRequest": {"Key": _key(key)}} for key in dict.fromkeys(keys) if _fits(key)])
+        self._write([{"DeleteRequest": {"Key": _key(key)}} for key in dict.fromkeys(keys) if fits(key)])
 
     def sweep(self) -> None:
         """The table's TTL does it."""
@@ -176,16 +175,6 @@ class DynamoStore:
             self._service.client.get_waiter("table_exists").wait(**table, WaiterConfig={"Delay": 1, "MaxAttempts": 60})
             expiry = {"Enabled": True, "AttributeName": "expires_at"}
             self._service.call("update_time_to_live", TimeToLiveSpecification=expiry, **table)
-
-
-def _fits(key: Key) -> bool:
-    return len(key[0].encode()) <= _PARTITION_BYTES and len(key[1].encode()) <= _KEY_BYTES
-
-
-def _require_fit(records: Sequence[Record]) -> None:
-    require_fit(records)
-    if not all(_fits(record[:2]) for record in records):
-        raise TooLarge(f"an id is too long for DynamoDB, whose keys hold {_KEY_BYTES:,} bytes")
 
 
 def _key(key: Key) -> Item:

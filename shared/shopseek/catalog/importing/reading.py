@@ -1,14 +1,12 @@
 """Files to products: each row becomes a record, groups of records fold, and every product is validated and staged."""
 
-import sqlite3
-import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 from pydantic import ValidationError
 
-from ...errors import InvalidInput, Unavailable
+from ...errors import InvalidInput
 from ...files import Ambiguous, DataFile, ReadOptions, Row, UnreadableFile, column_key
 from ..product import Product
 from .columns import checked_mapping, is_known
@@ -17,7 +15,7 @@ from .layout import Layout, as_product
 from .platforms import GENERIC
 from .record import Record, Skipped
 from .report import FileReport, ImportReport
-from .staging import Stage
+from .staging import Stage, scratch_stage
 
 
 class Reading:
@@ -123,14 +121,10 @@ def read_products(
     def known(name: str) -> bool:
         return column_key(name) in fields or is_known(name)
 
-    with tempfile.TemporaryDirectory(prefix="shopseek-import-") as folder, closing(Stage(Path(folder))) as stage:
+    with scratch_stage() as stage:
         reading = Reading(stage)
-        try:
-            for path in paths:
-                file = DataFile(path, known=known, records=("product",), options=options, progress=progress)
-                reading.read(file, fields)
-        except sqlite3.OperationalError as error:
-            raise Unavailable(f"the import does not fit in {tempfile.gettempdir()}: {error}") from error
+        for path in paths:
+            reading.read(DataFile(path, known=known, records=("product",), options=options, progress=progress), fields)
         met = {column_key(column) for summary in reading.report.files for column in summary.columns}
         if missing := sorted(fields.keys() - met):
             raise InvalidInput(f"no file has a column named {missing[0]!r}", "map")

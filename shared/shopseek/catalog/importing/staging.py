@@ -4,12 +4,15 @@ It is what lets an unreadable file change nothing, and lets rows that are far ap
 """
 
 import sqlite3
+import tempfile
 from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from itertools import groupby
 from pathlib import Path
 
 import msgspec
 
+from ...errors import Unavailable
 from ..product import Product
 from .record import Record
 
@@ -73,3 +76,12 @@ class Stage:
     def _groups(self, query: str) -> Iterator[tuple[str, list[Record]]]:
         for name, rows in groupby(self._db.execute(query), key=lambda row: row[0]):
             yield name, [_decode(record) for _, record in rows]
+
+
+@contextmanager
+def scratch_stage() -> Iterator[Stage]:
+    try:
+        with tempfile.TemporaryDirectory(prefix="shopseek-import-") as folder, closing(Stage(Path(folder))) as stage:
+            yield stage
+    except sqlite3.OperationalError as error:
+        raise Unavailable(f"the import does not fit in {tempfile.gettempdir()}: {error}") from error

@@ -4,9 +4,11 @@ import shutil
 from pathlib import Path
 
 from .... import formats
+from ....errors import UnreadableData
 from ...blobs.folder import write_atomically
 from .. import Recipe
-from .index import RECIPE_FILE, EmbeddedIndex, engine_errors
+from .failures import damage_named, engine_errors
+from .index import RECIPE_FILE, EmbeddedIndex
 
 
 class EmbeddedGenerations:
@@ -16,12 +18,14 @@ class EmbeddedGenerations:
         self._live: EmbeddedIndex | None = None
 
     def live(self) -> EmbeddedIndex | None:
-        with engine_errors():
+        with engine_errors(), damage_named():
             try:
                 name = formats.unpack(self._pointer.read_bytes(), str)
             except FileNotFoundError:
                 return None
         self._live = self.open(name)
+        if self._live is None:
+            raise UnreadableData(f"the index {name} is missing: run `shopseek reindex`")
         return self._live
 
     serving = live

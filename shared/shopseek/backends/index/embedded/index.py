@@ -4,12 +4,11 @@ Any number of processes may read while one writes. Each read first compares one 
 running server sees an import.
 """
 
+import logging
 import threading
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 
-import msgspec
 import tantivy
 from filelock import FileLock
 from tantivy import Occur, Query, Searcher
@@ -22,33 +21,29 @@ from ..entry import Document, Entry
 from ..retrieval import MatchSet, Near, Retrieval
 from . import queries, schema
 from .counting import Counter
-from .ledger import Ledger
+from .failures import DAMAGED, damage_named, engine_errors, refused
+from .ledger import Ledger, Pending
 from .vectors import VectorTable
 
-RECIPE_FILE = "recipe"
+RECIPE_FILE, _LEDGER_FILE = "recipe", "entries.sqlite"
 _WRITER_BYTES = 64_000_000
 _WRITER_WAIT_SECONDS = 60
 _FAVOURED = 40
 
 
-@contextmanager
-def engine_errors() -> Iterator[None]:
-    try:
-        yield
-    except msgspec.DecodeError as error:
-        raise UnreadableData("the index is damaged: run `shopseek reindex`") from error
-    except (OSError, ValueError) as error:  # tantivy raises ValueError for everything
-        raise Unavailable(f"cannot use the index: {error}") from error
+log = logging.getLogger(__name__)
 
 
 class EmbeddedIndex:
     def __init__(self, folder: Path) -> None:
         self.name = folder.name
-        with engine_errors():
+        with engine_errors(), damage_named():
             self.recipe = formats.unpack((folder / RECIPE_FILE).read_bytes(), Recipe)
             self._words = tantivy.Index.open(str(folder / "words"))
             self._words.config_reader("manual")
-        self._ledger = Ledger(folder / "entries.sqlite")
+            if not (ledger := folder / _LEDGER_FILE).exists() or not ledger.stat().st_size:
+                raise UnreadableData(DAMAGED)  # SQLite would start an empty one, and every search would find nothing
+            self._ledger = Ledger(ledger)
         self._writing = FileLock(folder / "writer.lock", timeout=_WRITER_WAIT_SECONDS)
         self._refreshing = threading.Lock()
         self._revision = -1
@@ -60,27 +55,45 @@ class EmbeddedIndex:
             (folder / "words").mkdir(parents=True, exist_ok=True)
             with FileLock(folder / "writer.lock"):
                 tantivy.Index(schema.SCHEMA, str(folder / "words"))
+                Ledger(folder / _LEDGER_FILE)
                 write_atomically(folder / RECIPE_FILE, formats.pack(recipe))  # last: it marks the folder as complete
         return cls(folder)
 
     def write(self, documents: Sequence[Document], deleted: Sequence[str] = ()) -> None:
+        """An entry that tantivy refuses is left out and named. Left pending, it would fail every later write too."""
         with engine_errors(), self._writing:
             self._ledger.stage(documents, deleted)
-            if pending := self._ledger.pending():
-                writer = self._words.writer(_WRITER_BYTES, 1)
-                try:
-                    writer.delete_documents_by_query(queries.among("row", [row for row, _, _ in pending]))
-                    for row, options, entry in pending:
-                        if entry:
-                            writer.add_document(schema.document(entry, row, options))
-                    writer.commit()
-                finally:
-                    writer.wait_merging_threads()  # also releases tantivy's own lock
-                self._ledger.settle()
+            pending = self._ledger.pending()
+            try:
+                self._commit(pending)
+            except Unavailable as error:
+                if not (ids := [entry.id for _, _, entry in refused(pending) if entry]):
+                    raise
+                self._ledger.stage([], ids)
+                self._commit(self._ledger.pending())
+                problem = f"the index did not take {len(ids)} of the products, first {ids[0]}"
+                if not {document.entry.id for document in documents}.isdisjoint(ids):
+                    raise Unavailable(problem) from error
+                log.error("%s, left by a write that was cut short", problem)
+
+    def _commit(self, pending: Sequence[Pending]) -> None:
+        if not pending:
+            return
+        with engine_errors():
+            writer = self._words.writer(_WRITER_BYTES, 1)
+            try:
+                writer.delete_documents_by_query(queries.among("row", [row for row, _, _ in pending]))
+                for row, options, entry in pending:
+                    if entry:
+                        writer.add_document(schema.document(entry, row, options))
+                writer.commit()
+            finally:
+                writer.wait_merging_threads()  # also releases tantivy's own lock
+        self._ledger.settle()
 
     def get(self, ids: Iterable[str]) -> dict[str, Entry]:
         with engine_errors():
-            return {entry.id: entry for entry in self._ledger.entries(self._ledger.rows_of(ids)).values()}
+            return self._ledger.by_id(ids)
 
     def scan(self) -> Iterator[Entry]:
         with engine_errors():

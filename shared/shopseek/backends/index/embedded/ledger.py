@@ -86,9 +86,15 @@ class Ledger:
         return {row: decode_entry(entry) for row, entry in found if entry}
 
     def rows_of(self, ids: Iterable[str]) -> list[int]:
-        """A pending row counts as absent, so that whoever asks writes it again."""
-        sql = f"SELECT row FROM entries WHERE id IN {_EACH} AND +revision IS NOT NULL"
-        return [row for (row,) in self._database.rows(sql, _listed(ids))]
+        return [row for (row,) in self._database.rows(f"SELECT row FROM entries WHERE id IN {_EACH}", _listed(ids))]
+
+    def by_id(self, ids: Iterable[str]) -> dict[str, Entry]:
+        """A pending entry comes without its digest: shoppers still see it, and the indexer writes it again."""
+        sql = f"SELECT id, entry, revision FROM entries WHERE id IN {_EACH} AND entry IS NOT NULL"
+        return {
+            id: decode_entry(entry) if revision else msgspec.structs.replace(decode_entry(entry), digest=b"")
+            for id, entry, revision in self._database.rows(sql, _listed(ids))
+        }
 
     def options(self, numbers: Iterable[int]) -> dict[int, Options]:
         found = self._database.rows(f"SELECT number, variants FROM options WHERE number IN {_EACH}", _listed(numbers))

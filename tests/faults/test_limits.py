@@ -1,0 +1,136 @@
+"""A real server whose memory is capped refuses the worst request past each stated limit, and goes on serving."""
+
+import base64
+import gzip
+import io
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+
+import pytest
+import urllib3
+from PIL import Image
+
+from shopseek import limits
+from tests.models.tiny import image_model
+from tests.support.shops import ADMIN, ADMIN_KEY, open_shop, sample_products
+
+MEMORY_BYTES = 700_000_000
+CAPPED = f"""
+import resource
+resource.setrlimit(resource.RLIMIT_DATA, ({MEMORY_BYTES}, {MEMORY_BYTES}))
+from shopseek.cli import main
+main()
+"""
+FULL = limits.REQUEST_BYTES - 1_000
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux counts mapped memory against the cap")
+
+
+@pytest.fixture(scope="module")
+def call(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("capped")
+    open_shop(folder / "data", sample_products())
+    image_model(folder / "model")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    settings = {"DATA": folder / "data", "ADMIN_KEY": ADMIN_KEY, "IMAGE_MODEL": folder / "model", "LOG_LEVEL": "ERROR"}
+    environment = os.environ | {f"SHOPSEEK_{name}": str(value) for name, value in settings.items()}
+    # Each thread of a numerical library reserves memory, and there is one a core.
+    environment |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
+
+    def call(method, path, body=None, retries=False, **headers):
+        content = json.dumps(body, separators=",:") if isinstance(body, dict | list) else body
+        address = f"http://127.0.0.1:{port}{path}"
+        return urllib3.request(method, address, body=content, headers=ADMIN | headers, retries=retries, timeout=60)
+
+    with subprocess.Popen([sys.executable, "-c", CAPPED, "serve", "--port", str(port)], env=environment) as server:
+        try:
+            call("GET", "/health", retries=urllib3.Retry(300, backoff_factor=0.1, backoff_max=0.2))
+            yield call
+        finally:
+            server.kill()
+
+
+def pixel_bomb():
+    Image.new("1", (12_000, 12_000)).save(file := io.BytesIO(), "PNG")
+    return base64.b64encode(file.getvalue()).decode()
+
+
+def insights():
+    event = {"eventType": "view", "eventName": "seen", "userToken": "s", "objectIDs": [str(n) for n in range(100)]}
+    return {"events": [event] * (limits.BATCH_ITEMS + 1)}
+
+
+def many(count):
+    return [f"v{n}" for n in range(count)]
+
+
+REFUSED = {  # by limit: the route, what makes the body, and words of the message
+    "QUERY_CHARACTERS": [("POST /search", lambda: {"query": "a " * (FULL // 2)}, "500")],
+    "PAGE_SIZE": [("POST /search", lambda: {"limit": 10**9}, "100"), ("GET /trending?limit=101", lambda: None, "100")],
+    "RESULT_DEPTH": [("POST /search", lambda: {"page": 1_000, "limit": 100}, "1,000")],
+    "BATCH_ITEMS": [
+        ("POST /events", lambda: {"events": [{}] * (FULL // 3)}, "1,000"),
+        ("POST /products/batch", lambda: [[]] * (FULL // 3), "1,000"),
+        ("POST /1/events", insights, "1,000"),
+    ],
+    "INSTANTSEARCH_QUERIES": [
+        ("POST /1/indexes/*/queries", lambda: {"requests": [{"indexName": "products"}] * 20_000}, "at most")
+    ],
+    "REQUEST_BYTES": [("POST /search", lambda: b" " * (limits.REQUEST_BYTES + 1), "5,000,000")],
+    "JSON_DEPTH": [("POST /search", lambda: b"[" * FULL, "32")],
+    "JSON_VALUES": [
+        ("POST /search", lambda: {"filters": {"attributes": {n: [{}] * 200 for n in many(8_000)}}}, "50,000"),
+        ("POST /search", lambda: dict.fromkeys(many(400_000), 0), "50,000"),
+        ("POST /products/batch", lambda: {"products": [{"variants": [0] * (FULL // 2)}]}, "50,000"),
+        ("POST /search", lambda: {"filters": {"attributes": {n: [{}] * 200 for n in many(240)}}}, "filters"),
+    ],
+    "PRODUCT_BYTES": [("PUT /products/big", lambda: {"name": "a " * (FULL // 2)}, "300,000")],
+    "ID_CHARACTERS": [("POST /search", lambda: {"session_id": "s" * FULL}, "256")],
+    "FACETS": [("POST /search", lambda: {"facets": many(40_000)}, "30")],
+    "FILTER_VALUES": [("POST /search", lambda: {"filters": {"brand": many(40_000)}}, "200")],
+    "SETTINGS_BYTES": [("PUT /settings", lambda: {"blocked_suggestions": many(45_000)}, "300,000")],
+    "IMAGE_BYTES": [("POST /search/image", lambda: {"image": "A" * FULL}, "3,500,000")],
+    "IMAGE_PIXELS": [("POST /search/image", lambda: {"image": pixel_bomb()}, "50,000,000")],
+}
+# These cut short and do not refuse, or bound what Shopseek fetches or hands out, not what it is sent.
+NOT_REFUSALS = {"QUERY_TERMS", "FACET_VALUES", "IMAGES_EMBEDDED", "PICTURE_BYTES", "FETCH_SECONDS", "REFINEMENTS"}
+
+
+def test_no_limit_is_left_out():
+    assert set(filter(str.isupper, vars(limits))) <= REFUSED.keys() | NOT_REFUSALS
+
+
+@pytest.mark.parametrize("limit", REFUSED)
+def test_it_is_refused(call, limit):
+    for route, body, words in REFUSED[limit]:
+        reply = call(*route.split(), body())
+        assert (reply.status in (413, 422), words in reply.data.decode()) == (True, True), reply.data[:300]
+    assert call("GET", f"/search?q=laptop&max_price={1_000 + list(REFUSED).index(limit)}").json()["total"]
+
+
+def test_the_largest_photo_allowed_is_searched(call):
+    side = int(limits.IMAGE_PIXELS**0.5)
+    Image.new("RGBA", (side, side), "red").save(file := io.BytesIO(), "PNG", compress_level=1)
+    assert call("POST", "/search/image", {"image": base64.b64encode(file.getvalue()).decode()}).status == 200
+
+
+@pytest.mark.parametrize(
+    ("name", "opening"),
+    [
+        ("a.jsonl", b'{"id": 1, "name": "'),
+        ("a.csv", b'id,name\n1,"'),
+        ("a.xml", b"<rss><item><id>1</id><name>"),
+    ],
+)
+def test_a_small_upload_that_unpacks_to_a_gigabyte_fails_its_job(call, name, opening):
+    bomb = gzip.compress(opening) + gzip.compress(b"a" * 10_000_000) * 100
+    job = call("POST", f"/imports?name={name}", bomb, **{"Content-Type": "application/octet-stream"}).json()
+    while job["status"] not in ("failed", "succeeded"):
+        time.sleep(0.05)
+        job = call("GET", f"/jobs/{job['id']}").json()
+    assert (job["status"], "something went wrong" in job["error"]) == ("failed", False), job["error"]
+    assert call("GET", "/health").status == 200
