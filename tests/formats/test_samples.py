@@ -1,0 +1,127 @@
+"""A shop stored by any released format still opens whole: every record, every artifact and the index.
+
+If a change fails this, give the field a default, or raise `formats.VERSION` and read both. Never remake a sample.
+"""
+
+import sqlite3
+import time
+import zipfile
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from shopseek import formats
+from shopseek.backends.store import TABLES
+from shopseek.behaviour import listing, nightly
+from shopseek.behaviour.analytics import ClosedDays
+from shopseek.behaviour.collaborative import Collaborative
+from shopseek.behaviour.days import Searched
+from shopseek.behaviour.engagement import Engagement
+from shopseek.behaviour.events import Action, Search, happening
+from shopseek.behaviour.popular import PopularQueries
+from shopseek.behaviour.profile import Profile
+from shopseek.behaviour.trending import Trends
+from shopseek.behaviour.trends import Visits
+from shopseek.catalog.albums import Album
+from shopseek.catalog.product import Product
+from shopseek.jobs.job import Job, Work
+from shopseek.jobs.records import JobRecords
+from shopseek.learning.rankers import ModelCard
+from shopseek.learning.reports import Report
+from shopseek.learning.snapshots import read_snapshot
+from shopseek.ranking.learned import LEARNABLE
+from tests.faults.lived_in import LAPTOP, OTHER_LAPTOP, outcomes
+from tests.formats.make import FOR_EVER
+from tests.support.shops import Api, ids, open_shop
+
+KINDS = {  # by the table and the first word of the partition or, where that is an id, of the key
+    "catalog product": Product,
+    "catalog pictures": Album,
+    "control live": int,
+    "control versions": int,
+    "control index": str,
+    "control picture-models": str,
+    "control jobs": tuple[str, float],
+    "control jobs-open": Work,
+    "control jobs-finished": Job,
+    "control ranker": list[int],
+    "control rankers": ModelCard,
+    "control reports": Report,
+    "events action": Action,
+    "events search": Search,
+    "shoppers profile": Profile,
+    "counters day": Action | Search,
+    "counters recent": Searched,
+    "cache embedding": bytes,
+    "cache chat": str,
+    "cache spend": int,
+}
+NIGHTLY = {
+    "engagement": Engagement,
+    "popular-queries": PopularQueries,
+    "collaborative": Collaborative,
+    "past-visits": Visits,
+    "closed-days": ClosedDays,
+}
+LISTED = {"names": listing.Names, "name-edits": listing.Edits, "best-sellers": listing.BestSellers, "trends": Trends}
+
+
+@pytest.fixture(params=range(1, formats.VERSION + 1))
+def sample(request, tmp_path, monkeypatch):
+    """The clock is set back to when it was made, since events, jobs and caches expire."""
+    with zipfile.ZipFile(Path(__file__).with_name(f"format-{request.param}.zip")) as archive:
+        archive.extractall(tmp_path)
+    with closing(sqlite3.connect(tmp_path / "store/control.sqlite")) as connection:
+        [(lease,)] = connection.execute("SELECT value FROM records WHERE key = 'lease'")
+    age, now = time.time() - formats.unpack(lease, tuple[str, float])[1] - 60, time.time
+    monkeypatch.setattr(time, "time", lambda: now() - age)
+    return Api(open_shop(tmp_path, **FOR_EVER))
+
+
+def test_every_record(sample):
+    seen = set()
+    for table in TABLES:
+        for record in sample.shop.store.table(table).scan():
+            name = record.key if table in ("catalog", "events", "shoppers") else record.partition
+            seen.add(name := f"{table} {name.replace('/', '#').partition('#')[0]}")
+            if table == "events" or name == "counters day":
+                assert isinstance(happening(record), KINDS[name])
+            else:
+                formats.unpack(record.value, KINDS[name])
+    assert seen == KINDS.keys()
+    [logged] = sample.shop.events.searches()
+    assert read_snapshot(logged.search.snapshot).table(LEARNABLE).any()
+
+
+def test_every_artifact(sample):
+    shop = sample.shop
+    others = {"catalog", "nightly", "lexicon", "tuning", "ranker", "experiments"}
+    assert shop.artifacts.pointers().keys() == {*NIGHTLY, *LISTED, *others}
+    for name, kind in NIGHTLY.items():
+        assert nightly.load(shop.artifacts, name, kind) != kind(), name
+    for name, kind in LISTED.items():
+        assert listing.load(shop.artifacts, name, kind) != kind(), name
+    assert shop.tunings.get(1).blocked_suggestions == ["headphones"]
+    assert shop.rankers.serving(shop.embedder.name).features
+    assert shop.experiments.running().id == "plain"
+
+
+def test_it_serves_as_it_did(sample):
+    assert outcomes(sample) == {}
+    assert ids(sample.search("kayek")) == ["kayak"]
+    assert ids(sample.search("featured"))[0] == LAPTOP
+    assert ids(sample.get(f"/products/{LAPTOP}/bought-together").json())[0] == OTHER_LAPTOP
+    assert sample.get("/autocomplete?q=cano").json()["suggestions"][0]["text"] == "Ash Canoe Paddle"
+    assert LAPTOP in sample.admin("GET", "/users/ada/profile")["products"]
+    assert sample.admin("GET", "/analytics/search")["top_queries"][0]["revenue"] == 1_000
+
+
+def test_work_goes_on_from_it(sample):
+    shop = sample.shop
+    [waiting] = JobRecords(shop.store.table("control")).unfinished()
+    assert shop.jobs.finish(waiting.job.id).status == "succeeded"
+    assert ids(sample.search("oak oar", track=False))[0] == "oar"
+    assert shop.rebuild.run().events == 42
+    assert shop.jobs.finish(shop.jobs.rollback(start=False).id).status == "succeeded"
+    assert outcomes(sample) == {}
