@@ -38,4 +38,5 @@ def search_by_address(
 
 def ready(shop: Shop) -> None:
     """A real search, with a slip in it, so a healthy instance is also a warm one."""
-    shop.pipeline.run(SearchRequest(query="health chekc"), Steps())
+    with shop.artifacts.held_still():
+        shop.pipeline.run(SearchRequest(query="health chekc"), Steps())

@@ -20,7 +20,6 @@ _ESCAPE = re.compile(rb"\\.", re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _FILE = b"application/octet-stream"
 _BATCHES = ("events", "products")
-JSON_VALUES = 50_000
 
 
 class Gate:
@@ -100,8 +99,8 @@ def _require_json(body: bytes) -> None:
         decoded = msgspec.json.decode(body)  # stricter than the next parser: no NaN, and no half of a surrogate pair
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
         raise InvalidInput(f"is not valid JSON in UTF-8: {error}", "body") from None
-    if len(body) > JSON_VALUES and any(_values(part) > JSON_VALUES for part in _validated_apart(decoded)):
-        raise TooLarge(f"a request, or one item of a batch, holds at most {JSON_VALUES:,} JSON values", "body")
+    if len(body) > limits.JSON_VALUES and any(_values(part) > limits.JSON_VALUES for part in _validated_apart(decoded)):
+        raise TooLarge(f"a request, or one item of a batch, holds at most {limits.JSON_VALUES:,} JSON values", "body")
 
 
 def _validated_apart(body: object) -> list[object]:
@@ -115,7 +114,7 @@ def _validated_apart(body: object) -> list[object]:
 def _values(value: object) -> int:
     """Counting stops once it is past the limit."""
     count, unseen = 0, [value]
-    while unseen and count <= JSON_VALUES:
+    while unseen and count <= limits.JSON_VALUES:
         if isinstance(held := unseen.pop(), dict | list):
             count += len(held)
             unseen += held.values() if isinstance(held, dict) else held

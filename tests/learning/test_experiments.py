@@ -125,6 +125,15 @@ def test_looking_every_day_at_shoppers_who_differ_seldom_finds_a_false_winner():
     assert false_winners <= 2
 
 
+def test_one_huge_order_does_not_drown_a_revenue_verdict():
+    def bought(number, price):
+        followed = searched("ab"[number % 2], str(number), 0)
+        return Followed(followed.search, [Action(at=0, type="purchase", product_id="p", price=price)])
+
+    searches = [*(bought(n, 20 + n % 7 + 10 * (n % 2)) for n in range(300)), bought(300, 1e9)]
+    assert report_on(experiment(goal="revenue_per_search"), searches).verdict == "treatment"
+
+
 def test_uneven_arms_make_the_result_invalid():
     searches = [searched("b" if n % 3 else "a", str(n), n % 3 > 0) for n in range(600)]
     assert report_on(experiment(), searches).verdict == "invalid"

@@ -8,7 +8,7 @@ from shopseek.query.prices import take_price
 
 
 def read(text):
-    bound, rest = take_price(text, {"$50"}.__contains__)
+    bound, rest = take_price(text, {"$50", "over60", "4k", "400"}.__contains__)
     return bound and (bound.low, bound.high), " ".join(rest.split())
 
 
@@ -30,6 +30,9 @@ def read(text):
         ("$50-$100", (50, 100)),
         ("from 100 to 50 euros", (50, 100)),
         ("over $20 under $40", (20, 40)),
+        ("under$100", (None, 100)),
+        ("under 100 pounds", (None, 100)),
+        ("moins de 1 500 €", (None, 1500)),
         ("200-500", (200, 500)),
         ("from 30 to 45", (30, 45)),
         ("up to 75", (None, 75)),
@@ -54,6 +57,11 @@ def test_bounds(phrase, bounds):
         "toys under 3 years",
         "sofa over 3 seats",
         "bolt 10-24",
+        "multivitamin over 60",
+        "vitamins for women over 50",
+        "sheets over 400 thread count",
+        "sunscreen spf over 30",
+        "monitor over 4k",
         "lens 70-200",
         "shelf holds up to 50 kg",
         "rug between 5 and 8 feet",

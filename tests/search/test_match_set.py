@@ -1,6 +1,7 @@
 """Totals, pages, sorts and facet counts describe one set of products, on both indexes, however deep the page."""
 
 import random
+import shutil
 
 import pytest
 
@@ -90,3 +91,9 @@ def test_an_empty_shop_answers_with_nothing(tmp_path, backends):
     api = Api(open_shop(tmp_path, **backends))
     assert api.search("laptop", facets=["brand"])["total"] == 0
     assert api.get("/health").status_code == 200
+
+
+def test_a_lost_index_is_not_an_empty_shop(api, tmp_path):
+    shutil.rmtree(tmp_path / "index")
+    replies = [api.get(path) for path in ("/search?q=laptop", "/health", "/recommendations")]
+    assert [(reply.status_code, "reindex" in reply.text) for reply in replies] == [(503, True)] * 3

@@ -36,6 +36,18 @@ def test_hide_boost_and_bury(either_api):
     assert STUDY in ids(api.search("norvik"))
 
 
+def test_a_product_hidden_from_every_search_is_hidden_everywhere(api):
+    paths = ["/autocomplete?q=three+se", "/trending?limit=50", "/recommendations?limit=50"]
+    assert all("Three Seat Sofa" in api.get(path).text for path in paths)
+    rule(api, hide=[SOFA])
+    assert not any("Three Seat Sofa" in api.get(path).text for path in paths)
+
+
+def test_a_category_is_buried_by_its_own_name(api):
+    rule(api, bury={"category": ["Laptops"]})
+    assert {result["product"]["brand"] for result in api.search("laptop")["results"][:2]} == {"Packwell"}
+
+
 def test_a_category_rule_applies_to_browsing_below_it(api):
     rule(api, category="Computers", pin=["p521"])
     assert ids(api.search(filters={"category": ["Computers > Laptops"]}))[0] == "p521"

@@ -104,3 +104,24 @@ def test_insights(api):
         "categories": ["Video > Televisions"],
         "average_rating": 4.45,
     }
+
+
+def test_a_preference_reaches_past_the_first_hundred_matches(tmp_path, backends):
+    old = {"created_at": NOW - timedelta(days=400), "rating": 4, "review_count": 50}
+    best = {"price": 9, "original_price": 45, "created_at": NOW, "rating": 4.9, "review_count": 50}
+    products = [kettle(f"k{n}", price=50 + n % 40, **old) for n in range(150)]
+    products += [kettle(f"lid{n}", name="Kettle Lid", price=2, **old) for n in range(40)]
+    api = Api(open_shop(tmp_path, [*products, kettle("best", name="Compact Travel Steel Kettle", **best)], **backends))
+    for query in ("cheapest kettle", "kettle on sale", "newest kettle", "best rated kettle"):
+        pages = [ids(api.search(query, limit=100, page=page)) for page in (1, 2)]
+        assert (pages[0][0], len({*pages[0], *pages[1]})) == ("best", 191), query
+
+
+def test_a_discount_on_a_variant_counts(tmp_path):
+    product = kettle("a", price=None, variants=[{"price": 50, "original_price": 100}, {"price": 90}])
+    (result,) = Api(open_shop(tmp_path, [product])).search("kettle")["results"]
+    assert (result["product"]["price"], result["product"]["original_price"], result["discount_percent"]) == (
+        50,
+        100,
+        50,
+    )

@@ -42,6 +42,7 @@ class _Sources:
     edits: Edits
     popular: PopularQueries
     visitor: _Visitor
+    hidden: set[str]
 
     def kinds(self, typed: Sequence[str], most: int, *, slips: bool) -> list[Iterator[Suggestion]]:
         """In the order that they are shown."""
@@ -76,7 +77,11 @@ class _Sources:
             return votes[at] * (1 if " ".join(_words(texts[at])).startswith(opening) else _MID_QUERY)
 
         for at in sorted(find(self.popular.completions), key=worth, reverse=True):
-            if any(self.edits.names.get(id, id in self.names.known) for id in self.popular.answers[at]):
+            if any(
+                self.edits.names.get(id, id in self.names.known)
+                for id in self.popular.answers[at]
+                if id not in self.hidden
+            ):
                 yield Suggestion(text=texts[at], type="query", source="popular")
 
     def _categories(self, find: Finder) -> Iterator[Suggestion]:
@@ -92,7 +97,7 @@ class _Sources:
         listed, edited = self.names.completions, self.edits.completions["product"]
         found = {self.edits.ids[at]: edited.texts[at] for at in find(edited)}
         found |= {id: listed.texts[at] for at in find(listed) if (id := self.names.ids[at]) not in self.edits.names}
-        for id in sorted(found, key=self._liking("id")):
+        for id in sorted((id for id in found if id not in self.hidden), key=self._liking("id")):
             yield Suggestion(text=found[id], type="product", product_id=id)
 
     def _liking(self, facet: str) -> Callable[[str], float]:
@@ -108,13 +113,15 @@ class Autocomplete:
         timeout_ms = shop.settings.step_timeout_ms if shop.store.remote else None
         known = (user_id or session_id) and steps.run("profile", lambda: self._visitor(user_id, session_id), timeout_ms)
         popular = steps.run("queries", lambda: nightly.load(shop.artifacts, POPULAR, PopularQueries))
+        tuning = shop.tunings.serving()
         sources = _Sources(
             listing.load(shop.artifacts, listing.NAMES, Names),
             listing.load(shop.artifacts, listing.EDITS, Edits),
             popular or _NO_QUERIES,
             known or _Visitor(),
+            tuning.hidden_everywhere(),
         )
-        allowed = unblocked(shop.tunings.serving().blocked_suggestions, shop.settings.language)
+        allowed = unblocked(tuning.blocked_suggestions, shop.settings.language)
         if len(text.strip()) < _SHORTEST and text.isascii():
             trending = steps.run("trending", lambda: shop.trending.queries(limit)) or []
             rising = (Suggestion(text=query, type="query", source="trending") for query in trending)

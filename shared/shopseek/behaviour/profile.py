@@ -19,6 +19,7 @@ BROWSING_HALF_LIFE, BUYING_HALF_LIFE = 8.5 * DAY, 60 * DAY
 _TELLING_PRODUCTS = 60  # affinities come from this many, which bounds the catalog reads for one event
 _VALUES_A_FACET, _MOST_PURCHASES, _MOST_OF_A_TYPE = 12, 12, 3
 _TOUCH_BYTES, _ROOM_BYTES = 26, 150_000
+_PAUSE_SECONDS = 1_800
 _DOUBT = 1.0  # one click is half-way to certainty
 
 Touch = tuple[int, ActionType]
@@ -47,6 +48,15 @@ class Profile(msgspec.Struct, frozen=True, omit_defaults=True, gc=False):
     def certainty(self, now: float) -> float:
         total = faded(self.total, now - self.at)
         return total / (total + _DOUBT)
+
+    def latest_visit(self) -> dict[str, float]:
+        """Attention by product, since the last pause of half an hour."""
+        weights, later = defaultdict[str, float](float), self.at
+        for at, type, id in sorted(((*touch, id) for id, own in self.touches.items() for touch in own), reverse=True):
+            if later - at > _PAUSE_SECONDS:
+                break
+            weights[id], later = weights[id] + WEIGHTS[type], at
+        return weights
 
     def purchases(self) -> dict[str, int]:
         counts = ((id, sum(type == "purchase" for _, type in touches)) for id, touches in self.touches.items())

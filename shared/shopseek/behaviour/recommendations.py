@@ -8,7 +8,6 @@ filters, and each gives the reason that counted most.
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
 from heapq import nlargest
 from typing import TYPE_CHECKING
 
@@ -156,7 +155,7 @@ class Recommender:
     def _shelf(self, wanted: Wanted, without: Iterable[str], steps: Steps) -> _Shelf:
         index = self.shop.generations.serving()
         reader = self.shop.pipeline.reader(steps)
-        lexicon, hidden = reader.interpreter.lexicon, reader.rulebook.apply([""], [], datetime.now(UTC)).hidden
+        lexicon, hidden = reader.interpreter.lexicon, reader.tuning.hidden_everywhere()
         left_out = AnyOf.of("id", {*without, *wanted.exclude, *hidden}, negated=True)
         scope = (
             AnyOf.of("in_stock", ["true"]),

@@ -111,10 +111,20 @@ class Shoppers:
             purchases=profile.purchases(),
             price_sensitivity=profile.price_sensitivity,
             quality_preference=profile.quality_preference,
+            visit=self._categories_of(profile.latest_visit()),
             recent_searches=[searched.text for searched in days.recent_searches(self.store, f"user:{user_id}")],
             summary=profile.summary,
             interests=profile.interests,
         )
+
+    def _categories_of(self, weights: Mapping[str, float]) -> dict[str, float]:
+        shares: dict[str, float] = defaultdict(float)
+        for id, traits in self.traits.of(weights).items():
+            for category in traits.categories[-1:]:
+                shares[category] += weights[id] / sum(weights.values())
+        return {
+            category: round(shares[category], 3) for category in sorted(shares, key=shares.__getitem__, reverse=True)
+        }
 
     def _learned(self, profile: Profile, history: Sequence[Happening], *, afresh: bool) -> Profile:
         signed_in: dict[str, float] = {}

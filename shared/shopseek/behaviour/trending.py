@@ -137,7 +137,8 @@ class Trending:
         candidates = {trend.item: trend for trend in rising}
         for id in [*(id for ids in shelves for id in ids), *edits.ids[:100]]:
             candidates.setdefault(id, Rising(id, 0, None))
-        remaining = iter(candidates.values())
+        hidden = self._shop.tunings.serving().hidden_everywhere()
+        remaining = (trend for trend in candidates.values() if trend.item not in hidden)
         while batch := list(islice(remaining, limit + 5)):
             products = stored_products(self._shop.store, [trend.item for trend in batch])
             for trend in batch:

@@ -15,8 +15,15 @@ def price(product: Product) -> float | None:
     return min((variant.price for variant in product.variants if variant.price is not None), default=None)
 
 
+def original_price(product: Product) -> float | None:
+    """The product's own, or else that of the variant whose price it shows."""
+    shown = price(product)
+    at_that_price = (variant.original_price for variant in product.variants if variant.price == shown)
+    return product.original_price or next(filter(None, at_that_price), None)
+
+
 def discount(product: Product) -> float:
-    now, was = price(product), product.original_price
+    now, was = price(product), original_price(product)
     return 1 - now / was if now is not None and was and was > now else 0.0
 
 

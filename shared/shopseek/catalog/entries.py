@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
+from typing import NamedTuple
 
 from ..backends.index.entry import Entry
 from ..backends.index.retrieval import DENIED
+from ..query import negation
 from ..query.analysis import Analyser, Word
 from ..query.folding import fold
 from ..query.naming import body_and_head
@@ -18,20 +20,38 @@ _DESCRIPTION_CHARACTERS = 5_000
 _EMBEDDED_CHARACTERS = 300
 
 
+class _Text(NamedTuple):
+    words: list[Word]
+    absent: set[int]  # the indexes of words that the product is said not to have
+    denied: set[int]  # those, and the words of which it has only an imitation or is "free"
+
+    @classmethod
+    def of(cls, text: str, analyser: Analyser) -> "_Text":
+        words, folded = analyser.words(text), fold(text)
+        absent = set(negation.absent(words, folded, analyser.language))
+        return cls(words, absent, absent.union(negation.substituted(words, folded)))
+
+
 def entry_of(product: Product, analyser: Analyser) -> Entry:
     """Without its vector and digests, which the indexer adds."""
     price, in_stock = enrichment.price(product), enrichment.available(product)
-    words = analyser.words(product.name)
+    name = _Text.of(product.name, analyser)
+    words = name.words
     places = [min(place, _LAST_PLACE) for place in accumulate((word.kind != "stop" for word in words), initial=0)]
     body, head = body_and_head(words, fold(product.name), analyser.language)
     named = _name_tokens(words, places)
     facets, options = facets_and_options(product)
-    description = analyser.words((product.description or "")[:_DESCRIPTION_CHARACTERS])
-    details = [analyser.words(text) for text in _details(product)]
     codes = [analyser.joined(code) for code in _codes(product)]
-    denied = [token for phrase in (words, description, *details) for token in _denied(phrase)]
+    prose = _Text.of((product.description or "")[:_DESCRIPTION_CHARACTERS], analyser)
+    details = [_Text.of(text, analyser) for text in _details(product)]
     # A shopper sees the price and stock that filters and sorts go by, even when they come from the variants.
-    visible = product.model_copy(update={"price": price, "in_stock": product.in_stock if in_stock else False})
+    visible = product.model_copy(
+        update={
+            "price": price,
+            "original_price": enrichment.original_price(product),
+            "in_stock": product.in_stock if in_stock else False,
+        }
+    )
     return Entry(
         id=product.id,
         product=visible.to_json(private=False),
@@ -39,8 +59,18 @@ def entry_of(product: Product, analyser: Analyser) -> Entry:
         places=bytes(place for _, place in named),
         head=places[head],
         body=places[body],
-        details=" ".join(dict.fromkeys([*_tokens(*details), *filter(None, codes), *denied])),
-        description=" ".join(dict.fromkeys(_tokens(description))),
+        details=" ".join(
+            dict.fromkeys(
+                [
+                    *_tokens(w for text in details for w in text.words),
+                    *filter(None, codes),
+                    *_denied([name, prose, *details]),
+                ]
+            )
+        ),
+        description=" ".join(
+            dict.fromkeys(_tokens(word for at, word in enumerate(prose.words) if at not in prose.absent))
+        ),
         kinds=" ".join([words[head].token, *_category_kinds(product, analyser)]) if words else "",
         facets=facets,
         options=options,
@@ -80,16 +110,16 @@ def _codes(product: Product) -> list[str]:
     return [code for code in codes if code]
 
 
-def _tokens(*phrases: Iterable[Word]) -> list[str]:
-    return [t for phrase in phrases for word in phrase if word.kind != "stop" for t in (word.token, *word.aliases)]
+def _tokens(words: Iterable[Word]) -> list[str]:
+    return [token for word in words if word.kind != "stop" for token in (word.token, *word.aliases)]
 
 
-def _denied(words: Sequence[Word]) -> Iterator[str]:
-    for at in range(1, len(words)):
-        if words[at - 1].text in ("no", "non", "without", "faux"):
-            yield DENIED + words[at].token
-        elif words[at].text == "free":
-            yield DENIED + words[at - 1].token
+def _denied(texts: Sequence[_Text]) -> list[str]:
+    """Only what is never mentioned as present: "Leather. Faux leather lining." denies nothing."""
+    if not (denied := {text.words[at].token for text in texts for at in text.denied}):
+        return []
+    present = {word.token for text in texts for at, word in enumerate(text.words) if at not in text.denied}
+    return [DENIED + token for token in sorted(denied - present)]
 
 
 def _category_kinds(product: Product, analyser: Analyser) -> Iterator[str]:

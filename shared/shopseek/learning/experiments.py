@@ -112,7 +112,8 @@ class Experiments:
 
     def _read(self) -> tuple[int, ExperimentList]:
         version = self.artifacts.current(EXPERIMENTS)
-        return version, _decode(self.artifacts.fetch(EXPERIMENTS, version)) if version else ExperimentList()
+        content = self.artifacts.salvage(EXPERIMENTS, version)
+        return version, _decode(content) if content else ExperimentList()
 
     def _write(self, experiments: list[Experiment], replacing: int) -> None:
         self.artifacts.publish(EXPERIMENTS, formats.pack(ExperimentList(experiments=experiments)), replacing=replacing)

@@ -1,5 +1,6 @@
 """An experiment's report. Shoppers are the unit, and the intervals and the verdict stay valid when read every day."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -106,11 +107,18 @@ class Tally:
         )
 
     def _ratio(self, arm: str, top: str, bottom: str) -> Ratio:
-        ratio = Ratio()
+        ratio, most = Ratio(), self._largest_counted(top)
         for (own_arm, _), totals in self._totals.items():
             if own_arm == arm:
-                ratio.add(totals.get(top, 0), totals.get(bottom, 0))
+                ratio.add(min(totals.get(top, 0), most), totals.get(bottom, 0))
         return ratio
+
+    def _largest_counted(self, total: str) -> float:
+        """One wholesale order, or one made-up price, would drown everyone else: the top 1% of spenders are capped."""
+        spent = (
+            sorted(filter(None, (totals.get(total) for totals in self._totals.values()))) if total == "revenue" else []
+        )
+        return spent[-2 - len(spent) // 100] if len(spent) > 1 else math.inf
 
 
 def report_on(experiment: Experiment, searches: Iterable[Followed]) -> Report:

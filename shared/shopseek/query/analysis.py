@@ -31,6 +31,7 @@ _STOP_WORDS = {
 _IRREGULAR = {"mice": "mouse", "teeth": "tooth", "feet": "foot", "children": "child", "woman": "women", "man": "men"}
 _F_PLURAL = re.compile(r"(shel|kni|scar|lea|hal|loa|wol|cal)ves$")
 _DERIVED = ("ng", "ngs", "ed", "er", "ers", "or", "ors", "al", "ion", "ive", "able")  # "flooring" is not just "floor"
+_ELIDED = re.compile(r"^(?:[cdjlmnst]|qu|un|[adns][aeu]?ll)'(?=\w)")  # the d of "huile d'olive"
 _UNSPACED = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af\uf900-\ufaff"  # Thai, kana, Han, Hangul
 _LETTERS = rf"(?:[a-z]+|[^\W\d_{_UNSPACED}]|[\u0900-\u0963\u0980-\u0dff])++"  # `\w` leaves out Indic vowel signs
 _ATOM = re.compile(
@@ -105,6 +106,7 @@ class Analyser:
         return self.stem(squashed) if squashed.isalpha() else squashed
 
     def _stem(self, word: str) -> str:
+        word = _ELIDED.sub("", word) if self.language in ("french", "italian", "catalan") else word
         word = word.removesuffix("'s").replace("'", "")[:_TOKEN_CHARACTERS]
         if self.language == "english":
             word = _IRREGULAR.get(word) or _F_PLURAL.sub(lambda m: m[1] + ("fe" if m[1] == "kni" else "f"), word)
@@ -132,11 +134,15 @@ class Analyser:
                     unit = units.unit_named(match["unit"])
                     yield Word(text, number + unit, "measure", start, end, (number, self.stem(unit)))
                 else:
-                    yield Word(text, number, "number", start, end, _number_aliases(number, folded[start - 1 : start]))
+                    yield Word(
+                        text, number, "number", start, end, _number_aliases(number, folded[max(start - 6, 0) : start])
+                    )
 
 
 def _number_aliases(number: str, before: str) -> tuple[str, ...]:
-    if before and before in "$€£":
+    if before.endswith(("over ", "under ")):
+        return (before.split()[-1] + number,)  # an age in a name, as in "Over 50 Multivitamin"
+    if before.endswith(("$", "€", "£")):
         return (f"${number}",)  # a price in a name, as in "$50 Gift Card"
     if len(number) >= 8 and (short := number.lstrip("0")) not in (number, ""):
         return (short,)  # a UPC is an EAN without its leading zero

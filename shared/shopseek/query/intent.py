@@ -10,14 +10,15 @@ because products' names have those words side by side.
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from ..backends.index.retrieval import DENIED
 from .analysis import Word
+from .exclusions import MARKERS, exclusions_at
 from .lexicon import Lexicon
 from .query import Chip, Preference
 
 _PREFERENCES: dict[Preference, tuple[str, str]] = {  # its label, and how it is said
     "cheap": ("Lower prices first", "cheap,cheaper,cheapest,affordable,budget,inexpensive,economical,bargain,low cost,"
-              "low price,low priced,lowest price,best price,budget friendly,entry level"),
+              "low price,low priced,lowest price,best price,budget friendly,entry level,not expensive,"
+              "not too expensive,not very expensive,not pricey,not too pricey"),
     "premium": ("Premium first", "premium,luxury,high end,expensive,most expensive,upscale,flagship,top of the line"),
     "best": ("Best rated first", "best,best rated,top rated,highest rated,highly rated,best reviewed,good,great,"
              "high quality,good quality"),
@@ -32,13 +33,10 @@ _FILLERS = {
     for phrase in "i want,i need,i am looking for,i'm looking for,looking for,show me,find me,where can i find,"
     "do you have,do you sell,near me,for sale,buy,please,something,but".split(",")
 }
-_ALWAYS_EXCLUDES = frozenset({"without", "except", "excluding", "ohne", "sans"})
-_MAY_EXCLUDE = frozenset({"no", "not", "non"})
-_OFFERS = frozenset({"shipping", "delivery", "returns", "gift", "sample", "standing"})
+_AUDIENCES = frozenset("men women ladies kids children boys girls baby babies toddlers dogs cats dog cat".split())
 _FUNCTION_WORDS = "under below above over less more than between around about dollars dollar bucks euros least most"
 VOCABULARY = frozenset(
-    {word for phrase in (*_SAID, *_FILLERS, _IN_STOCK) for word in phrase}
-    | {*_ALWAYS_EXCLUDES, *_MAY_EXCLUDE, *_FUNCTION_WORDS.split()}
+    {word for phrase in (*_SAID, *_FILLERS, _IN_STOCK) for word in phrase} | {*MARKERS, *_FUNCTION_WORDS.split()}
 )
 _NAMES_A_PRODUCT = 0.25  # a kindness from which a word after "for" is a thing ("for laptop") and not a use
 
@@ -60,16 +58,23 @@ class Intent:
 
 
 def read_intent(
-    words: Sequence[Word], folded: str, lexicon: Lexicon, named: Collection[int], ignored: Collection[str]
+    words: Sequence[Word],
+    folded: str,
+    language: str,
+    lexicon: Lexicon,
+    named: Collection[int],
+    ignored: Collection[str],
 ) -> Intent:
     """`named` holds the start of every word that is part of a brand's name."""
     intent, at = Intent(), 0
     while at < len(words):
-        taken = 0
-        if words[at].start not in named or _has_minus(words[at], folded):
-            taken = _exclusion(intent, words, at, folded, lexicon, ignored) or _wish(
-                intent, words, at, lexicon, ignored
-            )
+        taken = 0 if words[at].start in named else _wish(intent, words, at, lexicon, ignored)
+        if not taken:
+            phrases, taken = exclusions_at(words, at, folded, language, lexicon, named=words[at].start in named)
+            for phrase in phrases:
+                text = " ".join(word.text for word in phrase)
+                if intent.keep(Chip(f"exclusion:{text}", "exclusion", f"Without {text}"), ignored):
+                    intent.excluded.append(phrase)
         if not taken:
             intent.subject.append(words[at])
         at += taken or 1
@@ -100,68 +105,15 @@ def _wish(intent: Intent, words: Sequence[Word], at: int, lexicon: Lexicon, igno
     return 0
 
 
-def _exclusion(
-    intent: Intent, words: Sequence[Word], at: int, folded: str, lexicon: Lexicon, ignored: Collection[str]
-) -> int:
-    word, end = words[at], at + 1
-    if _is_free_of(words, at, lexicon):
-        if intent.keep(Chip(f"exclusion:{word.text}", "exclusion", f"Without {word.text}"), ignored):
-            intent.excluded.append([word])
-        return 2
-    if _has_minus(word, folded):
-        end = at
-    elif word.text not in _ALWAYS_EXCLUDES:
-        following = words[end] if end < len(words) else None
-        if word.text not in _MAY_EXCLUDE or not following or following.numeric:
-            return 0
-        if lexicon.together(word.token, following.token) or lexicon.has([word.token + following.token]):
-            return 0
-    taken = 0
-    while phrase := _excluded_phrase(words, end, lexicon):
-        text = " ".join(words[i].text for i in phrase)
-        if intent.keep(Chip(f"exclusion:{text}", "exclusion", f"Without {text}"), ignored):
-            intent.excluded.append(list(words[phrase.start : phrase.stop]))
-        end, taken = phrase.stop, phrase.stop - at
-        if end == len(words) or words[end].text not in ("or", "nor"):
-            break
-        end += 1
-    return taken
-
-
-def _is_free_of(words: Sequence[Word], at: int, lexicon: Lexicon) -> bool:
-    """As in "leather free boots", where no product says so and some have leather; not as in "sofa free delivery"."""
-    if not (at + 1 < len(words) and words[at].kind == "word" and words[at + 1].text == "free"):
-        return False
-    token, offer = words[at].token, any(word.text in _OFFERS for word in words[at + 2 : at + 3])
-    return not offer and token in lexicon.frequency and DENIED + token not in lexicon.frequency
-
-
-def _has_minus(word: Word, folded: str) -> bool:
-    return word.kind == "word" and folded[: word.start].endswith(" -")
-
-
-def _excluded_phrase(words: Sequence[Word], start: int, lexicon: Lexicon) -> range:
-    """One word; or two that go together and end the phrase, as in "without ice maker" but not "no leather boots"."""
-    while start < len(words) and (words[start].kind == "stop" or words[start].text in ("any", "made")):
-        start += 1
-    rest = words[start : start + 3]
-    if len(rest) < 2:
-        return range(start, start + len(rest))
-    has_subject = any(word.kind == "word" for word in words[: max(start - 1, 0)])
-    ends = len(rest) == 2 or rest[2].kind == "stop" or rest[2].text in VOCABULARY
-    paired = rest[0].run == rest[1].run or (has_subject and ends and lexicon.together(rest[0].token, rest[1].token))
-    return range(start, start + (2 if paired else 1))
-
-
 def _use(intent: Intent, lexicon: Lexicon, named: Collection[int], ignored: Collection[str]) -> None:
-    """After "for" comes either a purpose, which is good to have, or a product that the thing must fit."""
+    """After "for" comes either a purpose, which is good to have, or something or someone that the thing must fit."""
     words = intent.subject
     start = next((at for at, word in enumerate(words) if word.text == "for" and at), None)
     if start is None or not any(word.kind != "stop" for word in words[:start]):
         return
     end = next((at for at in range(start + 2, len(words)) if words[at].text in ("with", "in")), len(words))
     purpose = [word for word in words[start:end] if word.kind != "stop"]
-    if not purpose or any(word.numeric or word.start in named for word in purpose):
+    if not purpose or any(word.numeric or word.start in named or word.text in _AUDIENCES for word in purpose):
         return
     if lexicon.kindness(purpose[-1].token) < _NAMES_A_PRODUCT:
         intent.subject = words[:start] + words[end:]

@@ -14,7 +14,8 @@ from itertools import accumulate, pairwise, takewhile
 
 import msgspec
 
-from ..backends.index.entry import Entry
+from ..backends.index.entry import Entry, fold_value
+from ..catalog.product import CATEGORY_SEPARATOR, category_path
 from .folding import fold
 
 PRICE_TIERS = ("budget", "value", "mid-range", "premium", "luxury")
@@ -92,6 +93,12 @@ class Lexicon:
 
     def ending(self, suffix: str, most: int) -> list[str]:
         return [token[::-1] for token in _starting(self._reversed_tokens, suffix[::-1], most)]
+
+    def categories_named(self, category: str) -> list[str]:
+        """`Laptops` stands for `Computers > Laptops`, unless it is a top category itself."""
+        wanted = fold_value(category_path(category))
+        known = [fold_value(path) for path in self.values.get("category", ())]
+        return [wanted] if wanted in known else [wanted, *(p for p in known if p.endswith(CATEGORY_SEPARATOR + wanted))]
 
     def price_rank(self, entry: Entry) -> float | None:
         """0 for the cheapest of its category to 1 for the dearest. A tiny category is judged within its parent."""

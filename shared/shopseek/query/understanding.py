@@ -13,7 +13,7 @@ from collections.abc import Collection, Iterable
 from functools import cached_property
 
 from .. import limits
-from ..backends.index.retrieval import AnyOf, Between, Condition, Form, Term
+from ..backends.index.retrieval import DENIED, AnyOf, Between, Condition, Form, Term
 from .analysis import Analyser, Word
 from .folding import fold
 from .intent import VOCABULARY, Intent, read_intent
@@ -60,7 +60,7 @@ class Interpreter:
 
         words = self.analyser.words(text)[: 3 * limits.QUERY_TERMS]
         brands = {w.start for mention in self._mentions.find(words) if mention.facet == "brand" for w in mention.words}
-        intent = read_intent(words, text, self.lexicon, brands, ignored)
+        intent = read_intent(words, text, self.analyser.language, self.lexicon, brands, ignored)
         if intent.in_stock:
             conditions.append(AnyOf.of("in_stock", ["true"]))
         mentions = self._take_mentions(intent, text, ignored)
@@ -77,7 +77,7 @@ class Interpreter:
             completed=None if whole else f"{stem} {completions[0]}".lstrip(),
             subject=_written([*intent.subject, *intent.optional], text) if terms else "",
             terms=tuple(terms),
-            hints=tuple(term for term, _ in self._terms.make(intent.optional, {})[: limits.QUERY_TERMS]),
+            hints=self._hints(intent)[: limits.QUERY_TERMS],
             head=next((at for at, (_, group) in enumerate(made) if head in group), 0),
             conditions=tuple(conditions),
             without=tuple(form for phrase in intent.excluded for form in self._excluded(phrase)),
@@ -123,6 +123,16 @@ class Interpreter:
             elif mention.chip.id in ignored:
                 intent.subject = [word for word in intent.subject if word not in mention.words]
         return tuple(kept)
+
+    def _hints(self, intent: Intent) -> tuple[Term, ...]:
+        """Also products that say they lack what was ruled out, and the letter of "vitamin a", which is a stop word."""
+        hints = [term for term, _ in self._terms.make(intent.optional, {})]
+        for phrase in intent.excluded:
+            if self.lexicon.has(denial := (DENIED + phrase[-1].token,)):
+                hints.append(Term(f"without {phrase[-1].text}", (Form(denial),)))
+        if len(intent.subject) > 1 and (last := intent.subject[-1]).kind == "stop" and len(last.text) == 1:
+            hints.append(self._terms.in_name(last, {}))
+        return tuple(hints)
 
     def _excluded(self, phrase: list[Word]) -> list[Form]:
         """Its synonyms go too: "not grey" rules out gray."""

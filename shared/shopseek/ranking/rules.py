@@ -11,6 +11,7 @@ from ..backends.index.entry import Entry, fold_value
 from ..backends.index.retrieval import AnyOf, admits
 from ..catalog.product import CATEGORY_SEPARATOR, Id, Model, Moment, category_path
 from ..query.analysis import Analyser
+from ..query.lexicon import Lexicon
 
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 Ids = Annotated[list[Id], Field(max_length=100)]
@@ -25,9 +26,9 @@ class Selection(Model):
     category: Texts = []
     tags: Texts = []
 
-    def conditions(self) -> list[AnyOf]:
+    def conditions(self, lexicon: Lexicon) -> list[AnyOf]:
         lists = {"id": self.products, "brand": self.brand, "tags": self.tags}
-        lists["category"] = [category_path(category) for category in self.category]
+        lists["category"] = [path for category in self.category for path in lexicon.categories_named(category)]
         return [AnyOf.of(facet, values) for facet, values in lists.items() if values]
 
 
@@ -49,7 +50,7 @@ class Rule(Model):
 
     @model_validator(mode="after")
     def _does_something(self) -> Self:
-        selected = any(selection and selection.conditions() for selection in (self.boost, self.bury))
+        selected = any(selection and any(dict(selection).values()) for selection in (self.boost, self.bury))
         if not (self.pin or self.hide or selected or self.redirect):
             raise ValueError("a rule needs one of pin, hide, boost, bury or redirect")
         if self.starts_at and self.ends_at and self.ends_at <= self.starts_at:
@@ -57,6 +58,9 @@ class Rule(Model):
         if self.redirect and not (self.query or self.category):
             raise ValueError("a redirect needs a query or a category")
         return self
+
+    def in_force(self, now: datetime) -> bool:
+        return (self.starts_at or now) <= now and (not self.ends_at or now < self.ends_at)
 
 
 @dataclass(frozen=True)
@@ -77,8 +81,8 @@ class Merchandising:
 
 
 class Rulebook:
-    def __init__(self, rules: Iterable[Rule], analyser: Analyser) -> None:
-        self._analyser = analyser
+    def __init__(self, rules: Iterable[Rule], analyser: Analyser, lexicon: Lexicon) -> None:
+        self._analyser, self._lexicon = analyser, lexicon
         self._rules = [(rule, self._key(rule.query or "")) for rule in rules]
 
     def apply(self, queries: Iterable[str], categories: Sequence[str], now: datetime) -> Merchandising:
@@ -89,15 +93,16 @@ class Rulebook:
             for rule, key in self._rules
             if (not rule.query or any(key == k or (rule.match == "contains" and key in k) for k in keys))
             and (not rule.category or any(_within(category, rule.category) for category in categories))
-            and (rule.starts_at or now) <= now
-            and (not rule.ends_at or now < rule.ends_at)
+            and rule.in_force(now)
         ]
         hidden = tuple(id for rule in rules for id in rule.hide)
         return Merchandising(
             pinned=tuple(dict.fromkeys(id for rule in rules for id in rule.pin if id not in hidden)),
             hidden=hidden,
-            boosted=tuple(condition for rule in rules if rule.boost for condition in rule.boost.conditions()),
-            buried=tuple(condition for rule in rules if rule.bury for condition in rule.bury.conditions()),
+            boosted=tuple(
+                condition for rule in rules if rule.boost for condition in rule.boost.conditions(self._lexicon)
+            ),
+            buried=tuple(condition for rule in rules if rule.bury for condition in rule.bury.conditions(self._lexicon)),
             redirect=next((rule.redirect for rule in rules if rule.redirect), None),
         )
 

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from ..backends.index import Index
 from ..backends.index.entry import Entry, label
-from ..backends.index.retrieval import AnyOf, Condition, MatchSet, Near, Retrieval
+from ..backends.index.retrieval import AnyOf, Condition, MatchSet, Near, Retrieval, Sort
 from ..query.lexicon import Lexicon
-from ..query.query import Query
+from ..query.query import Preference, Query
 from ..ranking.rules import Merchandising
 from ..ranking.signals import Signals
 from .request import SearchRequest, facet_named
@@ -24,6 +24,14 @@ from .request import SearchRequest, facet_named
 WINDOW = 100  # how many matches are ranked by the library; deeper pages keep the engine's order
 NEIGHBOURS = 30
 _VECTOR_MATCHES, _VECTOR_MODE_REACH = 200, 0.1
+_PREFERRED = 30
+_SORTS: dict[Preference, Sort] = {
+    "cheap": "price_asc",
+    "premium": "price_desc",
+    "best": "rating",
+    "popular": "popularity",
+    "new": "newest",
+}
 _PAGE, _SCARCE_SHARE = 10, 0.001
 _BY_MEANING_ALONE = 0.15  # how much closer than the embedder's floor a product that has none of the words must be
 _KIND_BONUS, _POPULAR_BONUS, _RULE_BONUS = 2.0, 0.3, 3.0  # added to the engine's BM25 score
@@ -32,7 +40,7 @@ _KIND_BONUS, _POPULAR_BONUS, _RULE_BONUS = 2.0, 0.3, 3.0  # added to the engine'
 class Matches(NamedTuple):
     found: MatchSet
     relaxed: bool = False
-    full: Sequence[Entry] = ()  # in a relaxed set the engine may score a hundred partial matches above these
+    full: Sequence[Entry] = ()  # full matches that must be ranked, however many the engine scores above them
 
     def window_and_rest(self) -> tuple[list[Entry], list[Entry]]:
         window = {entry.id: entry for entry in (*self.full, *self.found.invited, *self.found.entries[:WINDOW])}
@@ -44,7 +52,8 @@ def plan(
 ) -> Retrieval:
     """Everything about a retrieval but what is to match."""
     hidden = (AnyOf.of("id", rules.hidden, negated=True),) if rules.hidden else ()
-    favours = {label: _RULE_BONUS for condition in rules.boosted for label in condition.labels()}
+    favours = {name: _RULE_BONUS for condition in rules.boosted for name in condition.labels()}
+    favours |= {label("discounted", "true"): _RULE_BONUS} if "sale" in query.preferences else {}
     return Retrieval(
         also=(*rules.pinned, *signals.chosen),
         scope=query.conditions + hidden,
@@ -59,7 +68,8 @@ def plan(
 
 def by_words(index: Index, base: Retrieval, query: Query, lexicon: Lexicon, vector: bytes, floor: float) -> Matches:
     if not query.terms:
-        return Matches(index.retrieve(base) if query.blank else MatchSet())
+        found = index.retrieve(base) if query.blank else MatchSet()
+        return Matches(found, full=_preferred(index, base, query, found))
     near = Near(vector, NEIGHBOURS, floor) if vector and query.meaningful else None
     base = replace(base, terms=query.terms, hints=query.hints, favours={**_favours(query), **base.favours})
     known = [term.text for term in query.terms if any(lexicon.has(form.tokens) for form in term.forms)]
@@ -70,7 +80,7 @@ def by_words(index: Index, base: Retrieval, query: Query, lexicon: Lexicon, vect
         alone = near._replace(floor=floor + _BY_MEANING_ALONE, by_meaning_alone=True) if near else None
         strict = index.retrieve(replace(base, minimum=len(query.terms), near=None if query.has_code else alone))
         if strict.worded >= _enough(query, lexicon):
-            return Matches(strict)
+            return Matches(strict, full=_preferred(index, replace(base, minimum=len(query.terms)), query, strict))
 
     if known and all(len(text) < 2 or (text.isdigit() and len(text) < 4) for text in known):
         return Matches(
@@ -98,6 +108,19 @@ def around(vector: bytes, floor: float) -> Near:
 def given(index: Index, ids: Sequence[str], rules: Merchandising) -> Matches:
     entries = [entry for entry in index.get(ids).values() if entry.id not in rules.hidden]
     return Matches(MatchSet(total=len(entries), invited=entries))
+
+
+def _preferred(index: Index, strict: Retrieval, query: Query, found: MatchSet) -> list[Entry]:
+    """The cheapest kettle may be the engine's 500th match, so it is fetched by its price and ranked with the rest."""
+    sort = next((_SORTS[wish] for wish in query.preferences if wish in _SORTS), None)
+    if not sort or strict.sort != "relevance" or found.total <= WINDOW:
+        return []
+    heads = [form.tokens[-1] for form in query.terms[query.head].forms] if query.terms else []
+    of_the_kind = (
+        (AnyOf.of("kind", heads),) if any(set(e.kinds.split()) & set(heads) for e in found.entries[:WINDOW]) else ()
+    )
+    by_measure = replace(strict, scope=strict.scope + of_the_kind, sort=sort, facets=(), also=(), depth=_PREFERRED)
+    return list(index.retrieve(by_measure).entries)
 
 
 def _enough(query: Query, lexicon: Lexicon) -> float:

@@ -19,7 +19,7 @@ from ..backends.index.retrieval import AnyOf, Condition, MatchSet, Near
 from ..backends.models import Embedder, quantise
 from ..behaviour.observer import Observer
 from ..behaviour.profile import Profile
-from ..errors import Unavailable
+from ..errors import Unavailable, UnreadableData
 from ..learning.experiments import Experiment, Experiments
 from ..learning.snapshots import take_snapshot
 from ..learning.trials import run_trial, taking_part
@@ -152,7 +152,10 @@ class Pipeline:
     def _reader(self, index: Index | None, steps: Steps, variant: Variant) -> Reader:
         """Queries are read as the index was written, whatever this process's own settings say."""
         language, embedder = (index.recipe.language, index.recipe.embedder) if index else (self.settings.language, "")
-        return self.readers.get(language, embedder, steps, variant)
+        reader = self.readers.get(language, embedder, steps, variant)
+        if not index and reader.interpreter.lexicon.size:
+            raise UnreadableData("the index is missing: run `shopseek reindex`")
+        return reader
 
     def _answer(
         self,

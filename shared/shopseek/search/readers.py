@@ -60,7 +60,7 @@ class Readers:
                 return reader
         tuning = tuning.amended(variant.changes) if variant.changes else tuning
         interpreter = Interpreter(analyser, lexicon, tuning.synonyms, built_in=tuning.built_in_synonyms)
-        reader = Reader(tuning, interpreter, Rulebook(tuning.rules, analyser), model)
+        reader = Reader(tuning, interpreter, Rulebook(tuning.rules, analyser, lexicon), model)
         current = [kept for kept in self._kept if kept[1].interpreter.lexicon is lexicon]
         self._kept = [(sources, reader), *current[: _KEPT - 1]]
         return reader

@@ -10,7 +10,7 @@ from ..backends.index.entry import fold_value
 from ..backends.index.retrieval import AnyOf, Between, Condition, Sort
 from ..catalog import enrichment
 from ..catalog.facets import attribute_facet
-from ..catalog.product import CATEGORY_SEPARATOR, AttributeValue, Id, Model, Money, category_path
+from ..catalog.product import AttributeValue, Id, Model, Money
 from ..query.lexicon import Lexicon
 
 Mode = Literal["hybrid", "keyword", "vector"]
@@ -51,7 +51,7 @@ class Filters(Model):
 
     def conditions(self, lexicon: Lexicon) -> tuple[Condition, ...]:
         lists = {
-            "category": [path for category in self.category for path in _paths(category, lexicon)],
+            "category": [path for category in self.category for path in lexicon.categories_named(category)],
             "brand": self.brand,
             "tags": self.tags,
             "in_stock": [] if self.in_stock is None else [str(self.in_stock)],
@@ -102,10 +102,3 @@ def facet_named(name: str) -> str:
     """The index's name for a facet: `Color` and `attributes.color` are both `attributes.color`."""
     folded = fold_value(name)
     return folded if folded in _BUILT_IN_FACETS else attribute_facet(folded.removeprefix("attributes."))
-
-
-def _paths(category: str, lexicon: Lexicon) -> list[str]:
-    """`Laptops` stands for `Computers > Laptops`, unless it is a top category itself."""
-    wanted = fold_value(category_path(category))
-    known = [fold_value(path) for path in lexicon.values.get("category", ())]
-    return [wanted] if wanted in known else [wanted, *(p for p in known if p.endswith(CATEGORY_SEPARATOR + wanted))]

@@ -1,5 +1,6 @@
 """What a merchant changes without a deploy: `/settings`. Every save is a new version, and old ones can be read back."""
 
+from datetime import UTC, datetime
 from typing import Annotated
 
 from pydantic import Field
@@ -25,6 +26,13 @@ class Tuning(Model):
     weights: Weights = Weights()
     rules: list[Rule] = []
     blocked_suggestions: list[Phrase] = Field([], description="No suggestion or trending query has these words.")
+
+    def hidden_everywhere(self) -> set[str]:
+        """Products that a rule hides from every search, and so from suggestions, trends and recommendations too."""
+        now = datetime.now(UTC)
+        return {
+            id for rule in self.rules if not rule.query and not rule.category and rule.in_force(now) for id in rule.hide
+        }
 
     def amended(self, changes: "Tuning") -> "Tuning":
         """With the parts that `changes` was given, and of its weights only those that it was given."""

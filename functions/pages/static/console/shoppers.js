@@ -62,6 +62,10 @@ async function portrait(profile) {
       panel("Brands", strongest(profile.brands)),
       panel("Price tier", bars(tiers, percent)),
       panel(
+        "This visit",
+        strongest(profile.visit, (path) => sentence(lastLevel(path))),
+      ),
+      panel(
         "Lately",
         h("h3", "Searches"),
         words(profile.recent_searches),

@@ -59,6 +59,7 @@ class Entry(msgspec.Struct, frozen=True, array_like=True, gc=False):
         labels = [label(facet, value) for facet, values in self.facets.items() for value in values]
         labels += [label("kind", kind) for kind in self.kinds.split()]
         labels += [label("popular", str(level)) for level in range(1, int(self.popularity * 4) + 1)]
+        labels += [label("discounted", "true")] if self.discount else []
         return [label("id", self.id), *labels]
 
 

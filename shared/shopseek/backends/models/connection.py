@@ -18,7 +18,9 @@ def connect(settings: Settings) -> "OpenAI":
     try:
         from openai import OpenAI
     except ImportError:
-        raise NotConfigured("OpenAI-compatible models need an extra: pip install 'shopseek[openai]'") from None
+        raise NotConfigured(
+            "OpenAI-compatible models need an extra: in the checkout, pip install '.[openai]'"
+        ) from None
     key = settings.openai_api_key.get_secret_value() if settings.openai_api_key else "none"
     return OpenAI(api_key=key, base_url=settings.openai_url, max_retries=0)
 

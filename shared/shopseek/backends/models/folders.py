@@ -11,7 +11,7 @@ from ...errors import NotConfigured
 if TYPE_CHECKING:
     from onnxruntime import InferenceSession
 
-EXTRA = "ONNX models need an extra: pip install 'shopseek[onnx]'"
+EXTRA = "ONNX models need an extra: in the checkout, pip install '.[onnx]'"
 
 
 def first_file(folder: Path, names: Sequence[str]) -> Path:
