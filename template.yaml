@@ -153,6 +153,7 @@ Resources:
         - Statement:
             - {Effect: Allow, Action: [s3:PutObject], Resource: [!Sub "${Bucket.Arn}/uploads/*"]}
             - {Effect: Allow, Action: [sqs:SendMessage], Resource: [!GetAtt JobsQueue.Arn]}
+            - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn]} # is a missing index new?
       Events:
         Products: {Type: HttpApi, Properties: {Method: ANY, Path: "/products/{rest+}"}}
         Reindex: {Type: HttpApi, Properties: {Method: POST, Path: /reindex}}

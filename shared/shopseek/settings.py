@@ -9,16 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    SecretStr,
-    ValidationError,
-    ValidationInfo,
-    field_validator,
-)
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, SecretStr, ValidationError, field_validator
 
 from .errors import InvalidInput
 
@@ -84,13 +75,6 @@ class Settings(BaseModel):
         if language.lower() not in known:
             raise ValueError(f"must be one of {', '.join(known)}")
         return language.lower()
-
-    @field_validator("chat_uses")
-    @classmethod
-    def _has_a_connection(cls, uses: frozenset[ChatUse], info: ValidationInfo) -> frozenset[ChatUse]:
-        if uses and not any(info.data.get(name) for name in ("openai_api_key", "openai_url", "secret_ids")):
-            raise ValueError(f"needs {PREFIX}OPENAI_API_KEY or {PREFIX}OPENAI_URL")
-        return uses
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> Self:

@@ -2,8 +2,12 @@
 
 from datetime import UTC, datetime, timedelta
 
+from tests.support.shops import Api, open_shop, sample_products
 
-def test_the_latest_visit(api):
+
+def test_the_latest_visit(tmp_path):
+    api = Api(open_shop(tmp_path, sample_products()))
+
     def event(type, product_id, minutes_ago):
         at = datetime.now(UTC) - timedelta(minutes=minutes_ago)
         return {"type": type, "user_id": "ada", "product_id": product_id, "timestamp": at.isoformat()}
