@@ -1,7 +1,11 @@
 """Every function's routes in one app, for `shopseek serve`."""
 
+import gc
+from contextlib import suppress
+
 from fastapi import FastAPI
 
+from shopseek.errors import ShopseekError
 from shopseek.shop import Shop
 
 from .admin import routers as admin
@@ -15,6 +19,16 @@ from .trending import routers as trending
 from .web.app import build_app
 
 _FUNCTIONS = (search, autocomplete, trending, ingest, reindex, admin, pages)
+
+
+def serve() -> FastAPI:
+    """For uvicorn. What is loaded by now stays for good, so the garbage collector need never walk it again."""
+    app = create_app()
+    with suppress(ShopseekError):  # requests will say what is wrong
+        ready(app.state.shop)
+    gc.freeze()
+    gc.set_threshold(10_000)
+    return app
 
 
 def create_app(shop: Shop | None = None) -> FastAPI:

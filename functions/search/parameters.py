@@ -1,8 +1,9 @@
 """Filters and searches spelled as a query string: `?q=shirt&brand=Tailo&attribute=color:blue&max_price=50`."""
 
-from typing import Annotated
+from typing import Annotated, Any, Self, get_origin
 
 from pydantic import BaseModel, Field, StringConstraints
+from starlette.datastructures import QueryParams
 
 from shopseek import limits
 from shopseek.backends.index.retrieval import Sort
@@ -47,7 +48,21 @@ class SearchParameters(FilterParameters):
     explain: bool = False
     track: bool = True
 
+    @classmethod
+    def parsed(cls, given: QueryParams) -> Self:
+        """FastAPI would inspect every field on every request, which takes a tenth of a search's time."""
+        fields = {name: given.getlist(name) if name in _LISTS else value for name, value in given.items() if value}
+        return validated(cls, fields)
+
+    @classmethod
+    def documented(cls) -> dict[str, Any]:
+        schemas = cls.model_json_schema()["properties"]
+        return {"parameters": [{"name": name, "in": "query", "schema": schema} for name, schema in schemas.items()]}
+
     def request(self) -> SearchRequest:
         fields = self.model_dump(include=SearchRequest.model_fields.keys() - {"facets"})
         facets = [name for names in self.facets for name in names.split(",") if name]
         return validated(SearchRequest, {**fields, "query": self.q, "facets": facets, "filters": self.filters()})
+
+
+_LISTS = {name for name, field in SearchParameters.model_fields.items() if get_origin(field.annotation) is list}

@@ -1,8 +1,6 @@
 """`/search`."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Request, Response
 
 from shopseek.conversation.messages import TurnReply, TurnRequest
 from shopseek.conversation.turns import take_turn
@@ -11,26 +9,24 @@ from shopseek.search.request import SearchRequest
 from shopseek.shop import Shop
 from shopseek.steps import Steps
 
-from ..web.dependencies import TheCaller, TheShop
+from ..web.dependencies import TheCaller, TheShop, briefly
 from .parameters import SearchParameters
 
 router = APIRouter(tags=["search"])
 
 
 @router.post("/search")
-def search(request: TurnRequest, shop: TheShop, caller: TheCaller) -> TurnReply:
+async def search(request: TurnRequest, shop: TheShop, caller: TheCaller) -> TurnReply:
     caller.require_shopper(request.user_id)
-    return take_turn(shop.pipeline, shop.chat, request)
+    return await briefly(shop, lambda: take_turn(shop.pipeline, shop.chat, request))
 
 
-@router.get("/search")
-def search_by_address(
-    parameters: Annotated[SearchParameters, Query()], shop: TheShop, caller: TheCaller, response: Response
-) -> SearchReply:
+@router.get("/search", openapi_extra=SearchParameters.documented())
+async def search_by_address(address: Request, shop: TheShop, caller: TheCaller, response: Response) -> SearchReply:
     """Browsers and CDNs may keep the reply to a search that names no shopper and sets `track=false`."""
-    request = parameters.request()
+    request = SearchParameters.parsed(address.query_params).request()
     caller.require_shopper(request.user_id)
-    reply = shop.pipeline.search(request)
+    reply = await briefly(shop, lambda: shop.pipeline.search(request))
     private = request.track or request.user_id or request.session_id or reply.degraded
     response.headers["Cache-Control"] = "no-store" if private else "public, max-age=30"
     return reply

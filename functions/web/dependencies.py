@@ -1,13 +1,16 @@
 """What routes ask for by annotation. They are `async` so that FastAPI does not spend a thread on each."""
 
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
+from fastapi.concurrency import run_in_threadpool
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from shopseek.access import Caller
 from shopseek.shop import Shop
 
+T = TypeVar("T")
 _bearer = HTTPBearer(auto_error=False, description="The admin key, or a shopper's token.")
 
 
@@ -29,3 +32,8 @@ async def _admin(caller: TheCaller) -> None:
 
 
 ADMIN_ONLY = [Depends(_admin)]
+
+
+async def briefly(shop: Shop, work: Callable[[], T]) -> T:
+    """A few milliseconds of work in this process runs on the event loop: a thread would cost more and gain nothing."""
+    return work() if shop.settings.self_contained else await run_in_threadpool(work)

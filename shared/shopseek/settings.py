@@ -66,6 +66,12 @@ class Settings(BaseModel):
     refresh_seconds: float = Field(5, ge=0)
     retention_days: int = Field(365, gt=0)
 
+    @property
+    def self_contained(self) -> bool:
+        """Whether a search waits for no service and no heavy model."""
+        services = self.opensearch_url or self.dynamodb_prefix or self.s3_bucket or self.chat_uses
+        return not services and self.embedder == "static"
+
     @field_validator("language")
     @classmethod
     def _has_a_stemmer(cls, language: str) -> str:

@@ -81,7 +81,7 @@ ROUND_TRIPS = {
 }
 
 RARE = {
-    "reindex: dynamodb:Scan X-catalog": "the first write to a new stack, which must tell a new index from a lost one",
+    "reindex: dynamodb:Scan table/X-catalog": "the first write to a new stack, to tell a new index from a lost one",
     "stream: ReadCatalog": "an event that ingest stored and then failed to add to the profile",
 }
 

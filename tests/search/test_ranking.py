@@ -89,7 +89,7 @@ def test_a_result_explains_itself_without_private_figures(tmp_path):
         ("trikot", ["Fußballtrikot"]),
         ("耳机", ["耳机"]),
         ("55 inch tv", ['55"', "Television"]),
-        ("xyz123", ["XYZ", "123"]),
+        ("xyz123", ["XYZ-123"]),
     ],
 )
 def test_highlights_are_offsets_into_the_name_as_written(api, query, marked):
@@ -125,3 +125,8 @@ def test_a_discount_on_a_variant_counts(tmp_path):
         100,
         50,
     )
+
+
+def test_a_description_is_highlighted_too(api):
+    result = api.search("spreadsheet")["results"][0]
+    assert [result["product"]["description"][a:b] for a, b in result["highlights"]["description"]] == ["spreadsheets"]

@@ -10,6 +10,7 @@ from ..backends.index.retrieval import DENIED
 from ..query import negation
 from ..query.analysis import Analyser, Word
 from ..query.folding import fold
+from ..query.highlighting import token_spans
 from ..query.naming import body_and_head
 from . import enrichment
 from .facets import facets_and_options
@@ -34,44 +35,40 @@ class _Text(NamedTuple):
 
 def entry_of(product: Product, analyser: Analyser) -> Entry:
     """Without its vector and digests, which the indexer adds."""
-    price, in_stock = enrichment.price(product), enrichment.available(product)
     name = _Text.of(product.name, analyser)
+    prose = _Text.of((product.description or "")[:_DESCRIPTION_CHARACTERS], analyser)
+    details = [_Text.of(text, analyser) for text in _details(product)]
+    codes = filter(None, map(analyser.joined, _codes(product)))
+    detail_tokens = [*_tokens(w for text in details for w in text.words), *codes, *_denied([name, prose, *details])]
+    prose_tokens = _tokens(word for at, word in enumerate(prose.words) if at not in prose.absent)
+
     words = name.words
     places = [min(place, _LAST_PLACE) for place in accumulate((word.kind != "stop" for word in words), initial=0)]
     body, head = body_and_head(words, fold(product.name), analyser.language)
-    named = _name_tokens(words, places)
-    facets, options = facets_and_options(product)
-    codes = [analyser.joined(code) for code in _codes(product)]
-    prose = _Text.of((product.description or "")[:_DESCRIPTION_CHARACTERS], analyser)
-    details = [_Text.of(text, analyser) for text in _details(product)]
+    # Each place's own word comes first. A stop word shares the place of the word after it.
+    ordered = sorted(range(len(words)), key=lambda at: (places[at], words[at].kind == "stop"))
+    spans = token_spans(product.name, words)
+
     # A shopper sees the price and stock that filters and sorts go by, even when they come from the variants.
-    visible = product.model_copy(
-        update={
-            "price": price,
-            "original_price": enrichment.original_price(product),
-            "in_stock": product.in_stock if in_stock else False,
-        }
-    )
+    price, in_stock = enrichment.price(product), enrichment.available(product)
+    shown = {
+        "price": price,
+        "original_price": enrichment.original_price(product),
+        "in_stock": in_stock and product.in_stock,
+    }
+    facets, options = facets_and_options(product)
     return Entry(
         id=product.id,
-        product=visible.to_json(private=False),
-        name=" ".join(token for token, _ in named),
-        places=bytes(place for _, place in named),
+        product=product.model_copy(update=shown).to_json(private=False),
+        name=" ".join(token for at in ordered for token in (words[at].token, *words[at].aliases)),
+        places=bytes(places[at] for at in ordered for _ in spans[at]),
+        spans=bytes(offset if span[1] < 256 else 0 for at in ordered for span in spans[at] for offset in span),
         head=places[head],
         body=places[body],
-        details=" ".join(
-            dict.fromkeys(
-                [
-                    *_tokens(w for text in details for w in text.words),
-                    *filter(None, codes),
-                    *_denied([name, prose, *details]),
-                ]
-            )
-        ),
-        description=" ".join(
-            dict.fromkeys(_tokens(word for at, word in enumerate(prose.words) if at not in prose.absent))
-        ),
+        details=" ".join(dict.fromkeys(detail_tokens)),
+        description=" ".join(dict.fromkeys(prose_tokens)),
         kinds=" ".join([words[head].token, *_category_kinds(product, analyser)]) if words else "",
+        called=_called(words[: head + 1], product.brand),
         facets=facets,
         options=options,
         price=price,
@@ -94,10 +91,14 @@ def meaning_of(product: Product) -> str:
     return " ".join(part for part in [*parts, *(text[:_EMBEDDED_CHARACTERS] for text in rest)] if part)
 
 
-def _name_tokens(words: Sequence[Word], places: Sequence[int]) -> list[tuple[str, int]]:
-    """In order of place, each place's own word first. A stop word shares the place of the word after it."""
-    ordered = sorted(range(len(words)), key=lambda at: (places[at], words[at].kind == "stop"))
-    return [(token, places[at]) for at in ordered for token in (words[at].token, *words[at].aliases)]
+def _called(words: Sequence[Word], brand: str | None) -> str:
+    called: list[Word] = []
+    for word in reversed(words[-3:]):
+        plain = word.kind == "word" and len(word.text) > 1 and word.text not in fold(brand or "").split()
+        if not plain or (called and called[0].start - word.end > 1):
+            break
+        called.insert(0, word)
+    return " ".join(word.text for word in called)
 
 
 def _details(product: Product) -> list[str]:

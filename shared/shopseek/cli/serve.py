@@ -26,7 +26,7 @@ def serve(shop: Shop, host: str, port: int, workers: int) -> None:
 
     _listener(host, port).close()
     click.echo(f"Serving on {_address(host, port)}", err=True)
-    uvicorn.run("shopseek_functions.local:create_app", factory=True, host=host, port=port, workers=workers, **_QUIET)
+    uvicorn.run("shopseek_functions.local:serve", factory=True, host=host, port=port, workers=workers, **_QUIET)
 
 
 @click.command()

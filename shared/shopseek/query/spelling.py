@@ -15,12 +15,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from .analysis import Analyser, Word
 from .lexicon import Lexicon
 from .slips import slip_cost, sound_of
+from .vocabulary import Vocabulary
 
 _DICTIONARIES = {
     "english": "en", "german": "de", "french": "fr", "spanish": "es", "italian": "it", "portuguese": "pt",
@@ -130,15 +130,8 @@ class Speller:
 
     def _find_guesses(self, text: str, allowed: int) -> list[Guess]:
         sound = sound_of(text)
-        near = {
-            known
-            for length in range(len(text) - allowed, len(text) + allowed + 1)
-            for known, _, _ in process.extract(
-                text, self._by_length.get(length, ()), scorer=OSA.distance, score_cutoff=allowed, limit=8
-            )
-        }
         guesses = list(self._splits(text))
-        for known in sorted(near - {text}):
+        for known in self._vocabulary.near(text, allowed):
             slips, alike = OSA.distance(text, known), sound_of(known) == sound
             if known[0] == text[0] or alike or (slips == 1 and len(text) > 3) or (slips == 2 and len(text) > 7):
                 likelihood = self._commonness(known) - slip_cost(text, known)
@@ -167,11 +160,8 @@ class Speller:
         return math.log(self._lexicon.spellings.get(word, 3))
 
     @cached_property
-    def _by_length(self) -> dict[int, list[str]]:
-        grouped: dict[int, list[str]] = {}
-        for word in sorted({*self._lexicon.spellings, *self._synonyms}):
-            grouped.setdefault(len(word), []).append(word)
-        return grouped
+    def _vocabulary(self) -> Vocabulary:
+        return Vocabulary([*self._lexicon.spellings, *self._synonyms])
 
 
 def _slips_allowed(text: str) -> int:

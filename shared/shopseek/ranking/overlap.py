@@ -6,6 +6,7 @@ name's positions as bits, "side by side" is a shift and "before the word for" is
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import repeat
 
 import numpy as np
@@ -53,7 +54,7 @@ class Overlap:
                     places[at] |= token_places[rows[token]] * held[0]
         return cls(strengths[:, 0], strengths[:, 1], strengths[:, 2], places)
 
-    @property
+    @cached_property
     def anywhere(self) -> NDArray[np.bool_]:
         found: NDArray[np.bool_] = self.name + self.details + self.description > 0
         return found

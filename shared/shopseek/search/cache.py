@@ -32,12 +32,11 @@ class AnswerCache:
         self._results = 0
         self._lock = threading.Lock()
 
-    def get(self, request: SearchRequest, versions: Mapping[str, int]) -> Answer | None:
-        expires, answer = self._answers.get(_key(request, versions), (0, None))
+    def get(self, key: Hashable) -> Answer | None:
+        expires, answer = self._answers.get(key, (0, None))
         return answer if time.monotonic() < expires else None
 
-    def put(self, request: SearchRequest, versions: Mapping[str, int], answer: Answer) -> None:
-        key = _key(request, versions)
+    def put(self, key: Hashable, answer: Answer) -> None:
         with self._lock:
             if stale := self._answers.pop(key, None):
                 self._results -= _size(stale[1])
@@ -47,7 +46,7 @@ class AnswerCache:
                 self._results -= _size(self._answers.popitem(last=False)[1][1])
 
 
-def _key(request: SearchRequest, versions: Mapping[str, int]) -> Hashable:
+def key_of(request: SearchRequest, versions: Mapping[str, int]) -> Hashable:
     asked = request.model_dump_json(include=_ASKED)
     return asked, request.filters.conditions(_NO_LEXICON), tuple(versions.items())
 

@@ -24,7 +24,7 @@ from .request import SearchRequest, facet_named
 WINDOW = 100  # how many matches are ranked by the library; deeper pages keep the engine's order
 NEIGHBOURS = 30
 _VECTOR_MATCHES, _VECTOR_MODE_REACH = 200, 0.1
-_PREFERRED = 30
+_PREFERRED, _LARGE_CATALOG = 30, 5_000
 _SORTS: dict[Preference, Sort] = {
     "cheap": "price_asc",
     "premium": "price_desc",
@@ -77,10 +77,15 @@ def by_words(index: Index, base: Retrieval, query: Query, lexicon: Lexicon, vect
 
     strict = None
     if findable == len(query.terms) or not lexicon.size:
+        every_term = replace(base, minimum=len(query.terms))
         alone = near._replace(floor=floor + _BY_MEANING_ALONE, by_meaning_alone=True) if near else None
-        strict = index.retrieve(replace(base, minimum=len(query.terms), near=None if query.has_code else alone))
+        alone = None if query.has_code else alone
+        # A long query in a large catalog is usually relaxed, and then its neighbours would be looked for twice.
+        words_first = alone and len(query.terms) > 2 and lexicon.size > _LARGE_CATALOG
+        strict = index.retrieve(every_term if words_first else replace(every_term, near=alone))
         if strict.worded >= _enough(query, lexicon):
-            return Matches(strict, full=_preferred(index, replace(base, minimum=len(query.terms)), query, strict))
+            strict = index.retrieve(replace(every_term, near=alone)) if words_first else strict
+            return Matches(strict, full=_preferred(index, every_term, query, strict))
 
     if known and all(len(text) < 2 or (text.isdigit() and len(text) < 4) for text in known):
         return Matches(

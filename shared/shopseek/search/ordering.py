@@ -5,6 +5,7 @@ so pages never overlap or leave a gap. An explicit sort is the engine's alone: p
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,21 +29,14 @@ class Ranking:
     full: NDArray[np.bool_]
 
 
-@dataclass(frozen=True)
-class Placed:
-    """One product in the final order."""
+class Placed(NamedTuple):
+    """One product in the final order: the candidate `at` that index of its ranking."""
 
     ranking: Ranking
     at: int
+    entry: Entry
+    full: bool
     pinned: bool = False
-
-    @property
-    def entry(self) -> Entry:
-        return self.ranking.candidates.entries[self.at]
-
-    @property
-    def full(self) -> bool:
-        return self.pinned or bool(self.ranking.full[self.at])
 
 
 def rank(candidates: Candidates, ranker: Ranker, rules: Merchandising, *, by_words: bool) -> Ranking:
@@ -68,9 +62,13 @@ def by_relevance(window: Ranking | None, rest: Ranking | None, rules: Merchandis
             places.append(((_FULL if full else _PARTIAL) + buried, -scores[at], entry.id, at))
     places.sort()
     cut = len(places) if relaxed else sum(tier < _PARTIAL for tier, *_ in places)
-    placed = [Placed(window, at, tier == _PINNED) for tier, _, _, at in places]
+    placed = [Placed(window, at, entries[at], tier < _PARTIAL, tier == _PINNED) for tier, _, _, at in places]
     return [*placed[:cut], *in_engine_order(rest), *placed[cut:]]
 
 
 def in_engine_order(*rankings: Ranking | None) -> list[Placed]:
-    return [Placed(ranking, at) for ranking in rankings if ranking for at in range(len(ranking.candidates.entries))]
+    return [
+        Placed(ranking, at, entry, full)
+        for ranking in filter(None, rankings)
+        for at, (entry, full) in enumerate(zip(ranking.candidates.entries, ranking.full.tolist(), strict=True))
+    ]

@@ -31,7 +31,7 @@ from ..ranking.signals import Signals
 from ..settings import Settings
 from ..steps import Steps
 from . import matching, ordering
-from .cache import Answer, AnswerCache
+from .cache import Answer, AnswerCache, key_of
 from .matching import Matches
 from .ordering import Ranking
 from .outcome import Outcome
@@ -63,12 +63,12 @@ class Pipeline:
         with self.artifacts.held_still() as versions:
             experiment = None if like else taking_part(steps.run("experiment", self.experiments.serving), request)
             known = profiles() or []
-            shared = not (known or like or experiment or steps.degraded)
-            answer = self.cache.get(request, versions) if shared else None
+            key = None if known or like or experiment or steps.degraded else key_of(request, versions)
+            answer = self.cache.get(key) if key else None
             if not answer:
                 answer = self._answer(request, steps, like, known, experiment)
-                if shared and not steps.degraded:
-                    self.cache.put(request, versions, answer)
+                if key and not steps.degraded:
+                    self.cache.put(key, answer)
         took_ms = round(1000 * (time.perf_counter() - started), 2)
         own = {
             "query_id": secrets.token_hex(16),

@@ -14,7 +14,7 @@ def respond(outcome: Outcome) -> SearchReply:
     request, query, found = outcome.request, outcome.query, outcome.matches.found
     page = outcome.order[request.offset : request.end]
     analyser, verdicts = outcome.reader.interpreter.analyser, outcome.verdicts
-    described = [result_of(p, analyser, explain=request.explain, verdict=verdicts.get(p.entry.id)) for p in page]
+    asked = {token for term in (*query.terms, *query.hints) for form in term.forms for token in form.tokens}
     chips = [ShownChip(id=chip.id, kind=chip.kind, label=chip.label) for chip in query.chips]
     best = outcome.order[: matching.WINDOW]
     full = [placed.entry for placed in best if placed.full]
@@ -34,14 +34,16 @@ def respond(outcome: Outcome) -> SearchReply:
         total=found.total,
         page=request.page,
         limit=request.limit,
-        results=[result for result, _ in described],
+        results=[
+            result_of(p, asked, analyser, explain=request.explain, verdict=verdicts.get(p.entry.id)) for p in page
+        ],
         facets={
             name: summary.facet_values(facet_named(name), found.facets.get(facet_named(name), {}), outcome.ticked)
             for name in request.facets
         },
         ranges={name: PriceRange(min=low, max=high) for name, (low, high) in found.ranges.items()},
         insights=summary.insights(full or [placed.entry for placed in best]),
-        related=summary.related(query, zip(page, (name for _, name in described), strict=True)),
+        related=summary.related(query, [placed.entry for placed in page], outcome.reader.interpreter),
         redirect=outcome.rules.redirect,
         personalized=outcome.personalized,
     )

@@ -1,10 +1,10 @@
 """From a place in the order to a result that a shopper can read."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Set
 
 from ..catalog.product import PublicProduct
-from ..query.analysis import Analyser, Word
-from ..query.folding import fold, origins
+from ..query.analysis import Analyser
+from ..query.highlighting import highlights_in, merged
 from ..ranking import formula, reasons
 from .ordering import Placed
 from .outcome import Verdict
@@ -14,18 +14,17 @@ _HIGHLIGHTED_CHARACTERS = 400
 
 
 def result_of(
-    placed: Placed, analyser: Analyser, *, explain: bool, verdict: Verdict | None = None
-) -> tuple[Result, list[Word]]:
-    """Also the words of the product's name, which cost something to work out and are wanted again."""
+    placed: Placed, asked: Set[str], analyser: Analyser, *, explain: bool, verdict: Verdict | None = None
+) -> Result:
+    """`asked` holds the tokens to highlight."""
     candidates, scores, entry, at = placed.ranking.candidates, placed.ranking.scores, placed.entry, placed.at
     product = PublicProduct.model_validate_json(entry.product)
-    asked = {t for term in (*candidates.query.terms, *candidates.query.hints) for f in term.forms for t in f.tokens}
-    name = analyser.words(product.name) if asked else []
-    highlights = {"name": _highlights(product.name, name, asked)}
+    spans = zip(entry.name.split(), entry.spans[::2], entry.spans[1::2], strict=True)
+    highlights = {"name": merged([(start, end) for token, start, end in spans if token in asked])}
     if product.description and not asked.isdisjoint(entry.description.split()):
         opening = product.description[:_HIGHLIGHTED_CHARACTERS]
-        highlights["description"] = _highlights(opening, analyser.words(opening), asked)
-    result = Result(
+        highlights["description"] = merged(highlights_in(opening, asked, analyser))
+    return Result(
         product=product,
         score=round(float(scores.total[at]), 4),
         reason=verdict.reason if verdict and verdict.reason else reasons.reason(candidates, at, pinned=placed.pinned),
@@ -37,22 +36,3 @@ def result_of(
         price_tier=candidates.lexicon.price_tier(entry),
         explanation=reasons.breakdown(scores.parts(at)) if explain else None,
     )
-    return result, name
-
-
-def _highlights(text: str, words: Sequence[Word], asked: Collection[str]) -> list[tuple[int, int]]:
-    """Offsets and not markup, so that a product's text can never become HTML on the way."""
-    runs = {word.run for word in words if word.kind != "unspaced" and word.aliases and word.aliases[-1] in asked}
-    marked = [w for w in words if w.token in asked or w.run in runs or any(alias in asked for alias in w.aliases)]
-    if not marked:
-        return []
-    origin = origins(text)
-    if len(origin) != len(fold(text)) + 1:  # folding joined some characters, so offsets would be wrong
-        return []
-    spans: list[tuple[int, int]] = []
-    for word in marked:
-        start, end = origin[word.start], max(origin[word.end], origin[word.end - 1] + 1)
-        if spans and start <= spans[-1][1]:
-            start = spans.pop()[0]
-        spans.append((start, end))
-    return spans

@@ -7,14 +7,13 @@ from .. import limits
 from ..backends.index.entry import Entry, fold_value
 from ..backends.index.retrieval import AnyOf, Condition
 from ..catalog.facets import PRICE_BANDS
-from ..query.analysis import Word
 from ..query.intent import VOCABULARY
 from ..query.query import Query
-from .ordering import Placed
+from ..query.understanding import Interpreter
 from .reply import FacetValue, Insights
 from .request import PriceRange
 
-_TOP, _RELATED, _KIND_WORDS = 3, 5, 3
+_TOP, _RELATED = 3, 5
 
 
 def facet_values(facet: str, counts: Mapping[str, int], ticked: Iterable[Condition]) -> list[FacetValue]:
@@ -47,31 +46,30 @@ def insights(entries: Sequence[Entry]) -> Insights:
     )
 
 
-def related(query: Query, page: Iterable[tuple[Placed, Sequence[Word]]]) -> list[str]:
+def related(query: Query, page: Iterable[Entry], interpreter: Interpreter) -> list[str]:
     """Each is made of words that one product on the page has, so each has a result without asking the index."""
     if not query.terms:
         return []
-    asked = {token for term in query.terms for token in term.forms[0].tokens}
-    phrases = []
-    for placed, name in page:
-        kind = _kind_of(placed, name)
-        if len(kind) > 1 and not asked.issuperset(word.token for word in kind):
-            phrases.append(" ".join(word.text for word in kind))
-        if kind and (brand := placed.entry.brand) and asked.isdisjoint(placed.entry.name.split()[:1]):
-            phrases.append(f"{fold_value(brand)} {kind[-1].text}")
+    asked, phrases = {token for term in query.terms for token in term.forms[0].tokens}, []
+    for entry in page:
+        kind = _kind_of(entry, interpreter)
+        if len(kind) > 1 and not asked.issuperset(map(interpreter.analyser.stem, kind)):
+            phrases.append(" ".join(kind))
+        if kind and entry.brand and entry.name.partition(" ")[0] not in asked:
+            phrases.append(f"{fold_value(entry.brand)} {kind[-1]}")
     return _commonest([phrase for phrase in phrases if phrase != query.subject], _RELATED)
 
 
-def _kind_of(placed: Placed, name: Sequence[Word]) -> list[Word]:
+def _kind_of(entry: Entry, interpreter: Interpreter) -> list[str]:
     """The head of the name, with the words before it that other names have too: "noise cancelling headphones"."""
-    lexicon, brand = placed.ranking.candidates.lexicon, fold_value(placed.entry.brand or "").split()
-    kind: list[Word] = []
-    for word in reversed([word for word in name if word.kind != "stop"][: placed.entry.head + 1][-_KIND_WORDS:]):
-        if word.kind != "word" or len(word.text) < 2 or word.text in VOCABULARY or word.text in brand:
-            break
-        together = lexicon.together(word.token, kind[0].token) if kind else 0
-        bound = len(kind) < 2 or 4 * together > lexicon.frequency.get(kind[0].token, 0)
-        if kind and (together < 2 or not bound or kind[0].start - word.end > 1):
+    lexicon, stem, kind = interpreter.lexicon, interpreter.analyser.stem, list[str]()
+    for word in reversed(entry.called.split()):
+        together = lexicon.together(stem(word), stem(kind[0])) if kind else 2
+        if (
+            word in VOCABULARY
+            or together < 2
+            or (len(kind) == 2 and 4 * together <= lexicon.frequency.get(stem(kind[0]), 0))
+        ):
             break
         kind.insert(0, word)
     return kind

@@ -15,11 +15,13 @@ class Entry(msgspec.Struct, frozen=True, array_like=True, gc=False):
     product: bytes  # a `PublicProduct`
     name: str  # tokens, a space between two
     places: bytes  # for each token of `name`, its word's position; `16gb` and its alias `16` share one
+    spans: bytes  # for each token of `name`, its start and end in the name as written: a byte each
     head: int  # the position of the word that says what the product is
     body: int  # the position where "for ...", "with ..." or other trailing detail begins
     details: str  # tokens of the brand, category, tags, features, attributes and codes
     description: str  # tokens
     kinds: str  # the token at `head`, then the same for the last level of the category
+    called: str  # up to three plain words that end at `head`: "noise cancelling headphones"
     facets: dict[str, list[str]]  # `brand`, `category` (each level's path), `attributes.color` and so on, as shown
     options: list[dict[str, list[str]]]  # for each distinct variant, its folded values of the facets that vary
     price: float | None

@@ -128,6 +128,12 @@ def may_vary(facet: str) -> bool:
     return facet == "in_stock" or facet.startswith("attributes.")
 
 
+def terms_in(entry: Entry, terms: Iterable[Term]) -> int:
+    """How many of the terms the product has."""
+    tokens = {field: set(getattr(entry, field).split()) for field in FIELD_WEIGHTS}
+    return sum(any(tokens[field].issuperset(f.tokens) for field in term.fields for f in term.forms) for term in terms)
+
+
 def admits(conditions: Sequence[Condition], entry: Entry) -> bool:
     """What conditions mean. Engines translate them to their own queries; the contract suite holds them to this."""
     return all(_meets(c, entry) for c in conditions) and some_variant_has(entry.options, per_variant(conditions))

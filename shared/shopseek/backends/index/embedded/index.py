@@ -7,6 +7,7 @@ running server sees an import.
 import logging
 import threading
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import tantivy
@@ -18,7 +19,7 @@ from ....errors import Unavailable, UnreadableData
 from ...blobs.folder import write_atomically
 from .. import Recipe
 from ..entry import Document, Entry
-from ..retrieval import MatchSet, Near, Retrieval
+from ..retrieval import MatchSet, Near, Retrieval, terms_in
 from . import queries, schema
 from .counting import Counter
 from .failures import DAMAGED, damage_named, engine_errors, refused
@@ -29,6 +30,7 @@ RECIPE_FILE, _LEDGER_FILE = "recipe", "entries.sqlite"
 _WRITER_BYTES = 64_000_000
 _WRITER_WAIT_SECONDS = 60
 _FAVOURED = 40
+_SPARE = 8  # how many neighbours to try for each one wanted, when some will be filtered out
 
 
 log = logging.getLogger(__name__)
@@ -46,7 +48,7 @@ class EmbeddedIndex:
             self._ledger = Ledger(ledger)
         self._writing = FileLock(folder / "writer.lock", timeout=_WRITER_WAIT_SECONDS)
         self._refreshing = threading.Lock()
-        self._revision = -1
+        self._revision, self._empty_fields = -1, {"details", "description"}
         self._vectors: dict[str, tuple[int, VectorTable]] = {}
 
     @classmethod
@@ -105,7 +107,11 @@ class EmbeddedIndex:
 
     def retrieve(self, retrieval: Retrieval) -> MatchSet:
         with engine_errors():
-            return self._retrieve(retrieval, Counter(self._searcher(), self._ledger))
+            counter = Counter(self._searcher(), self._ledger)
+            if empty := self._empty_fields:  # a clause for a field that no product has costs as much as any other
+                terms = tuple(t._replace(fields=tuple(f for f in t.fields if f not in empty)) for t in retrieval.terms)
+                retrieval = replace(retrieval, terms=terms)
+            return self._retrieve(retrieval, counter)
 
     def _retrieve(self, retrieval: Retrieval, counter: Counter) -> MatchSet:
         searcher, scope, ticked = counter.searcher, retrieval.scope, retrieval.ticked
@@ -136,13 +142,12 @@ class EmbeddedIndex:
             if span := counter.range(counted, facet):
                 ranges[facet] = span
 
+        entries = self._ledger.entries([*invited, *rows])
         if ticked or (guests and retrieval.sort != "relevance"):
             worded = _count(searcher, counter.restrict(words, scope))
         else:
-            among_guests = counter.restrict(queries.narrowed(invitation, [queries.required(words)]), scope)
-            worded = total + (_count(searcher, among_guests) if guests else 0)
-
-        entries = self._ledger.entries([*invited, *rows])
+            guests_worded = (terms_in(entries[row], retrieval.terms) for row in invited if row in entries)
+            worded = total + sum(browsing or (0 < retrieval.minimum <= found) for found in guests_worded)
         return MatchSet(
             total=total + len(invited),
             worded=worded,
@@ -156,7 +161,8 @@ class EmbeddedIndex:
     def _neighbours(self, retrieval: Retrieval, near: Near, counter: Counter) -> dict[int, float]:
         found: dict[int, float] = {}
         without = queries.exclusions(retrieval.without)
-        for batch in self._vector_table(near.space).closest(near.vector, near.floor):
+        size = near.size * (_SPARE if retrieval.scope or without else 1)
+        for batch in self._vector_table(near.space).closest(near.vector, near.floor, size):
             if batch and (retrieval.scope or without):
                 query = counter.restrict(queries.narrowed(queries.among("row", list(batch)), without), retrieval.scope)
                 allowed = set(_rows(counter.searcher, query, len(batch))[0])
@@ -173,6 +179,8 @@ class EmbeddedIndex:
     def _searcher(self) -> Searcher:
         if (revision := self._ledger.revision()) != self._revision:
             self._words.reload()
+            searcher = self._words.searcher()
+            self._empty_fields = {f for f in self._empty_fields if not searcher.terms_with_prefix(f, "", limit=1)}
             self._revision = revision
         return self._words.searcher()
 

@@ -63,7 +63,7 @@ def _term(term: Term) -> Query:
         for form in term.forms
         for field in term.fields
     ]
-    return Query.disjunction_max_query(ways) if ways else Query.empty_query()
+    return ways[0] if len(ways) == 1 else Query.disjunction_max_query(ways) if ways else Query.empty_query()
 
 
 def _form(form: Form, field: str) -> Query:

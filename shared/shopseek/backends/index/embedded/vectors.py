@@ -11,7 +11,6 @@ import numpy as np
 import simsimd
 from numpy.typing import NDArray
 
-_FIRST_BATCH = 200
 _SHORTLIST_FROM, _SHORTLIST, _SHORTLIST_SHARE = 20_000, 1_000, 0.004
 _SAMPLE_STEP = 16
 
@@ -41,17 +40,17 @@ class VectorTable:
         numbers, vectors, signs = zip(*parts, strict=True)
         return VectorTable(self.signed, np.concatenate(numbers), np.concatenate(vectors), np.hstack(signs).copy("C"))
 
-    def closest(self, vector: bytes, floor: float) -> Iterator[dict[int, float]]:
-        """Rows and their cosines, best first, in batches that grow and may repeat a row."""
+    def closest(self, vector: bytes, floor: float, size: int) -> Iterator[dict[int, float]]:
+        """Rows and their cosines, best first, in batches that grow from `size` and may repeat a row."""
         if len(vector) != self.vectors.shape[1] or not len(self.rows) or not any(vector):
             return
-        query, size = np.frombuffer(vector, np.int8).reshape(1, -1), _FIRST_BATCH
-        if self.signed and len(self.rows) >= _SHORTLIST_FROM:
+        query = np.frombuffer(vector, np.int8).reshape(1, -1)
+        if self.signed and size <= _SHORTLIST // 4 and len(self.rows) >= _SHORTLIST_FROM:
             shortlist = self._shortlist(query)
-            cosines = _cosines(query, self.vectors[shortlist])
+            cosines = _cosines(query, self.vectors.take(shortlist, axis=0))
             close = cosines >= floor
             yield self._best(shortlist[close], cosines[close], size)
-            if close.sum() < size:  # the shortlist already reaches well below the floor
+            if close.sum() < min(size, len(shortlist) // 5):  # the shortlist already reaches well below the floor
                 return
         cosines = _cosines(query, self.vectors)
         near = np.flatnonzero(cosines >= floor)

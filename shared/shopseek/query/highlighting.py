@@ -1,0 +1,53 @@
+"""Where a text's tokens lie in it as it was written. Highlights are offsets and never markup, so text stays text."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import lru_cache
+
+from .analysis import Analyser, Word
+from .folding import fold, origins
+
+Span = tuple[int, int]
+_CHUNK = re.compile(r"\S{1,60}")
+
+
+def token_spans(text: str, words: Sequence[Word]) -> list[list[Span]]:
+    """For each word, the span of its token and of each alias. The joined form of `XYZ-123` spans all of it."""
+    origin = origins(text)
+    if len(origin) != len(fold(text)) + 1:  # folding joined some characters, so offsets would be wrong
+        return [[(0, 0)] * (1 + len(word.aliases)) for word in words]
+
+    def span(start: int, end: int) -> Span:
+        return origin[start], max(origin[end], origin[end - 1] + 1)
+
+    run_ends = {word.run: word.end for word in words}
+    spans = [[span(word.start, word.end)] * (1 + len(word.aliases)) for word in words]
+    for run, end in run_ends.items():
+        if words[run].kind != "unspaced" and words[run].aliases:
+            spans[run][-1] = span(words[run].start, end)
+    return spans
+
+
+def highlights_in(prose: str, asked: Collection[str], analyser: Analyser) -> Iterator[Span]:
+    """A word at a time, since nearly every one has been seen before."""
+    for chunk in _CHUNK.finditer(prose):
+        for token, (start, end) in _tokens_of(chunk[0], analyser):
+            if token in asked:
+                yield chunk.start() + start, chunk.start() + end
+
+
+def merged(spans: Iterable[Span]) -> list[Span]:
+    joined: list[Span] = []
+    for start, end in sorted(spans):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        elif start < end:
+            joined.append((start, end))
+    return joined
+
+
+@lru_cache(maxsize=50_000)
+def _tokens_of(chunk: str, analyser: Analyser) -> tuple[tuple[str, Span], ...]:
+    words = analyser.words(chunk)
+    pairs = zip(words, token_spans(chunk, words), strict=True)
+    return tuple(pair for word, spans in pairs for pair in zip((word.token, *word.aliases), spans, strict=True))
