@@ -23,5 +23,4 @@ class Shopseek:
         self._shop.catalog.delete(product_id)
 
     def search(self, request: SearchRequest | str) -> SearchReply:
-        reply = self._shop.pipeline.search(SearchRequest(query=request) if isinstance(request, str) else request)
-        return reply.model_copy(deep=True)  # the caller may change it, and the cache keeps the original
+        return self._shop.pipeline.search(SearchRequest(query=request) if isinstance(request, str) else request)

@@ -34,7 +34,7 @@ def show(state: Conversation, reply: SearchReply) -> None:
     reply.understood.rewritten = reply.understood.rewritten or state.rewritten
     reply.understood.price = next((r.price for r in state.refinements if r.price), reply.understood.price)
     refused = {(r.facet, fold_value(value)) for r in state.refinements if r.negated for value in r.values}
-    reply.facets = {  # new lists: the cache holds the old ones
+    reply.facets = {
         name: [value for value in values if (facet_named(name), fold_value(value.value)) not in refused]
         for name, values in reply.facets.items()
     }

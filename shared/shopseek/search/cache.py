@@ -15,7 +15,7 @@ from .reply import SearchReply
 from .request import SearchRequest
 
 _LIFETIME_SECONDS = 30
-_MOST_RESULTS = 5_000  # in all the answers together
+_MOST_BYTES = 16_000_000
 _ASKED = SearchRequest.model_fields.keys() - {"user_id", "session_id", "filters"}
 _NO_LEXICON = Lexicon()
 
@@ -26,30 +26,36 @@ class Answer(NamedTuple):
     trial: str | None
 
 
+class _Kept(NamedTuple):
+    expires: float
+    reply: str
+    snapshot: bytes | None
+
+
 class AnswerCache:
+    """Replies are kept as JSON: it is compact, and each caller gets objects of its own to change."""
+
     def __init__(self) -> None:
-        self._answers: OrderedDict[Hashable, tuple[float, Answer]] = OrderedDict()  # the oldest first
-        self._results = 0
+        self._kept: OrderedDict[Hashable, _Kept] = OrderedDict()  # the oldest first
+        self._bytes = 0
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Answer | None:
-        expires, answer = self._answers.get(key, (0, None))
-        return answer if time.monotonic() < expires else None
+        if not (kept := self._kept.get(key)) or time.monotonic() >= kept.expires:
+            return None
+        return Answer(SearchReply.model_validate_json(kept.reply), kept.snapshot, None)
 
     def put(self, key: Hashable, answer: Answer) -> None:
+        kept = _Kept(time.monotonic() + _LIFETIME_SECONDS, answer.reply.model_dump_json(), answer.snapshot)
         with self._lock:
-            if stale := self._answers.pop(key, None):
-                self._results -= _size(stale[1])
-            self._answers[key] = time.monotonic() + _LIFETIME_SECONDS, answer
-            self._results += _size(answer)
-            while self._results > _MOST_RESULTS:
-                self._results -= _size(self._answers.popitem(last=False)[1][1])
+            if stale := self._kept.pop(key, None):
+                self._bytes -= len(stale.reply)
+            self._kept[key] = kept
+            self._bytes += len(kept.reply)
+            while self._bytes > _MOST_BYTES:
+                self._bytes -= len(self._kept.popitem(last=False)[1].reply)
 
 
 def key_of(request: SearchRequest, versions: Mapping[str, int]) -> Hashable:
     asked = request.model_dump_json(include=_ASKED)
     return asked, request.filters.conditions(_NO_LEXICON), tuple(versions.items())
-
-
-def _size(answer: Answer) -> int:
-    return 1 + len(answer.reply.results) + sum(map(len, answer.reply.facets.values())) // 10

@@ -22,7 +22,8 @@ from ..ranking.signals import Signals
 from .request import SearchRequest, facet_named
 
 WINDOW = 100  # how many matches are ranked by the library; deeper pages keep the engine's order
-NEIGHBOURS = 30
+NARROW_WINDOW = 50  # for a relaxed query with no taste or model to apply, where ranking more gains nothing
+_NEIGHBOURS = 15
 _VECTOR_MATCHES, _VECTOR_MODE_REACH = 200, 0.1
 _PREFERRED, _LARGE_CATALOG = 30, 5_000
 _SORTS: dict[Preference, Sort] = {
@@ -41,10 +42,11 @@ class Matches(NamedTuple):
     found: MatchSet
     relaxed: bool = False
     full: Sequence[Entry] = ()  # full matches that must be ranked, however many the engine scores above them
+    window: int = WINDOW
 
     def window_and_rest(self) -> tuple[list[Entry], list[Entry]]:
-        window = {entry.id: entry for entry in (*self.full, *self.found.invited, *self.found.entries[:WINDOW])}
-        return list(window.values()), [entry for entry in self.found.entries[WINDOW:] if entry.id not in window]
+        window = {entry.id: entry for entry in (*self.full, *self.found.invited, *self.found.entries[: self.window])}
+        return list(window.values()), [entry for entry in self.found.entries[self.window :] if entry.id not in window]
 
 
 def plan(
@@ -66,11 +68,14 @@ def plan(
     )
 
 
-def by_words(index: Index, base: Retrieval, query: Query, lexicon: Lexicon, vector: bytes, floor: float) -> Matches:
+def by_words(
+    index: Index, base: Retrieval, query: Query, lexicon: Lexicon, vector: bytes, floor: float, *, end: int, wide: bool
+) -> Matches:
+    """`end` is the last place that will be shown. `wide` asks for the whole window even if the query is relaxed."""
     if not query.terms:
         found = index.retrieve(base) if query.blank else MatchSet()
         return Matches(found, full=_preferred(index, base, query, found))
-    near = Near(vector, NEIGHBOURS, floor) if vector and query.meaningful else None
+    near = Near(vector, _NEIGHBOURS, floor) if vector and query.meaningful else None
     base = replace(base, terms=query.terms, hints=query.hints, favours={**_favours(query), **base.favours})
     known = [term.text for term in query.terms if any(lexicon.has(form.tokens) for form in term.forms)]
     findable = len(known)
@@ -91,11 +96,15 @@ def by_words(index: Index, base: Retrieval, query: Query, lexicon: Lexicon, vect
         return Matches(
             strict or index.retrieve(replace(base, minimum=len(query.terms), near=near))
         )  # a stray "1" is no match
+    window = WINDOW if wide else NARROW_WINDOW
+    base = replace(base, depth=max(end, window))
     minimum = max((findable + 1) // 2, 1)
     found = index.retrieve(replace(base, minimum=minimum, near=near))
     if not found.worded and minimum > 1:
         found = index.retrieve(replace(base, minimum=1, near=near))
-    return Matches(found, relaxed=True, full=strict.entries if strict and base.sort == "relevance" else ())
+    return Matches(
+        found, relaxed=True, window=window, full=strict.entries if strict and base.sort == "relevance" else ()
+    )
 
 
 def by_vector(index: Index, base: Retrieval, near: Near) -> Matches:

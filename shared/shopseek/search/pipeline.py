@@ -69,13 +69,8 @@ class Pipeline:
                 answer = self._answer(request, steps, like, known, experiment)
                 if key and not steps.degraded:
                     self.cache.put(key, answer)
-        took_ms = round(1000 * (time.perf_counter() - started), 2)
-        own = {
-            "query_id": secrets.token_hex(16),
-            "took_ms": took_ms,
-            "understood": answer.reply.understood.model_copy(),
-        }
-        reply = answer.reply.model_copy(update=own)
+        reply = answer.reply
+        reply.query_id, reply.took_ms = secrets.token_hex(16), round(1000 * (time.perf_counter() - started), 2)
         if request.track:
             completed = reply.understood.completed  # or half words would be counted, and then suggested
             logged = request.model_copy(update={"query": completed}) if completed else request
@@ -124,7 +119,8 @@ class Pipeline:
         elif like:
             matches = matching.by_vector(index, base, like)
         else:
-            matches = matching.by_words(index, base, query, lexicon, vector, floor)
+            wide = bool(signals.taste or reader.model or query.preferences or rules.boosted or variant != LIVE)
+            matches = matching.by_words(index, base, query, lexicon, vector, floor, end=request.end, wide=wide)
 
         ranker: formula.Ranker = partial(formula.by_vector if like else formula.by_words_and_meaning, weights)
         if reader.model and query.terms and not like:

@@ -130,8 +130,8 @@ def may_vary(facet: str) -> bool:
 
 def terms_in(entry: Entry, terms: Iterable[Term]) -> int:
     """How many of the terms the product has."""
-    tokens = {field: set(getattr(entry, field).split()) for field in FIELD_WEIGHTS}
-    return sum(any(tokens[field].issuperset(f.tokens) for field in term.fields for f in term.forms) for term in terms)
+    held = {field: set(tokens.split()) for field in FIELD_WEIGHTS if (tokens := getattr(entry, field))}
+    return sum(any(held[f].issuperset(form.tokens) for f in t.fields if f in held for form in t.forms) for t in terms)
 
 
 def admits(conditions: Sequence[Condition], entry: Entry) -> bool:

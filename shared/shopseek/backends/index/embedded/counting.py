@@ -12,13 +12,16 @@ from typing import Any
 from tantivy import Occur, Query, Searcher
 
 from ..entry import fold_value, some_variant_has
-from ..retrieval import Condition, may_vary, per_variant
+from ..retrieval import Condition, Retrieval, may_vary, per_variant
 from . import queries
 from .ledger import Ledger, Options
 from .schema import RANGES, facet_column
 
 _MOST_BUCKETS = 60_000
 _MOST_VALUES = 1_000
+
+Counts = dict[str, int]
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,20 @@ class Counter:
         failed = [number for number, options, _ in self._grids(query) if not some_variant_has(options, wanted)]
         return queries.narrowed(query, [(Occur.MustNot, queries.among("options", failed))]) if failed else query
 
-    def facet(self, query: Query, conditions: Sequence[Condition], facet: str) -> dict[str, int]:
+    def summary(self, matches: Query, retrieval: Retrieval) -> tuple[dict[str, Counts], dict[str, Span]]:
+        """Each facet under every condition but its own."""
+        facets, ranges = {}, {}
+        for facet in retrieval.facets:
+            conditions = retrieval.scope + tuple(
+                condition for condition in retrieval.ticked if condition.facet != facet
+            )
+            counted = self.restrict(matches, conditions)
+            facets[facet] = self._facet(counted, conditions, facet)
+            if span := self._range(counted, facet):
+                ranges[facet] = span
+        return facets, ranges
+
+    def _facet(self, query: Query, conditions: Sequence[Condition], facet: str) -> dict[str, int]:
         """`query` is already restricted to `conditions`."""
         buckets = self._buckets(query, f"facets.{facet_column(facet)}", _MOST_VALUES)
         counts = {str(bucket["key"])[1:]: int(bucket["doc_count"]) for bucket in buckets}
@@ -46,7 +62,7 @@ class Counter:
                         counts[spelled[value]] -= products
         return _merged(counts)
 
-    def range(self, query: Query, facet: str) -> tuple[float, float] | None:
+    def _range(self, query: Query, facet: str) -> tuple[float, float] | None:
         if facet not in RANGES:
             return None
         stats = self.searcher.aggregate(query, {"range": {"stats": {"field": facet}}})["range"]

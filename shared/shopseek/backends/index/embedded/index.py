@@ -124,35 +124,29 @@ class EmbeddedIndex:
         matches = Query.boolean_query([(Occur.Should, words), (Occur.Should, invitation)]) if guests else words
 
         if retrieval.sort == "relevance":
-            narrowed = guests and (ticked or retrieval.also)  # neighbours are already within the scope
-            invited = (
-                _rows(searcher, counter.restrict(invitation, scope + ticked), len(guests))[0] if narrowed else guests
+            # The guests are set apart here and not in the query: a set of rows costs tantivy more than the words do.
+            if guests and (ticked or retrieval.also):  # neighbours are already within the scope
+                guests = sorted(_rows(searcher, counter.restrict(invitation, scope + ticked), len(guests))[0])
+            rows, count = _best(searcher, counter.restrict(words, scope + ticked), retrieval, len(guests))
+            rows = [row for row in rows if row not in guests][: retrieval.depth]
+            entries = self._ledger.entries([*guests, *rows])
+            invited = [entries[row] for row in guests if row in entries]
+            total = count + sum(
+                not browsing and not 0 < retrieval.minimum <= terms_in(e, retrieval.terms) for e in invited
             )
-            others = queries.narrowed(words, [(Occur.MustNot, invitation)]) if guests else words
-            rows, total = _best(searcher, counter.restrict(others, scope + ticked), retrieval)
+            recount = bool(ticked)
         else:
-            invited, query = [], counter.restrict(matches, scope + ticked)
-            rows, total = _rows(searcher, query, retrieval.depth, f"by_{retrieval.sort}")
+            rows, count = _rows(
+                searcher, counter.restrict(matches, scope + ticked), retrieval.depth, f"by_{retrieval.sort}"
+            )
+            entries, invited, total, recount = self._ledger.entries(rows), [], count, bool(ticked or guests)
 
-        facets, ranges = {}, {}
-        for facet in retrieval.facets:
-            conditions = scope + tuple(condition for condition in ticked if condition.facet != facet)
-            counted = counter.restrict(matches, conditions)
-            facets[facet] = counter.facet(counted, conditions, facet)
-            if span := counter.range(counted, facet):
-                ranges[facet] = span
-
-        entries = self._ledger.entries([*invited, *rows])
-        if ticked or (guests and retrieval.sort != "relevance"):
-            worded = _count(searcher, counter.restrict(words, scope))
-        else:
-            guests_worded = (terms_in(entries[row], retrieval.terms) for row in invited if row in entries)
-            worded = total + sum(browsing or (0 < retrieval.minimum <= found) for found in guests_worded)
+        facets, ranges = counter.summary(matches, retrieval)
         return MatchSet(
-            total=total + len(invited),
-            worded=worded,
+            total=total,
+            worded=_rows(searcher, counter.restrict(words, scope), 0, "row")[1] if recount else count,
             entries=[entries[row] for row in rows if row in entries],
-            invited=[entries[row] for row in sorted(invited) if row in entries],
+            invited=invited,
             closeness={entry.id: closeness[row] for row, entry in entries.items() if row in closeness},
             facets=facets,
             ranges=ranges,
@@ -172,8 +166,7 @@ class EmbeddedIndex:
                 break
         nearest = list(found)[: near.size]
         if near.by_meaning_alone and nearest and retrieval.terms:
-            wordless = [(Occur.MustNot, queries.worded(retrieval.terms, 1))]
-            nearest = _rows(counter.searcher, queries.narrowed(queries.among("row", nearest), wordless), near.size)[0]
+            nearest = [row for row, e in self._ledger.entries(nearest).items() if not terms_in(e, retrieval.terms)]
         return {row: found[row] for row in nearest}
 
     def _searcher(self) -> Searcher:
@@ -193,19 +186,15 @@ class EmbeddedIndex:
             return table
 
 
-def _best(searcher: Searcher, query: Query, retrieval: Retrieval) -> tuple[list[int], int]:
+def _best(searcher: Searcher, query: Query, retrieval: Retrieval, spare: int) -> tuple[list[int], int]:
     if retrieval.terms or retrieval.near:
-        return _rows(searcher, queries.narrowed(query, queries.extras(retrieval)), retrieval.depth)
+        return _rows(searcher, queries.narrowed(query, queries.extras(retrieval)), retrieval.depth + spare)
     # tantivy cannot add a score to a stored number, so when browsing a fixed few favoured products simply go first.
-    rows, total = _rows(searcher, query, retrieval.depth, "by_relevance")
+    rows, total = _rows(searcher, query, retrieval.depth + spare, "by_relevance")
     if retrieval.favours:
         favoured = queries.narrowed(query, [queries.required(queries.among("labels", list(retrieval.favours)))])
-        rows = list(dict.fromkeys([*_rows(searcher, favoured, _FAVOURED, "by_relevance")[0], *rows]))[: retrieval.depth]
+        rows = list(dict.fromkeys([*_rows(searcher, favoured, _FAVOURED, "by_relevance")[0], *rows]))
     return rows, total
-
-
-def _count(searcher: Searcher, query: Query) -> int:
-    return _rows(searcher, query, 0, "row")[1]
 
 
 def _rows(searcher: Searcher, query: Query, depth: int, order_by: str | None = None) -> tuple[list[int], int]:

@@ -30,7 +30,8 @@ def conditions(given: Iterable[Condition]) -> list[Clause]:
             bounds = float("-inf" if low is None else low), float("inf" if high is None else high)
             clauses.append(required(Query.range_query(SCHEMA, condition.facet, FieldType.Float, *bounds)))
         else:
-            query = among("labels", condition.labels())
+            labels = condition.labels()
+            query = _token("labels", labels[0]) if len(labels) == 1 else among("labels", labels)
             clauses.append((Occur.MustNot, query) if condition.negated else required(query))
     return clauses
 

@@ -11,7 +11,7 @@ import numpy as np
 import simsimd
 from numpy.typing import NDArray
 
-_SHORTLIST_FROM, _SHORTLIST, _SHORTLIST_SHARE = 20_000, 1_000, 0.004
+_SHORTLIST_FROM, _SHORTLIST, _SHORTLIST_SHARE = 20_000, 600, 0.004
 _SAMPLE_STEP = 16
 
 Int8s = NDArray[np.int8]
