@@ -1,7 +1,7 @@
 """From a new process to a function's first answer, against importing the libraries that it loaded and nothing else.
 
 The backends are moto and a real OpenSearch node, holding the whole catalog. Figures are the process's own CPU time, the
-least of five runs, so moto's slowness is left out, and so is the network's.
+least of three runs, so moto's slowness is left out, and so is the network's.
 """
 
 import json
@@ -75,7 +75,7 @@ def run(data: Dataset) -> None:
 def _row(function: str, environment: dict[str, str]) -> list[str]:
     event = servers.ROOT / "events" / function / f"{_FIRST_EVENTS[function]}.json"
     answers, imports = [], []
-    for _ in range(5):
+    for _ in range(3):
         answers.append(_measured(_ANSWER, [function, str(event)], environment))
         libraries = [name for name in answers[-1]["modules"] if not name.startswith(("shopseek", "__"))]
         imports.append(_measured(_IMPORT, libraries, environment))

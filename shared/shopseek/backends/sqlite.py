@@ -76,4 +76,5 @@ class Database:
             self.path, timeout=_LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False
         )
         connection.execute(f"PRAGMA mmap_size={self._mapped_bytes}")
+        connection.execute("PRAGMA wal_autocheckpoint=4000")  # pages; the request that checkpoints waits for the disk
         return connection

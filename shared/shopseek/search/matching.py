@@ -8,8 +8,9 @@ Only when full matches are scarce is the query relaxed: half of the terms will d
 Nothing here looks at the page, the sort or what is ticked, so those never change the set.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from ..backends.index import Index
@@ -19,6 +20,7 @@ from ..query.lexicon import Lexicon
 from ..query.query import Preference, Query
 from ..ranking.rules import Merchandising
 from ..ranking.signals import Signals
+from ..steps import meanwhile
 from .request import SearchRequest, facet_named
 
 WINDOW = 100  # how many matches are ranked by the library; deeper pages keep the engine's order
@@ -78,33 +80,35 @@ def by_words(
     near = Near(vector, _NEIGHBOURS, floor) if vector and query.meaningful else None
     base = replace(base, terms=query.terms, hints=query.hints, favours={**_favours(query), **base.favours})
     known = [term.text for term in query.terms if any(lexicon.has(form.tokens) for form in term.forms)]
-    findable = len(known)
+    window = WINDOW if wide else NARROW_WINDOW
+    half = replace(base, minimum=max((len(known) + 1) // 2, 1), near=near, depth=max(end, window))
+    every_term = replace(base, minimum=len(query.terms))
+    if known and all(len(text) < 2 or (text.isdigit() and len(text) < 4) for text in known):  # a stray "1" is no match
+        return Matches(index.retrieve(replace(every_term, near=near)))
 
-    strict = None
-    if findable == len(query.terms) or not lexicon.size:
-        every_term = replace(base, minimum=len(query.terms))
-        alone = near._replace(floor=floor + _BY_MEANING_ALONE, by_meaning_alone=True) if near else None
-        alone = None if query.has_code else alone
-        # A long query in a large catalog is usually relaxed, and then its neighbours would be looked for twice.
-        words_first = alone and len(query.terms) > 2 and lexicon.size > _LARGE_CATALOG
+    strict: MatchSet | None = None
+    relaxed: Callable[[], MatchSet] = partial(index.retrieve, half)
+    if len(known) == len(query.terms) or not lexicon.size:
+        alone = (
+            near._replace(floor=floor + _BY_MEANING_ALONE, by_meaning_alone=True)
+            if near and not query.has_code
+            else None
+        )
+        # A long query in a large catalog is usually relaxed. Across a network both sets are asked for at once; here,
+        # the strict set's neighbours are left until it is known that they are wanted.
+        doubtful = len(query.terms) > 2 and lexicon.size > _LARGE_CATALOG
+        words_first = doubtful and alone and not index.remote
+        relaxed = meanwhile(relaxed) if doubtful and index.remote else relaxed
         strict = index.retrieve(every_term if words_first else replace(every_term, near=alone))
         if strict.worded >= _enough(query, lexicon):
             strict = index.retrieve(replace(every_term, near=alone)) if words_first else strict
             return Matches(strict, full=_preferred(index, every_term, query, strict))
 
-    if known and all(len(text) < 2 or (text.isdigit() and len(text) < 4) for text in known):
-        return Matches(
-            strict or index.retrieve(replace(base, minimum=len(query.terms), near=near))
-        )  # a stray "1" is no match
-    window = WINDOW if wide else NARROW_WINDOW
-    base = replace(base, depth=max(end, window))
-    minimum = max((findable + 1) // 2, 1)
-    found = index.retrieve(replace(base, minimum=minimum, near=near))
-    if not found.worded and minimum > 1:
-        found = index.retrieve(replace(base, minimum=1, near=near))
-    return Matches(
-        found, relaxed=True, window=window, full=strict.entries if strict and base.sort == "relevance" else ()
-    )
+    found = relaxed()
+    if not found.worded and half.minimum > 1:
+        found = index.retrieve(replace(half, minimum=1))
+    full = strict.entries if strict and base.sort == "relevance" else ()
+    return Matches(found, relaxed=True, window=window, full=full)
 
 
 def by_vector(index: Index, base: Retrieval, near: Near) -> Matches:

@@ -29,6 +29,10 @@ class Index(Protocol):
     def name(self) -> str: ...
 
     @property
+    def remote(self) -> bool:
+        """Whether a call crosses the network."""
+
+    @property
     def recipe(self) -> Recipe: ...
 
     def retrieve(self, retrieval: Retrieval) -> MatchSet: ...

@@ -128,6 +128,13 @@ def may_vary(facet: str) -> bool:
     return facet == "in_stock" or facet.startswith("attributes.")
 
 
+def has_enough_terms(entry: Entry, retrieval: Retrieval) -> bool:
+    """Whether it is in the match set by its words, as every product is when browsing."""
+    if not retrieval.terms:
+        return not retrieval.near
+    return terms_in(entry, retrieval.terms) >= max(1, min(retrieval.minimum, len(retrieval.terms)))
+
+
 def terms_in(entry: Entry, terms: Iterable[Term]) -> int:
     """How many of the terms the product has."""
     held = {field: set(tokens.split()) for field in FIELD_WEIGHTS if (tokens := getattr(entry, field))}

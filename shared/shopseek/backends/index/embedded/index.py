@@ -19,7 +19,7 @@ from ....errors import Unavailable, UnreadableData
 from ...blobs.folder import write_atomically
 from .. import Recipe
 from ..entry import Document, Entry
-from ..retrieval import MatchSet, Near, Retrieval, terms_in
+from ..retrieval import MatchSet, Near, Retrieval, has_enough_terms, terms_in
 from . import queries, schema
 from .counting import Counter
 from .failures import DAMAGED, damage_named, engine_errors, refused
@@ -37,6 +37,8 @@ log = logging.getLogger(__name__)
 
 
 class EmbeddedIndex:
+    remote = False
+
     def __init__(self, folder: Path) -> None:
         self.name = folder.name
         with engine_errors(), damage_named():
@@ -131,9 +133,7 @@ class EmbeddedIndex:
             rows = [row for row in rows if row not in guests][: retrieval.depth]
             entries = self._ledger.entries([*guests, *rows])
             invited = [entries[row] for row in guests if row in entries]
-            total = count + sum(
-                not browsing and not 0 < retrieval.minimum <= terms_in(e, retrieval.terms) for e in invited
-            )
+            total = count + sum(not has_enough_terms(entry, retrieval) for entry in invited)
             recount = bool(ticked)
         else:
             rows, count = _rows(

@@ -20,6 +20,8 @@ _BULK_BYTES = 5_000_000  # the smallest managed instances take 10 MB a request
 
 
 class OpenSearchIndex:
+    remote = True
+
     def __init__(self, cluster: Cluster, index: str, name: str, recipe: Recipe) -> None:
         self.name, self.recipe = name, recipe
         self._cluster, self._path = cluster, f"/{index}"

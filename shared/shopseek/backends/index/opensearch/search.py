@@ -19,7 +19,7 @@ import msgspec
 
 from ....errors import Unavailable
 from ..entry import Entry, decode_entry
-from ..retrieval import SORT_KEYS, MatchSet, Near, Retrieval, Term
+from ..retrieval import SORT_KEYS, MatchSet, Near, Retrieval, Term, has_enough_terms
 from . import facets
 from .clauses import A_PRODUCT, admitting, all_of, any_of, constant, having, meeting, scoring, unwanted
 from .cluster import Json
@@ -82,7 +82,8 @@ def request_for(retrieval: Retrieval) -> Json:
     if retrieval.ticked:
         request["post_filter"] = all_of(admitting(retrieval.ticked, retrieval.scope))
     request["aggs"] = facets.aggregations(retrieval)
-    if retrieval.near or retrieval.ticked or retrieval.also:
+    # Otherwise all that matched without the words comes back among the hits, and is counted from them.
+    if retrieval.ticked or (retrieval.sort != "relevance" and (retrieval.near or retrieval.also)):
         worded = _enough([having(term) for term in retrieval.terms], retrieval.minimum)
         request["aggs"]["worded"] = {"filter": all_of([]) if _browsing(retrieval) else worded}
     return request
@@ -93,9 +94,10 @@ def match_set_of(reply: Reply, retrieval: Retrieval) -> MatchSet:
     scores = [float(hit.sort[0] or 0) for hit in hits] if retrieval.sort == "relevance" else []
     invited = [hit.entry for hit, score in zip(hits, scores, strict=False) if score >= _ALSO]
     scored = zip(invited, scores, strict=False)
+    worded = reply.aggregations.get("worded")
     return MatchSet(
         total=total,
-        worded=reply.aggregations.get("worded", {"doc_count": total})["doc_count"],
+        worded=worded["doc_count"] if worded else total - sum(not has_enough_terms(e, retrieval) for e in invited),
         entries=[hit.entry for hit in hits[len(invited) : len(invited) + retrieval.depth]],
         invited=invited,
         closeness={entry.id: min(2 * score / _NEIGHBOUR - 1, 1.0) for entry, score in scored if score > 2 * _ALSO},
