@@ -92,13 +92,11 @@ class Interpreter:
     def _completions(self, text: str) -> list[str]:
         """Of the last word; first those that follow the word before it in some name."""
         words = self.analyser.words(text)
-        found = (
-            self.lexicon.completions(words[-1].text, 4 * _COMPLETIONS) if words and words[-1].end == len(text) else []
-        )
-        before = words[-2].token if len(words) > 1 else ""
-        return sorted(found, key=lambda word: not self.lexicon.together(before, self.analyser.stem(word)))[
-            :_COMPLETIONS
-        ]
+        if not words or words[-1].end < len(text):
+            return []
+        before, stem = words[-2].token if len(words) > 1 else "", self.analyser.stem
+        found = self.lexicon.completions(words[-1].text, 4 * _COMPLETIONS)
+        return sorted(found, key=lambda word: not self.lexicon.together(before, stem(word)))[:_COMPLETIONS]
 
     def _spell(self, text: str, completions: list[str]) -> Spelling:
         words = self.analyser.words(text)[: limits.QUERY_TERMS]

@@ -80,35 +80,25 @@ def by_words(
     near = Near(vector, _NEIGHBOURS, floor) if vector and query.meaningful else None
     base = replace(base, terms=query.terms, hints=query.hints, favours={**_favours(query), **base.favours})
     known = [term.text for term in query.terms if any(lexicon.has(form.tokens) for form in term.forms)]
-    window = WINDOW if wide else NARROW_WINDOW
-    half = replace(base, minimum=max((len(known) + 1) // 2, 1), near=near, depth=max(end, window))
     every_term = replace(base, minimum=len(query.terms))
     if known and all(len(text) < 2 or (text.isdigit() and len(text) < 4) for text in known):  # a stray "1" is no match
         return Matches(index.retrieve(replace(every_term, near=near)))
 
-    strict: MatchSet | None = None
+    window = WINDOW if wide else NARROW_WINDOW
+    half = replace(base, minimum=max((len(known) + 1) // 2, 1), near=near, depth=max(end, window))
     relaxed: Callable[[], MatchSet] = partial(index.retrieve, half)
+    strict = MatchSet()
     if len(known) == len(query.terms) or not lexicon.size:
-        alone = (
-            near._replace(floor=floor + _BY_MEANING_ALONE, by_meaning_alone=True)
-            if near and not query.has_code
-            else None
-        )
-        # A long query in a large catalog is usually relaxed. Across a network both sets are asked for at once; here,
-        # the strict set's neighbours are left until it is known that they are wanted.
-        doubtful = len(query.terms) > 2 and lexicon.size > _LARGE_CATALOG
-        words_first = doubtful and alone and not index.remote
-        relaxed = meanwhile(relaxed) if doubtful and index.remote else relaxed
-        strict = index.retrieve(every_term if words_first else replace(every_term, near=alone))
+        if index.remote and _usually_relaxed(query, lexicon):
+            relaxed = meanwhile(relaxed)
+        strict = _strict(index, every_term, query, lexicon, near)
         if strict.worded >= _enough(query, lexicon):
-            strict = index.retrieve(replace(every_term, near=alone)) if words_first else strict
             return Matches(strict, full=_preferred(index, every_term, query, strict))
 
     found = relaxed()
     if not found.worded and half.minimum > 1:
         found = index.retrieve(replace(half, minimum=1))
-    full = strict.entries if strict and base.sort == "relevance" else ()
-    return Matches(found, relaxed=True, window=window, full=full)
+    return Matches(found, relaxed=True, window=window, full=strict.entries if base.sort == "relevance" else ())
 
 
 def by_vector(index: Index, base: Retrieval, near: Near) -> Matches:
@@ -126,6 +116,21 @@ def around(vector: bytes, floor: float) -> Near:
 def given(index: Index, ids: Sequence[str], rules: Merchandising) -> Matches:
     entries = [entry for entry in index.get(ids).values() if entry.id not in rules.hidden]
     return Matches(MatchSet(total=len(entries), invited=entries))
+
+
+def _strict(index: Index, every_term: Retrieval, query: Query, lexicon: Lexicon, near: Near | None) -> MatchSet:
+    if not near or query.has_code:
+        return index.retrieve(every_term)
+    words_first = not index.remote and _usually_relaxed(query, lexicon)  # a second call costs less than a wasted scan
+    if words_first and (found := index.retrieve(every_term)).worded < _enough(query, lexicon):
+        return found
+    alone = near._replace(floor=near.floor + _BY_MEANING_ALONE, by_meaning_alone=True)
+    return index.retrieve(replace(every_term, near=alone))
+
+
+def _usually_relaxed(query: Query, lexicon: Lexicon) -> bool:
+    """A guess that saves work and never changes the result."""
+    return len(query.terms) > 2 and lexicon.size > _LARGE_CATALOG
 
 
 def _preferred(index: Index, strict: Retrieval, query: Query, found: MatchSet) -> list[Entry]:

@@ -119,7 +119,8 @@ class Pipeline:
         elif like:
             matches = matching.by_vector(index, base, like)
         else:
-            wide = bool(signals.taste or reader.model or query.preferences or rules.boosted or variant != LIVE)
+            learning = reader.model or variant.model is not None  # serving a model, or training or judging one
+            wide = bool(learning or signals.taste or query.preferences or rules.boosted)
             matches = matching.by_words(index, base, query, lexicon, vector, floor, end=request.end, wide=wide)
 
         ranker: formula.Ranker = partial(formula.by_vector if like else formula.by_words_and_meaning, weights)
