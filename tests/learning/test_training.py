@@ -12,6 +12,7 @@ import pytest
 from click.testing import CliRunner
 
 from shopseek.cli import main
+from shopseek.learning.judgments import read_judgments
 from shopseek.learning.lambdamart import forest_of
 from shopseek.learning.schedule import retrain
 from shopseek.search.request import SearchRequest
@@ -150,6 +151,13 @@ def test_unusable_judgments_are_refused_with_the_cause(api, tmp_path, content, c
     (file := tmp_path / "judgments.csv").write_text(content)
     result = shopseek(tmp_path, "train", "--judgments", file)
     assert (result.exit_code, cause in result.stderr) == (1, True), result.stderr
+
+
+def test_spellings_of_one_query_are_judged_together(tmp_path):
+    (file := tmp_path / "judgments.csv").write_text(
+        "query,product_id,grade\nRed Lamp,a,2\nred  lamp,a,1\nRED LAMP,b,1\n"
+    )
+    assert read_judgments(file) == {"Red Lamp": {"a": 1.5, "b": 1}}
 
 
 def test_rerank_orders_the_callers_own_list(api):

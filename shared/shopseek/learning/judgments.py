@@ -5,6 +5,7 @@ from pathlib import Path
 from ..errors import InvalidInput
 from ..files import DataFile, ReadOptions, Row, column_key
 from ..limits import QUERY_CHARACTERS
+from ..query.folding import fold
 
 Judgments = dict[str, dict[str, float]]  # query: product id: grade, where 0 is irrelevant
 
@@ -15,11 +16,13 @@ def read_judgments(path: Path, options: ReadOptions | None = None) -> Judgments:
     """A pair that is judged twice gets its mean grade. One bad row refuses the file, or figures would quietly shift."""
     file = DataFile(path, known=lambda name: column_key(name) in _COLUMNS, options=options)
     grades: dict[str, dict[str, list[float]]] = {}
+    spellings: dict[str, str] = {}
     for row in file:
         try:
             query, product_id, grade = _judgment(file, row)
         except (InvalidInput, ValueError) as error:
             raise InvalidInput(f"line {row.line}: {error}", path.name) from None
+        query = spellings.setdefault(" ".join(fold(query).split()), query)  # "Laptop" and "laptop" are one search
         grades.setdefault(query, {}).setdefault(product_id, []).append(grade)
     judgments = {q: {id: sum(given) / len(given) for id, given in by_id.items()} for q, by_id in grades.items()}
     if not (useful := {query: by_id for query, by_id in judgments.items() if any(by_id.values())}):
