@@ -1,7 +1,9 @@
 """What routes ask for by annotation. They are `async` so that FastAPI does not spend a thread on each."""
 
+import asyncio
 from collections.abc import Callable
 from typing import Annotated, TypeVar
+from weakref import WeakKeyDictionary
 
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
@@ -11,6 +13,7 @@ from shopseek.access import Caller
 from shopseek.shop import Shop
 
 T = TypeVar("T")
+_turns: WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Lock] = WeakKeyDictionary()
 _bearer = HTTPBearer(auto_error=False, description="The admin key, or a shopper's token.")
 
 
@@ -36,4 +39,9 @@ ADMIN_ONLY = [Depends(_admin)]
 
 async def briefly(shop: Shop, work: Callable[[], T]) -> T:
     """A few milliseconds of work in this process runs on the event loop: a thread would cost more and gain nothing."""
-    return work() if shop.settings.self_contained else await run_in_threadpool(work)
+    if not shop.settings.self_contained:
+        return await run_in_threadpool(work)
+    # One at a time, with a turn of the loop between: it accepts only one new connection a turn, and those would starve.
+    async with _turns.setdefault(asyncio.get_running_loop(), asyncio.Lock()):
+        await asyncio.sleep(0)
+        return work()
