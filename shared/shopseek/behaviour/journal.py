@@ -63,10 +63,6 @@ class Followed:
         return [action for action in self.actions if action.type == "click"]
 
     @property
-    def carts(self) -> list[Action]:
-        return [action for action in self.actions if action.type == "cart"]
-
-    @property
     def purchases(self) -> list[Action]:
         return [action for action in self.actions if action.type == "purchase"]
 

@@ -18,6 +18,7 @@ import msgspec
 
 from ..backends.index.entry import fold_value
 from ..catalog import enrichment
+from ..catalog.facets import is_within
 from ..catalog.product import CATEGORY_SEPARATOR, Product, PublicProduct, category_path
 from ..errors import NewerFormat, Unavailable, UnreadableData
 from . import days, listing, nightly, trends
@@ -156,9 +157,7 @@ class Trending:
 
 
 def _is_within(path: str | None, wanted: str) -> bool:
-    """`wanted` is a path, or the name of one level."""
-    gap = CATEGORY_SEPARATOR
-    return not wanted or f"{gap}{wanted}{gap}" in f"{gap}{fold_value(path or '')}{gap}"
+    return not wanted or is_within(path or "", wanted)
 
 
 def _trending_product(product: Product, trend: Rising, edits: Edits) -> TrendingProduct:

@@ -9,7 +9,8 @@ from pydantic import Field, StringConstraints, model_validator
 
 from ..backends.index.entry import Entry, fold_value
 from ..backends.index.retrieval import AnyOf, admits
-from ..catalog.product import CATEGORY_SEPARATOR, Id, Model, Moment, category_path
+from ..catalog.facets import is_within
+from ..catalog.product import Id, Model, Moment
 from ..query.analysis import Analyser
 from ..query.lexicon import Lexicon
 
@@ -92,7 +93,7 @@ class Rulebook:
             rule
             for rule, key in self._rules
             if (not rule.query or any(key == k or (rule.match == "contains" and key in k) for k in keys))
-            and (not rule.category or any(_within(category, rule.category) for category in categories))
+            and (not rule.category or any(is_within(category, rule.category) for category in categories))
             and rule.in_force(now)
         ]
         hidden = tuple(id for rule in rules for id in rule.hide)
@@ -108,10 +109,3 @@ class Rulebook:
 
     def _key(self, text: str) -> str:
         return f" {' '.join(self._analyser.tokens(text)) or fold_value(text)} "
-
-
-def _within(path: str, category: str) -> bool:
-    def padded(text: str) -> str:
-        return f"{CATEGORY_SEPARATOR}{fold_value(category_path(text))}{CATEGORY_SEPARATOR}"
-
-    return padded(category) in padded(path)
