@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 demo: .venv/.installed  ## Serve a fictional shop on http://127.0.0.1:8000
 	$(BIN)/shopseek demo
 
-test: .venv/.installed-dev  ## Tests that need Java, Chromium or npm packages skip without them, and say so
+test: .venv/.installed-dev node_modules/.installed  ## Tests that need Java, Chromium or npm skip without them, and say so
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not images"
 
 test-images: .venv/.installed-dev  ## Replay each container image's install steps and invoke its handler
@@ -23,6 +23,10 @@ opensearch:  ## A real OpenSearch node on loopback; needs Java 17 and Maven
 
 benchmarks: .venv/.installed-benchmarks
 	$(BIN)/python -m benchmarks --help
+
+# The browser tests' packages. Without npm this does nothing, and those tests skip.
+node_modules/.installed: package.json
+	@if command -v npm >/dev/null; then npm install --no-audit --no-fund --loglevel=error && touch $@; fi
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Shopseek needs Python 3.11 or later: try make PYTHON=python3.12")'

@@ -1,6 +1,7 @@
 """Every test runs with dummy AWS credentials, no metadata service and none of the developer's own settings."""
 
 import os
+import re
 
 import pytest
 from hypothesis import settings
@@ -23,6 +24,21 @@ os.environ.update(
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_make_parametrize_id(val):
+    """A parameter's first words, in place of `fields3` or a line of escapes. Give binary content an id of its own."""
+    if isinstance(val, bytes):
+        val = val.decode("ascii", "ignore")
+    if isinstance(val, dict | list | tuple | set):
+        parts = [part for item in val.items() for part in item] if isinstance(val, dict) else val
+        parts = sorted(val) if isinstance(val, set) else parts  # each xdist worker has its own hash order
+        val = " ".join(filter(None, map(_described, parts)))
+    return " ".join(re.findall(r"[!-Z^-~]+", val))[:50] or None if isinstance(val, str) else None
+
+
+def _described(part):
+    return str(part) if isinstance(part, int | float | None) else pytest_make_parametrize_id(part)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -37,29 +37,29 @@ def read(tmp_path_factory):
     return read
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        CLEAN,
-        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
-        gzip.compress(CLEAN.encode("utf-16")),
-        CLEAN.replace("\n", "\r\n"),
-        CLEAN.replace("\n", "\r"),
-        "code;name\n007;Café, large\n;\n008;Mug",
-        "sep=|\ncode|name\n007|Café, large\n008|Mug\n",
-        "code\tname\n007\tCafé, large\n008\tMug\nTotal\t2\n",
-        "Cups, mugs, and more\nExported,today\n\n" + CLEAN,
-        '"code", "name" \n"007", "Café, large" \n"008", "Mug" \n',
-        "\n".join(LINES),
-        json.dumps(ROWS),
-        json.dumps({"total": 2, "data": {"cups": ROWS}}, indent=2),
-        '{"cups": [\n' + ",\n".join(LINES) + "\n]}",
-        "// cups\n[" + ",".join(LINES) + ",]",
-        "\n".join(json.dumps(row, indent=1) for row in ROWS),
-        FEED,
-        ('\n<?xml version="1.0" encoding="ISO-8859-1"?>' + FEED).encode("latin-1"),
-    ],
-)
+SAVED = {
+    "clean": CLEAN,
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")},
+    "gzip": gzip.compress(CLEAN.encode("utf-16"), mtime=0),
+    "CRLF": CLEAN.replace("\n", "\r\n"),
+    "CR": CLEAN.replace("\n", "\r"),
+    "semicolons": "code;name\n007;Café, large\n;\n008;Mug",
+    "declared separator": "sep=|\ncode|name\n007|Café, large\n008|Mug\n",
+    "tabs and a total": "code\tname\n007\tCafé, large\n008\tMug\nTotal\t2\n",
+    "title above the header": "Cups, mugs, and more\nExported,today\n\n" + CLEAN,
+    "spaces around quotes": '"code", "name" \n"007", "Café, large" \n"008", "Mug" \n',
+    "JSON Lines": "\n".join(LINES),
+    "JSON array": json.dumps(ROWS),
+    "nested JSON": json.dumps({"total": 2, "data": {"cups": ROWS}}, indent=2),
+    "JSON with a record a line": '{"cups": [\n' + ",\n".join(LINES) + "\n]}",
+    "JSON with a comment and a trailing comma": "// cups\n[" + ",".join(LINES) + ",]",
+    "indented JSON Lines": "\n".join(json.dumps(row, indent=1) for row in ROWS),
+    "XML": FEED,
+    "XML in Latin-1": ('\n<?xml version="1.0" encoding="ISO-8859-1"?>' + FEED).encode("latin-1"),
+}
+
+
+@pytest.mark.parametrize("content", SAVED.values(), ids=SAVED)
 def test_the_same_rows_however_saved(read, content):
     assert [(row.values, row.problem) for row in read(content)] == [(row, None) for row in ROWS]
 
@@ -104,22 +104,22 @@ def test_a_fault_in_one_row_stays_in_that_row(read, content):
     assert [bool(row.problem) for row in read(content)] == [False, True, False]
 
 
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        (gzip.compress(CLEAN.encode())[:-6], "gzip"),
-        (json.dumps(ROWS)[:-1], "cut short"),
-        ("\n".join(LINES)[:-4], "line 2.*cut short"),
-        (FEED[:-6], "cut short"),
-        ('code,name\n1,a\n2,"b\n', "line 3: a quote"),
-        ('code,name\n1,"a\n2,b\n3,"c"\n', "line 2: a quote"),
-        ('<!DOCTYPE r [<!ENTITY a "aaa">]><r><item><name>&a;</name></item></r>', "never expanded"),
-        ("[" * 5000, "nested"),
-        (b"PK\x03\x04 not a workbook", "xlsx"),
-        ("name\nCafé ".encode() + b"th\xe9\n", "line 2.*not UTF-8"),
-        ("name\nCafé\n".encode() + b"Th\xe9\n", "line 3.*not UTF-8"),
-    ],
-)
+IN_DOUBT = {
+    "truncated gzip": (gzip.compress(CLEAN.encode(), mtime=0)[:-6], "gzip"),
+    "truncated JSON": (json.dumps(ROWS)[:-1], "cut short"),
+    "truncated JSON Lines": ("\n".join(LINES)[:-4], "line 2.*cut short"),
+    "truncated XML": (FEED[:-6], "cut short"),
+    "quote left open at the end": ('code,name\n1,a\n2,"b\n', "line 3: a quote"),
+    "quote left open in the middle": ('code,name\n1,"a\n2,b\n3,"c"\n', "line 2: a quote"),
+    "XML entity": ('<!DOCTYPE r [<!ENTITY a "aaa">]><r><item><name>&a;</name></item></r>', "never expanded"),
+    "deep JSON": ("[" * 5000, "nested"),
+    "zip that is no workbook": (b"PK\x03\x04 not a workbook", "xlsx"),
+    "two encodings in a line": ("name\nCafé ".encode() + b"th\xe9\n", "line 2.*not UTF-8"),
+    "two encodings in a file": ("name\nCafé\n".encode() + b"Th\xe9\n", "line 3.*not UTF-8"),
+}
+
+
+@pytest.mark.parametrize(("content", "cause"), IN_DOUBT.values(), ids=IN_DOUBT)
 def test_a_file_in_doubt_is_refused_with_the_cause(read, content, cause):
     with pytest.raises(UnreadableFile, match=cause):
         read(content)
