@@ -17,6 +17,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 opensearch:  ## A real OpenSearch node on loopback; needs Java 17 and Maven
 	infra/opensearch/start

@@ -9,8 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from shopseek.catalog.product import Product
 from shopseek.learning.judgments import Judgments, read_judgments
+from shopseek.model.product import Product
 from shopseek.settings import Settings
 from shopseek.shop import Shop
 

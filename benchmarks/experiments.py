@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from statistics import fmean, median
 
-from shopseek.behaviour.events import Action, Search
-from shopseek.behaviour.journal import Followed
+from shopseek.events.journal import AttributedSearch
+from shopseek.experiments.experiments import Experiment, Treatment
+from shopseek.experiments.reports import Tally
+from shopseek.experiments.trials import TREATMENT, LoggedTrial, arm_of, team_draft
 from shopseek.learning.evaluation import Metrics
-from shopseek.learning.experiments import Experiment, Treatment
-from shopseek.learning.reports import Tally
-from shopseek.learning.trials import TREATMENT, Trial, arm_of, team_draft
+from shopseek.model.events import Action, Search
 from shopseek.search.request import Mode, SearchRequest
 from shopseek.steps import Steps
 
@@ -59,14 +59,16 @@ def _until_verdict(id: str, method: str, data: Dataset, control: Pages, treatmen
     tally, visits = Tally(experiment), _visits(experiment, data, control, treatment)
     for day in range(1, days + 1):
         for _ in range(_SHOPPERS_A_DAY):
-            for followed in next(visits):
-                tally.add(followed)
+            for attributed in next(visits):
+                tally.add(attributed)
         if (verdict := tally.report().verdict) != "undecided":
             return verdict, day * _SHOPPERS_A_DAY
     return "undecided", days * _SHOPPERS_A_DAY
 
 
-def _visits(experiment: Experiment, data: Dataset, control: Pages, treatment: Pages) -> Iterator[list[Followed]]:
+def _visits(
+    experiment: Experiment, data: Dataset, control: Pages, treatment: Pages
+) -> Iterator[list[AttributedSearch]]:
     """Shoppers differ in how much they search and click, which is what makes intervals per search too narrow."""
     draw, queries, top = random.Random(experiment.id), list(control), shoppers.top_grade(data.train)
     while True:
@@ -77,8 +79,8 @@ def _visits(experiment: Experiment, data: Dataset, control: Pages, treatment: Pa
                 shown = (treatment if arms == TREATMENT else control)[query]
             else:
                 shown, arms = team_draft(control[query], treatment[query], draw, str)
-            page, trial = tuple(shown[:_PAGE]), str(Trial(experiment.id, arms[:_PAGE]))
+            page, trial = tuple(shown[:_PAGE]), str(LoggedTrial(experiment.id, arms[:_PAGE]))
             clicked = shoppers.clicks(page, data.train[query], top, draw, keen)
             search = Search(at=0, session_id=visitor, query_id="", query=query, shown=page, trial=trial)
-            visit.append(Followed(search, [Action(at=0, type="click", product_id=id) for id in clicked]))
+            visit.append(AttributedSearch(search, [Action(at=0, type="click", product_id=id) for id in clicked]))
         yield visit

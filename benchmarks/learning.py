@@ -7,9 +7,9 @@ rebuild is not run, so any gain is the model's.
 import random
 
 from shopseek import limits
-from shopseek.catalog.catalog import batches
+from shopseek.batching import batches
 from shopseek.learning.evaluation import Metrics, compare, evaluate
-from shopseek.search.readers import Variant
+from shopseek.search.context import Overrides
 from shopseek.search.request import SearchRequest
 from shopseek.shop import Shop
 
@@ -23,7 +23,7 @@ def run(data: Dataset) -> None:
     with data.shop() as shop:
         _shop_around(shop, data)
         versions = [shop.trainer.from_searches(go_live=False, correct_bias=bias).version for bias in (False, True)]
-        formula, plain, corrected = (evaluate(shop.pipeline, data.test, Variant(model=v)) for v in (0, *versions))
+        formula, plain, corrected = (evaluate(shop.pipeline, data.test, Overrides(model=v)) for v in (0, *versions))
     rows = [
         ["the formula", _ndcg(formula), "", ""],
         ["trained on clicks as they are", _ndcg(plain), _gain(formula, plain), ""],

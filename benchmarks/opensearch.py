@@ -9,12 +9,12 @@ import time
 import numpy as np
 
 from shopseek.backends.index.opensearch.mapping import numbers
-from shopseek.backends.models import quantise
 from shopseek.learning.evaluation import Metrics, evaluate
-from shopseek.query.analysis import analyser_for
-from shopseek.search.readers import LIVE
+from shopseek.model.vectors import quantise
+from shopseek.search.context import LIVE
 from shopseek.search.request import SearchRequest
 from shopseek.shop import Shop
+from shopseek.text.analysis import analyser_for
 
 from . import servers
 from .dataset import Dataset, print_table

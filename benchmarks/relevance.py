@@ -9,7 +9,7 @@ import numpy as np
 import tantivy
 
 from shopseek.learning.evaluation import DEPTH, Metrics, evaluate
-from shopseek.search.readers import Variant
+from shopseek.search.context import Overrides
 from shopseek.search.request import Mode
 from shopseek.shop import Shop
 
@@ -47,7 +47,7 @@ def _systems(data: Dataset, bm25: list[float]) -> Iterator[tuple[str, list[float
 
 
 def _shopseek(shop: Shop, data: Dataset, mode: Mode) -> list[float]:
-    return [metrics.ndcg for metrics in evaluate(shop.pipeline, data.test, Variant(), mode).values()]
+    return [metrics.ndcg for metrics in evaluate(shop.pipeline, data.test, Overrides(), mode).values()]
 
 
 def _bm25(data: Dataset) -> Iterator[float]:

@@ -17,8 +17,8 @@ from urllib.parse import quote
 
 import numpy as np
 
-from shopseek.backends.index.retrieval import AnyOf, Near, Retrieval
-from shopseek.backends.models import quantise, unit_vectors
+from shopseek.model.retrieval import AnyOf, Near, Retrieval
+from shopseek.model.vectors import quantise, unit_vectors
 from shopseek.settings import Settings
 from shopseek.shop import Shop
 
@@ -90,7 +90,7 @@ def _recalls(shop: Shop, queries: list[str]) -> Iterator[tuple[str, float]]:
         for vector in vectors:
             query = unit_vectors([vector])[0]
             tenth = np.partition(admitted @ query, -10)[-10]
-            found = index.retrieve(Retrieval(near=Near(vector, 10, 0.01), scope=scope)).invited
+            found = index.retrieve(Retrieval(near=Near(vector, 10, 0.01), scope=scope)).extra_candidates
             recalls.append((unit_vectors([entry.vector for entry in found]) @ query >= tenth - 1e-5).sum() / 10)
         yield f"vector recall@10, {name}", float(np.mean(recalls))
 

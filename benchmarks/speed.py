@@ -7,8 +7,9 @@ from urllib.parse import quote
 import numpy as np
 
 from shopseek import limits
-from shopseek.catalog.catalog import batches
-from shopseek.search.readers import Variant
+from shopseek.batching import batches
+from shopseek.search.context import Overrides
+from shopseek.search.outcome import Given
 from shopseek.search.request import SearchRequest
 from shopseek.shop import Shop
 from shopseek.steps import Steps
@@ -69,7 +70,7 @@ def _cost_of_a_model(shop: Shop, data: Dataset) -> float:
 
     def milliseconds(query: str, ids: list[str], model: int) -> float:
         started = time.perf_counter()
-        shop.pipeline.run(SearchRequest(query=query), Steps(), among=ids, variant=Variant(model=model))
+        shop.pipeline.run(SearchRequest(query=query), Steps(), Given(ids), Overrides(model=model))
         return 1000 * (time.perf_counter() - started)
 
     added = []

@@ -10,30 +10,30 @@
 FROM python:3.11-slim-bookworm AS base
 WORKDIR /app
 ENV PIP_NO_CACHE_DIR=1 PIP_CONSTRAINT=constraints.txt PYTHONDONTWRITEBYTECODE=1 LAMBDA_TASK_ROOT=/app
-COPY constraints.txt ./
+COPY constraints.txt pyproject.toml infra/requirements.py ./
 ENTRYPOINT ["python", "-m", "awslambdaric"]
 
 FROM base AS package
-COPY pyproject.toml README.md LICENSE ./
+COPY README.md LICENSE ./
 COPY shared shared
 COPY functions functions
 RUN pip install --no-deps --target built .
 
 # The libraries are in stages of their own, so that a change to the code installs none of them again.
+# The names after requirements.py are extras in pyproject.toml.
 FROM base AS light-libraries
-RUN pip install awslambdaric==4.2.2 aws-lambda-powertools aws-xray-sdk boto3 fastapi mangum msgspec pyjwt \
-    pystemmer rapidfuzz
+RUN python requirements.py lambda-runtime core aws > wanted && pip install -r wanted
 
 FROM light-libraries AS search-libraries
-RUN pip install events numpy openai pyspellchecker requests safetensors
-# These three would bring gRPC and the Hugging Face client, which nothing here calls.
-RUN pip install --no-deps opensearch-py tokenizers wordllama
+RUN python requirements.py search openai opensearch-http > wanted && pip install -r wanted
+# Their dependencies would bring gRPC and the Hugging Face client, which nothing here calls.
+RUN python requirements.py opensearch static-embedder > wanted && pip install --no-deps -r wanted
 COPY infra/models models
-RUN if [ -n "$(ls models)" ]; then pip install onnxruntime pillow; fi
+RUN if [ -n "$(ls models)" ]; then python requirements.py onnx-runtime > wanted && pip install -r wanted; fi
 
 FROM search-libraries AS full-libraries
 RUN apt-get update && apt-get install --yes --no-install-recommends libgomp1 && rm -rf /var/lib/apt/lists
-RUN pip install charset-normalizer defusedxml ijson lightgbm openpyxl scipy
+RUN python requirements.py bulk > wanted && pip install -r wanted
 
 FROM light-libraries AS light
 COPY --from=package /app/built ./

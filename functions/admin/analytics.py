@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
-from shopseek.behaviour.analytics import ReportTable, as_csv
-from shopseek.behaviour.replies import SearchReport
+from shopseek.analytics.analytics import ReportTable, as_csv
+from shopseek.analytics.replies import SearchReport
 
 from ..web.dependencies import ADMIN_ONLY, TheShop
 

@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from shopseek.learning.experiments import Experiment, ExperimentList, Plan
-from shopseek.learning.reports import Report
+from shopseek.experiments.experiments import Experiment, ExperimentList, Plan
+from shopseek.experiments.reports import Report
 
 from ..web.dependencies import ADMIN_ONLY, TheShop
 

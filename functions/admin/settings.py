@@ -4,11 +4,11 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from shopseek.catalog.product import Model
-from shopseek.search.readers import Variant
-from shopseek.search.reply import Reply, SearchReply
+from shopseek.model.base import Model, Reply
+from shopseek.search.context import Overrides
+from shopseek.search.merchandising import MerchandisingSettings
+from shopseek.search.reply import SearchReply
 from shopseek.search.request import SearchRequest
-from shopseek.search.tuning import Tuning
 
 from ..web.dependencies import ADMIN_ONLY, TheShop
 
@@ -20,33 +20,33 @@ class Versions(Reply):
 
 
 class Preview(Model):
-    settings: Tuning
+    settings: MerchandisingSettings
     search: SearchRequest
 
 
 @router.get("/settings")
-def get_settings(shop: TheShop, version: Annotated[int | None, Query(ge=0, le=10**9)] = None) -> Tuning:
-    return shop.tunings.get(version)
+def get_settings(shop: TheShop, version: Annotated[int | None, Query(ge=0, le=10**9)] = None) -> MerchandisingSettings:
+    return shop.merchandising.get(version)
 
 
 @router.put("/settings")
-def put_settings(tuning: Tuning, shop: TheShop) -> Tuning:
+def put_settings(settings: MerchandisingSettings, shop: TheShop) -> MerchandisingSettings:
     """Replace them all. A part that is left out goes back to its default."""
-    return shop.tunings.save(tuning)
+    return shop.merchandising.save(settings)
 
 
 @router.patch("/settings")
-def patch_settings(tuning: Tuning, shop: TheShop) -> Tuning:
+def patch_settings(settings: MerchandisingSettings, shop: TheShop) -> MerchandisingSettings:
     """Replace only the parts given, and of the weights only those given."""
-    return shop.tunings.amend(tuning)
+    return shop.merchandising.amend(settings)
 
 
 @router.get("/settings/versions")
 def list_versions(shop: TheShop) -> Versions:
-    return Versions(versions=shop.tunings.versions())
+    return Versions(versions=shop.merchandising.versions())
 
 
 @router.post("/settings/preview")
 def preview(preview: Preview, shop: TheShop) -> SearchReply:
     """Search with settings that are not saved. Never logged."""
-    return shop.pipeline.preview(preview.search, Variant(settings=preview.settings))
+    return shop.pipeline.preview(preview.search, Overrides(settings=preview.settings))

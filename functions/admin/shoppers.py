@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter
 
-from shopseek.behaviour.replies import ProfileReply
+from shopseek.shoppers.replies import ProfileReply
 
 from ..web.dependencies import TheCaller, TheShop
 

@@ -6,8 +6,8 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from shopseek import limits
-from shopseek.behaviour.replies import Suggestions
-from shopseek.catalog.product import Id
+from shopseek.autocomplete.replies import Suggestions
+from shopseek.model.base import Id
 from shopseek.shop import Shop
 
 from ..web.dependencies import TheCaller, TheShop

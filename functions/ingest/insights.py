@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel
 
-from shopseek.instantsearch.insights import record_insights
+from shopseek.algolia.insights import record_insights
 
 from ..web.algolia import AlgoliaRoute
 from ..web.dependencies import TheShop

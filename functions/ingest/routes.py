@@ -6,8 +6,8 @@ from fastapi import APIRouter
 from pydantic import Field
 
 from shopseek.access import Caller
-from shopseek.behaviour.replies import Receipt
-from shopseek.catalog.product import Model
+from shopseek.events.replies import Receipt
+from shopseek.model.base import Model
 from shopseek.shop import Shop
 
 from ..web.dependencies import TheCaller, TheShop

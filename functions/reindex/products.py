@@ -5,7 +5,8 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body
 
 from shopseek.catalog.catalog import BatchReport, product_from
-from shopseek.catalog.product import Model, Product
+from shopseek.model.base import Model
+from shopseek.model.product import Product
 
 from ..web.dependencies import ADMIN_ONLY, TheShop
 

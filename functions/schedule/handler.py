@@ -11,17 +11,11 @@ _PICTURE_SECONDS = 600  # what is left over waits for the next run
 shop = open_shop()
 
 
-def _retrain() -> None:
-    from shopseek.learning.schedule import retrain
-
-    retrain(shop)
-
-
 TASKS: dict[str, Callable[[], object]] = {
     "trending": lambda: shop.trending.refresh(),
     "pictures": lambda: shop.photos.catch_up(time.monotonic() + _PICTURE_SECONDS),
     "rebuild": lambda: shop.rebuild.run(),
-    "retrain": _retrain,
+    "retrain": lambda: shop.retrain(),
 }
 
 

@@ -5,8 +5,8 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel
 
-from shopseek.instantsearch.queries import Json, answer, answer_all
-from shopseek.search.reply import Reply
+from shopseek.algolia.queries import Json, answer, answer_all
+from shopseek.model.base import Reply
 
 from ..web.algolia import AlgoliaRoute
 from ..web.dependencies import TheShop

@@ -6,9 +6,9 @@ from pydantic import BaseModel, Field, StringConstraints
 from starlette.datastructures import QueryParams
 
 from shopseek import limits
-from shopseek.backends.index.retrieval import Sort
-from shopseek.catalog.product import Money
 from shopseek.errors import validated
+from shopseek.model.base import Money
+from shopseek.model.retrieval import Sort
 from shopseek.search.request import Filters, Mode, SearchRequest
 
 

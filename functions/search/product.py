@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from shopseek.catalog.product import PublicProduct
 from shopseek.errors import NotFound
+from shopseek.model.product import PublicProduct
 
 from ..web.dependencies import TheShop
 

@@ -6,9 +6,9 @@ from fastapi import APIRouter, Depends, Query
 from pydantic import Field
 
 from shopseek import limits
-from shopseek.behaviour.recommendations import Wanted
-from shopseek.behaviour.replies import Recommendations
-from shopseek.catalog.product import Id
+from shopseek.model.base import Id
+from shopseek.recommendations.recommender import Wanted
+from shopseek.recommendations.replies import Recommendations
 
 from ..web.dependencies import TheCaller, TheShop
 from .parameters import FilterParameters

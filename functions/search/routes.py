@@ -9,7 +9,7 @@ from shopseek.search.request import SearchRequest
 from shopseek.shop import Shop
 from shopseek.steps import Steps
 
-from ..web.dependencies import TheCaller, TheShop, briefly
+from ..web.dependencies import TheCaller, TheShop, run_on_loop_or_thread
 from .parameters import SearchParameters
 
 router = APIRouter(tags=["search"])
@@ -18,21 +18,21 @@ router = APIRouter(tags=["search"])
 @router.post("/search")
 async def search(request: TurnRequest, shop: TheShop, caller: TheCaller) -> TurnReply:
     caller.require_shopper(request.user_id)
-    return await briefly(shop, lambda: take_turn(shop.pipeline, shop.chat, request))
+    return await run_on_loop_or_thread(shop, lambda: take_turn(shop.pipeline, shop.chat_for("conversation"), request))
 
 
 @router.get("/search", openapi_extra=SearchParameters.documented())
-async def search_by_address(address: Request, shop: TheShop, caller: TheCaller, response: Response) -> SearchReply:
+async def search_by_url(http: Request, shop: TheShop, caller: TheCaller, response: Response) -> SearchReply:
     """Browsers and CDNs may keep the reply to a search that names no shopper and sets `track=false`."""
-    request = SearchParameters.parsed(address.query_params).request()
+    request = SearchParameters.parsed(http.query_params).request()
     caller.require_shopper(request.user_id)
-    reply = await briefly(shop, lambda: shop.pipeline.search(request))
+    reply = await run_on_loop_or_thread(shop, lambda: shop.pipeline.search(request))
     private = request.track or request.user_id or request.session_id or reply.degraded
     response.headers["Cache-Control"] = "no-store" if private else "public, max-age=30"
     return reply
 
 
 def ready(shop: Shop) -> None:
-    """A real search, with a slip in it, so a healthy instance is also a warm one."""
-    with shop.artifacts.held_still():
+    """A real search, with a typo in it, so a healthy instance is also a warm one."""
+    with shop.artifacts.pinned_versions():
         shop.pipeline.run(SearchRequest(query="health chekc"), Steps())

@@ -5,8 +5,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 
 from shopseek import limits
-from shopseek.behaviour.replies import TrendingReply, Window
 from shopseek.shop import Shop
+from shopseek.trending.replies import TrendingReply, Window
 
 from ..web.dependencies import TheShop
 

@@ -37,7 +37,7 @@ async def _admin(caller: TheCaller) -> None:
 ADMIN_ONLY = [Depends(_admin)]
 
 
-async def briefly(shop: Shop, work: Callable[[], T]) -> T:
+async def run_on_loop_or_thread(shop: Shop, work: Callable[[], T]) -> T:
     """A few milliseconds of work in this process runs on the event loop: a thread would cost more and gain nothing."""
     if not shop.settings.self_contained:
         return await run_in_threadpool(work)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .access import shopper_token
-    from .catalog.product import Product, Variant
     from .errors import ShopseekError
+    from .model.product import Product, Variant
     from .public import Shopseek
     from .search.reply import SearchReply
     from .search.request import SearchRequest
@@ -27,13 +27,13 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Product": "catalog.product",
+    "Product": "model.product",
     "SearchReply": "search.reply",
     "SearchRequest": "search.request",
     "Settings": "settings",
     "Shopseek": "public",
     "ShopseekError": "errors",
-    "Variant": "catalog.product",
+    "Variant": "model.product",
     "shopper_token": "access",
 }
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from .catalog.product import Product
+from .model.product import Product
 from .search.reply import SearchReply
 from .search.request import SearchRequest
 from .settings import Settings

@@ -1,6 +1,6 @@
 """How this installation is wired. Each field is the environment variable `SHOPSEEK_<FIELD>`.
 
-What a merchant changes while the shop runs (synonyms, weights, rules) is not here but in `search.tuning`.
+What a merchant changes while the shop runs (synonyms, weights, rules) is not here but in `search.settings`.
 """
 
 import logging

@@ -1,40 +1,46 @@
 """The composition root: the one place that reads the settings and chooses the backends.
 
 Every part is made, and its module imported, when it is first used. So a function pays at a cold start for what it
-uses and nothing else.
+uses and nothing else. Where a part needs another only now and then, it is handed a lambda, which defers the import.
 """
 
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from .artifacts import Artifacts
+from .backends.artifacts import Artifacts
 from .backends.blobs import Blobs
 from .backends.store import Store
-from .settings import Settings
+from .settings import ChatUse, Settings
 
 if TYPE_CHECKING:
+    from .analytics.analytics import Analytics
+    from .autocomplete.autocomplete import Autocomplete
     from .backends.index import Generations
     from .backends.models import Embedder
     from .backends.models.chat import Chat
-    from .behaviour.analytics import Analytics
-    from .behaviour.autocomplete import Autocomplete
-    from .behaviour.ingest import Events
-    from .behaviour.observer import Observer
-    from .behaviour.rebuild import Rebuild
-    from .behaviour.recommendations import Recommender
-    from .behaviour.shoppers import Shoppers
-    from .behaviour.stream import Stream
-    from .behaviour.trending import Trending
     from .catalog.catalog import Catalog
     from .catalog.indexer import Indexer
+    from .events.ingest import Events
+    from .events.stream import Stream
+    from .experiments.experiments import Experiments
+    from .experiments.reports import Reports
     from .jobs.jobs import Jobs
-    from .learning.experiments import Experiments
+    from .jobs.rebuild import Rebuild
+    from .jobs.reindexing import Reindexing
+    from .jobs.uploads import Uploads
+    from .jobs.worker import Worker
     from .learning.rankers import Rankers
-    from .learning.reports import Reports
     from .learning.training import Trainer
+    from .model.entry import Entry
+    from .personalisation.personaliser import Personaliser
     from .photos.photos import Photos
+    from .recommendations.recommender import Recommender
+    from .search.context import QueryContexts
+    from .search.merchandising import MerchandisingStore
     from .search.pipeline import Pipeline
-    from .search.tuning import Tunings
+    from .shoppers.shoppers import Shoppers
+    from .shoppers.traits import TraitReader
+    from .trending.trending import Trending
 
 
 class Shop:
@@ -86,6 +92,9 @@ class Shop:
 
         return Chat(self.settings, self.store)
 
+    def chat_for(self, use: ChatUse) -> "Chat | None":
+        return self.chat if use in self.settings.chat_uses else None
+
     @cached_property
     def artifacts(self) -> Artifacts:
         return Artifacts(self.store, self.blobs, self.settings.refresh_seconds)
@@ -103,15 +112,23 @@ class Shop:
         return Catalog(self.indexer, self.artifacts, self.photos)
 
     @cached_property
-    def tunings(self) -> "Tunings":
-        from .search.tuning import Tunings
+    def merchandising(self) -> "MerchandisingStore":
+        from .search.merchandising import MerchandisingStore
 
-        return Tunings(self.artifacts)
+        return MerchandisingStore(self.artifacts)
+
+    @cached_property
+    def contexts(self) -> "QueryContexts":
+        from .search.context import QueryContexts
+
+        return QueryContexts(self.artifacts, self.merchandising, self.rankers.serving, self.settings.language)
 
     @cached_property
     def pipeline(self) -> "Pipeline":
+        from .experiments.trials import Assigner
+        from .learning.search_log import SearchLogger
         from .search.pipeline import Pipeline
-        from .search.readers import Readers
+        from .search.stages.retrieve import Retriever
 
         assistant = None
         if self.chat:
@@ -119,14 +136,14 @@ class Shop:
 
             assistant = Assistant(self.chat, self.settings)
         return Pipeline(
-            self.settings,
-            self.artifacts,
-            self.generations,
-            self.embedder,
-            Readers(self.artifacts, self.tunings, self.rankers),
-            self.observer,
-            self.experiments,
-            assistant,
+            artifacts=self.artifacts,
+            generations=self.generations,
+            contexts=self.contexts,
+            retriever=Retriever(self.embedder, self.personaliser, self.settings),
+            personalisation=self.personaliser,
+            assignment=Assigner(self.experiments),
+            log=SearchLogger(self.events, self._store_timeout_ms),
+            assistant=assistant,
         )
 
     @cached_property
@@ -136,69 +153,121 @@ class Shop:
         return Photos(self.settings, self.indexer, self.artifacts)
 
     @cached_property
+    def reindexing(self) -> "Reindexing":
+        from .jobs.reindexing import Reindexing
+
+        swap_seconds = self.settings.refresh_seconds if self.settings.opensearch_url else 0
+        return Reindexing(self.indexer, self.artifacts, swap_seconds)
+
+    @cached_property
+    def uploads(self) -> "Uploads":
+        from .catalog.catalog import Catalog
+        from .jobs.uploads import Uploads
+
+        return Uploads(self.blobs, self.artifacts, Catalog(self.indexer, self.artifacts), self.photos)
+
+    @cached_property
+    def worker(self) -> "Worker":
+        from .jobs.worker import Worker
+
+        return Worker(self.store.table("control"), lambda kind: self.uploads if kind == "import" else self.reindexing)
+
+    @cached_property
     def jobs(self) -> "Jobs":
+        from .backends.queue import Queue
         from .jobs.jobs import Jobs
 
-        return Jobs(self)
+        url = self.settings.jobs_queue_url
+        queue = Queue(url, self.settings.backend_timeout_ms / 1000) if url else None
+        return Jobs(self.worker, self.blobs, queue, lambda: self.reindexing.previous_generation())
+
+    @cached_property
+    def traits(self) -> "TraitReader":
+        from .shoppers.traits import TraitReader
+
+        return TraitReader(self.store, self.artifacts)
 
     @cached_property
     def shoppers(self) -> "Shoppers":
-        from .behaviour.shoppers import Shoppers
-        from .behaviour.traits import TraitReader
+        from .shoppers.shoppers import Shoppers
 
-        return Shoppers(self.store, TraitReader(self.store, self.artifacts), self.settings.retention_days)
+        return Shoppers(self.store, self.traits, self.settings.retention_days)
 
     @cached_property
     def stream(self) -> "Stream":
         """`stream.consume(records)` takes a batch from the events table's stream."""
-        from .behaviour.stream import Stream
+        from .events.stream import Stream
 
         return Stream(self.store, self.shoppers)
 
     @cached_property
     def events(self) -> "Events":
         """`events.record(batch, caller)` stores events; `events.searches(since)` reads the search log."""
-        from .behaviour.ingest import Events
+        from .events.ingest import Events
 
         return Events(self.store, self.shoppers, self.stream, self.settings.retention_days)
 
     @cached_property
-    def observer(self) -> "Observer":
-        from .behaviour.observer import Observer
+    def personaliser(self) -> "Personaliser":
+        from .personalisation.personaliser import Personaliser
 
-        return Observer(self.events, self.artifacts, self.settings.step_timeout_ms if self.store.remote else None)
+        return Personaliser(self.shoppers, self.artifacts, self._store_timeout_ms)
 
     @cached_property
     def autocomplete(self) -> "Autocomplete":
-        from .behaviour.autocomplete import Autocomplete
+        from .autocomplete.autocomplete import Autocomplete
 
-        return Autocomplete(self)
+        return Autocomplete(
+            store=self.store,
+            artifacts=self.artifacts,
+            merchandising=self.merchandising,
+            profiles=lambda user_id, session_id: self.shoppers.profiles(user_id, session_id),
+            trending_queries=lambda limit: self.trending.queries(limit),
+            language=self.settings.language,
+            timeout_ms=self._store_timeout_ms,
+        )
 
     @cached_property
     def trending(self) -> "Trending":
         """`trending.refresh()` is for a schedule of every few minutes. Unlike `get`, it needs the index."""
-        from .behaviour.trending import Trending
+        from .trending.trending import Trending
 
-        return Trending(self)
+        return Trending(
+            store=self.store,
+            artifacts=self.artifacts,
+            merchandising=self.merchandising,
+            traits=self.traits,
+            language=self.settings.language,
+            top_results=self._top_results,
+            last_event_at=lambda: self.stream.last_written,
+        )
 
     @cached_property
     def recommender(self) -> "Recommender":
-        from .behaviour.recommendations import Recommender
+        from .recommendations.recommender import Recommender
 
-        return Recommender(self)
+        return Recommender(self.generations, self.contexts, self.personaliser)
 
     @cached_property
     def analytics(self) -> "Analytics":
-        from .behaviour.analytics import Analytics
+        from .analytics.analytics import Analytics
 
         return Analytics(self.store, self.artifacts)
 
     @cached_property
     def rebuild(self) -> "Rebuild":
         """`rebuild.run()` is the nightly job."""
-        from .behaviour.rebuild import Rebuild
+        from .jobs.rebuild import Rebuild
 
-        return Rebuild(self)
+        return Rebuild(
+            store=self.store,
+            artifacts=self.artifacts,
+            indexer=self.indexer,
+            shoppers=self.shoppers,
+            trending=self.trending,
+            top_results=self._top_results,
+            chat=self.chat_for("profiles"),
+        )
 
     @cached_property
     def rankers(self) -> "Rankers":
@@ -214,12 +283,27 @@ class Shop:
 
     @cached_property
     def experiments(self) -> "Experiments":
-        from .learning.experiments import Experiments
+        from .experiments.experiments import Experiments
 
-        return Experiments(self.artifacts, self.tunings, self.rankers)
+        return Experiments(self.artifacts, self.merchandising, self.rankers)
 
     @cached_property
     def reports(self) -> "Reports":
-        from .learning.reports import Reports
+        from .experiments.reports import Reports
 
         return Reports(self.store, self.events, self.experiments)
+
+    def retrain(self) -> None:
+        from .jobs.retrain import retrain
+
+        retrain(self.trainer, self.experiments, self.reports)
+
+    @property
+    def _store_timeout_ms(self) -> int | None:
+        """For an optional step that reads or writes the store. The embedded store needs no deadline."""
+        return self.settings.step_timeout_ms if self.store.remote else None
+
+    def _top_results(self, query: str) -> list["Entry"]:
+        from .search.top_results import top_results
+
+        return top_results(self.pipeline, query)

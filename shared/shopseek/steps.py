@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 _threads = ThreadPoolExecutor(max_workers=32, thread_name_prefix="step")
 
 
-def meanwhile(work: Callable[[], T]) -> Callable[[], T]:
+def start_in_thread(work: Callable[[], T]) -> Callable[[], T]:
     """Begin work that keeps its own deadline, and return what waits for it. If no thread was free, that does it."""
     future = _threads.submit(copy_context().run, work)
     return lambda: work() if future.cancel() else future.result()

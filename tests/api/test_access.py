@@ -6,7 +6,7 @@ import jwt
 import pytest
 
 from shopseek import shopper_token
-from shopseek.catalog.product import PRIVATE_FIELDS
+from shopseek.model.product import PRIVATE_FIELDS
 from tests.support.shops import ADMIN, TOKEN_SECRET, Api, open_shop
 
 ADMIN_PREFIXES = (

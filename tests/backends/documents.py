@@ -4,14 +4,14 @@ import array
 
 from msgspec.structs import replace
 
-from shopseek.backends.index import Recipe
-from shopseek.backends.index.entry import Document
-from shopseek.backends.index.retrieval import Form, Term
+from shopseek.backends.index import IndexSpec
 from shopseek.catalog.entries import entry_of
-from shopseek.catalog.product import Product
-from shopseek.query.analysis import Analyser
+from shopseek.model.entry import Document
+from shopseek.model.product import Product
+from shopseek.model.retrieval import Form, Term
+from shopseek.text.analysis import Analyser
 
-RECIPE = Recipe("english", "test", 4)
+RECIPE = IndexSpec("english", "test", 4)
 _ANALYSER = Analyser("english")
 
 

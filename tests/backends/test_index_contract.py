@@ -1,15 +1,15 @@
 """On the embedded engine and on OpenSearch alike:
 
 - a write is searchable when it returns, from any process, and entries come back exactly as written;
-- generations are separate, keep their recipe, and one at a time is live;
-- a term scores as its best form in its best field, and hints and favours reorder without matching;
+- generations are separate, keep their spec, and one at a time is live;
+- a term scores as its best form in its best field, and hints and boosts reorder without matching;
 - a product is as close as its closest picture.
 """
 
 import pytest
 
-from shopseek.backends.index import Recipe
-from shopseek.backends.index.retrieval import AnyOf, Between, Form, Near, Retrieval, Term
+from shopseek.backends.index import IndexSpec
+from shopseek.model.retrieval import AnyOf, Between, Form, Near, Retrieval, Term
 from tests.backends.documents import RECIPE, document, ids, int8, term
 
 
@@ -23,17 +23,17 @@ def found(index, *terms, **asked):
 
 
 def test_generations_are_separate_and_one_is_live(connect):
-    writer, reader, other_recipe = connect(), connect(), Recipe("french", "other", 8)
+    writer, reader, other_recipe = connect(), connect(), IndexSpec("french", "other", 8)
     assert (reader.live(), reader.serving(), reader.open("g-1"), reader.names()) == (None, None, None, [])
     writer.create("g-2", other_recipe)
     writer.create("g-1", RECIPE).write([document("a")])
     assert (reader.live(), reader.names()) == (None, ["g-1", "g-2"])
-    for name, recipe, count in [("g-1", RECIPE, 1), ("g-2", other_recipe, 0), ("g-2", other_recipe, 0)]:
+    for name, spec, count in [("g-1", RECIPE, 1), ("g-2", other_recipe, 0), ("g-2", other_recipe, 0)]:
         writer.activate(name)
         for live in (reader.serving(), reader.live(), writer.serving()):
-            assert (live.name, live.recipe, live.count()) == (name, recipe, count)
+            assert (live.name, live.spec, live.count()) == (name, spec, count)
     again = writer.create("g-1", other_recipe)
-    assert (again.recipe, again.count()) == (RECIPE, 1)
+    assert (again.spec, again.count()) == (RECIPE, 1)
     writer.drop("g-1")
     writer.drop("g-1")
     assert (reader.names(), reader.open("g-1"), reader.live().name) == (["g-2"], None, "g-2")
@@ -44,7 +44,7 @@ def test_an_empty_index_finds_nothing(index):
     for space in ("text", "image"):
         near = Near(int8(1, 0, 0, 0), 5, 0.1, space)
         matches = index.retrieve(Retrieval((term("lamp"),), 1, near, ("a",), facets=("brand", "price")))
-        assert (matches.total, matches.worded, list(matches.invited), matches.ranges) == (0, 0, [], {})
+        assert (matches.total, matches.text_matches, list(matches.extra_candidates), matches.ranges) == (0, 0, [], {})
         assert matches.facets["brand"] == {}
     assert (index.count(), index.get(["a"]), list(index.scan())) == (0, {}, [])
 
@@ -55,7 +55,7 @@ def test_writes_replace_and_delete_and_are_seen_at_once(connect, index):
     assert reader.retrieve(Retrieval(near=near)).total == 3
     index.write([document("a", "desk"), document("a", "sofa")], deleted=["b", "never there"])
     assert (found(reader, term("lamp")), found(reader, term("desk")), found(reader, term("sofa"))) == (["c"], [], ["a"])
-    assert ids(reader.retrieve(Retrieval(near=near)).invited) == ["c"]
+    assert ids(reader.retrieve(Retrieval(near=near)).extra_candidates) == ["c"]
     assert (reader.count(), sorted(ids(reader.scan())), set(reader.get("abc"))) == (2, ["a", "c"], {"a", "c"})
 
 
@@ -111,7 +111,7 @@ def test_hints_and_favours_reorder_and_match_nothing(index):
     )
     assert found(index, term("lamp")) == ["a", "b"]
     assert found(index, term("lamp"), hints=(term("oak"),)) == ["b", "a"]
-    assert found(index, term("lamp"), favours={"brand=acme": 2.0}) == ["b", "a"]
+    assert found(index, term("lamp"), boosts={"brand=acme": 2.0}) == ["b", "a"]
 
 
 def test_without_spares_a_product_that_denies_the_word(index):
@@ -122,8 +122,8 @@ def test_without_spares_a_product_that_denies_the_word(index):
 def test_the_longest_query_with_many_synonyms_is_answered(index):
     index.write([document("a", "lamp", vector=int8(1, 0, 0, 0)), document("b", "desk")])
     terms = tuple(term(*(f"w{word}x{form}" for form in range(40)), "lamp") for word in range(24))
-    near, favours = Near(int8(1, 0, 0, 0), 5, 0.5, by_meaning_alone=True), {f"id={n}": 1.0 for n in range(1_000)}
-    assert found(index, *terms, near=near, hints=terms, favours=favours) == ["a"]
+    near, boosts = Near(int8(1, 0, 0, 0), 5, 0.5, by_meaning_alone=True), {f"id={n}": 1.0 for n in range(1_000)}
+    assert found(index, *terms, near=near, hints=terms, boosts=boosts) == ["a"]
 
 
 @pytest.mark.parametrize("space", ["text", "image"])
@@ -137,7 +137,7 @@ def test_the_nearest_are_chosen_from_within_the_scope(index, space):
         {"scope": (AnyOf.of("attributes.color", ["red"]), AnyOf.of("in_stock", ["true"]))},
         {"without": (Form(("desk",)),)},
     ]:
-        assert ids(index.retrieve(Retrieval(near=Near(close, 2, 0.5, space), **narrowing)).invited) == ["far"]
+        assert ids(index.retrieve(Retrieval(near=Near(close, 2, 0.5, space), **narrowing)).extra_candidates) == ["far"]
 
 
 def test_a_product_is_as_close_as_its_closest_picture(index):

@@ -15,10 +15,10 @@ import time
 import pytest
 import urllib3
 
-from shopseek.backends.index import Recipe
+from shopseek.backends.index import IndexSpec
 from shopseek.backends.index.opensearch import OpenSearchGenerations
-from shopseek.backends.index.retrieval import AnyOf, Near, Retrieval
 from shopseek.errors import InvalidInput, NotFound, Unavailable, UnreadableData
+from shopseek.model.retrieval import AnyOf, Near, Retrieval
 from shopseek.settings import Settings
 from tests.backends.documents import RECIPE, document, ids, int8, term
 
@@ -42,9 +42,9 @@ def test_a_search_is_one_round_trip_while_the_live_generation_is_remembered(rela
     assert reader.serving().name == "one"
     writer.activate(writer.create("two", RECIPE).name)
     relay.seen.clear()
-    near, ticked = Near(int8(1, 0, 0, 0), 5, 0.5), (AnyOf.of("brand", ["acme"]),)
-    matches = reader.serving().retrieve(Retrieval((term("lamp"),), 1, near, ticked=ticked, facets=("brand",)))
-    assert (ids(matches.invited), len(relay.seen)) == (["a"], 1)
+    near, selected = Near(int8(1, 0, 0, 0), 5, 0.5), (AnyOf.of("brand", ["acme"]),)
+    matches = reader.serving().retrieve(Retrieval((term("lamp"),), 1, near, selected=selected, facets=("brand",)))
+    assert (ids(matches.extra_candidates), len(relay.seen)) == (["a"], 1)
     assert reader.live().name == reader.serving().name == "two"
 
 
@@ -108,7 +108,7 @@ def test_a_dropped_generation_stays_dropped(generations_with):
 
 def test_a_newer_or_foreign_index_is_refused(generations_with, opensearch_settings):
     generations = generations_with()
-    generations.create("newer", Recipe("english", "test", 4, format=99))
+    generations.create("newer", IndexSpec("english", "test", 4, format=99))
     with pytest.raises(UnreadableData, match="upgrade"):
         generations.open("newer")
     urllib3.request("PUT", "{opensearch_url}/{opensearch_index}.foreign".format(**opensearch_settings), timeout=60)

@@ -1,6 +1,6 @@
 """Both engines answer any retrieval as a plain reading of `Retrieval` and `admits` does, product by product:
 
-- the match set, its total and its invited products, with filters applied before the nearest are chosen;
+- the match set, its total and its extra_candidates products, with filters applied before the nearest are chosen;
 - conditions on variants are met by one and the same variant;
 - a facet's count is what ticking that value would find;
 - sorts put missing keys last, and a shallower page is the start of a deeper one.
@@ -16,9 +16,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from shopseek.backends.index.embedded import EmbeddedGenerations
-from shopseek.backends.index.entry import fold_value
 from shopseek.backends.index.opensearch import OpenSearchGenerations
-from shopseek.backends.index.retrieval import SORT_KEYS, AnyOf, Between, Form, Near, Retrieval, admits
+from shopseek.model.entry import fold_value
+from shopseek.model.retrieval import SORT_KEYS, AnyOf, Between, Form, Near, Retrieval, admits
 from shopseek.settings import Settings
 from tests.backends.documents import RECIPE, document, ids, int8, term
 from tests.support.opensearch import drop_indexes, fresh_index_settings
@@ -116,10 +116,10 @@ def retrievals(draw):
         terms=terms,
         minimum=draw(st.integers(1, len(terms))) if terms else 0,
         near=draw(st.none() | nears),
-        also=draw(some(st.sampled_from([*IDS, "deleted"]), 3)),
+        extra_ids=draw(some(st.sampled_from([*IDS, "deleted"]), 3)),
         scope=draw(st.just(()) | conditions),
         without=draw(some(phrases.map(Form), 1)),
-        ticked=draw(st.just(()) | conditions),
+        selected=draw(st.just(()) | conditions),
         facets=(*VALUES, "price", "rating"),
         sort=draw(st.just("relevance") | st.sampled_from(list(SORT_KEYS))),
     )
@@ -137,27 +137,30 @@ def cosine(near, document):
 
 
 def by_hand(asked):
-    """The match set, and the ids of those in it by their words and by invitation."""
+    """The match set, and the ids of those in it by their words and by extra."""
     scope = [d for d in DOCUMENTS if admits(asked.scope, d.entry) and not has(d.entry, *asked.without)]
     held = {d.entry.id: sum(has(d.entry, *term.forms) for term in asked.terms) for d in scope}
     worded = {id for id in held if held[id] >= asked.minimum and (asked.terms or not asked.near)}
-    invited = held.keys() & asked.also
+    extra_candidates = held.keys() & asked.also
     if near := asked.near:
         nearest = sorted(scope, key=lambda d: -cosine(near, d))[: near.size]
         close = [d.entry.id for d in nearest if cosine(near, d) >= near.floor]
-        invited |= {id for id in close if not (near.by_meaning_alone and held[id])}
-    return [d.entry for d in scope if d.entry.id in worded | invited], worded, invited
+        extra_candidates |= {id for id in close if not (near.by_meaning_alone and held[id])}
+    return [d.entry for d in scope if d.entry.id in worded | extra_candidates], worded, extra_candidates
 
 
 @settings(max_examples=300)
 @given(retrievals())
 def test_the_match_set_is_as_described(index, asked):
-    matched, worded, invited = by_hand(asked)
-    shown = set(ids(entry for entry in matched if admits(asked.scope + asked.ticked, entry)))
-    invited = invited & shown if asked.sort == "relevance" else set()
+    matched, worded, extra_candidates = by_hand(asked)
+    shown = set(ids(entry for entry in matched if admits(asked.scope + asked.selected, entry)))
+    extra_candidates = extra_candidates & shown if asked.sort == "relevance" else set()
     matches = index.retrieve(asked)
-    assert (matches.total, matches.worded) == (len(shown), len(worded))
-    assert (sorted(ids(matches.invited)), sorted(ids(matches.entries))) == (sorted(invited), sorted(shown - invited))
+    assert (matches.total, matches.text_matches) == (len(shown), len(worded))
+    assert (sorted(ids(matches.extra_candidates)), sorted(ids(matches.entries))) == (
+        sorted(extra_candidates),
+        sorted(shown - extra_candidates),
+    )
 
 
 @settings(max_examples=200)
@@ -165,7 +168,7 @@ def test_the_match_set_is_as_described(index, asked):
 def test_a_count_is_what_ticking_the_value_would_find(index, asked):
     matched, matches = by_hand(asked)[0], index.retrieve(asked)
     for facet in asked.facets:
-        others = asked.scope + tuple(condition for condition in asked.ticked if condition.facet != facet)
+        others = asked.scope + tuple(condition for condition in asked.selected if condition.facet != facet)
         if facet in VALUES:
             counts = Counter()
             for value, count in matches.facets[facet].items():

@@ -6,7 +6,8 @@ from fastapi import FastAPI
 from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
 
-from shopseek.behaviour.events import Action, happening
+from shopseek.events.records import decode_event
+from shopseek.model.events import Action
 from tests.support.shops import ADMIN_KEY
 
 NODE_MODULES = Path(__file__).parents[2] / "node_modules"
@@ -48,7 +49,7 @@ def sign_in(page, site, view=""):
 
 def actions(site):
     """The events that the shop has stored, oldest first."""
-    stored = map(happening, site.shop.store.table("events").scan())
+    stored = map(decode_event, site.shop.store.table("events").scan())
     return sorted((event for event in stored if isinstance(event, Action)), key=lambda event: event.at)
 
 

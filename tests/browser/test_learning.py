@@ -7,7 +7,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from shopseek.learning.trials import TREATMENT, arm_of
+from shopseek.experiments.trials import TREATMENT, arm_of
 from tests.browser.pages import button, link, serious_findings, sign_in
 from tests.support.shops import lines
 

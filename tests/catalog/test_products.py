@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from shopseek.backends.models.static import StaticEmbedder
-from shopseek.catalog.product import Product
 from shopseek.errors import Conflict
+from shopseek.model.product import Product
 from tests.support.shops import ADMIN, Api, ids, open_shop, sample_products
 
 

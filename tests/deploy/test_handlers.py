@@ -86,14 +86,14 @@ RARE = {
 }
 
 HEAVY = {"boto3", "fastapi", "lightgbm", "numpy", "onnxruntime", "openai", "openpyxl", "opensearchpy", "PIL", "scipy"}
-HEAVY |= {"tantivy", "tokenizers", "uvicorn", "shopseek.catalog.importing"}
+HEAVY |= {"tantivy", "tokenizers", "uvicorn", "shopseek.importing.reading"}
 AT_START = {
     "search": "boto3 fastapi numpy opensearchpy tokenizers",
     "autocomplete": "boto3 fastapi",
     "trending": "boto3 fastapi",
     "ingest": "boto3 fastapi",
     "pages": "fastapi",
-    "reindex": "boto3 fastapi numpy opensearchpy shopseek.catalog.importing",
+    "reindex": "boto3 fastapi numpy opensearchpy shopseek.importing.reading",
     "admin": "boto3 fastapi numpy",
     "worker": "boto3",
     "stream": "boto3",

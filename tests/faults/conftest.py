@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from shopseek import artifacts
+from shopseek.backends import artifacts
 from tests.faults.lived_in import live_in
 
 

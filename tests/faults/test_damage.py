@@ -7,12 +7,12 @@ import pytest
 
 from shopseek.backends.index.embedded import schema
 from shopseek.backends.index.embedded.ledger import Ledger
-from shopseek.backends.index.entry import Document
 from shopseek.backends.store import TABLES, Record
 from shopseek.catalog.entries import entry_of
-from shopseek.catalog.product import Product
 from shopseek.errors import TooLarge
-from shopseek.query.analysis import analyser_for
+from shopseek.model.entry import Document
+from shopseek.model.product import Product
+from shopseek.text.analysis import analyser_for
 from tests.faults.children import shopseek
 from tests.faults.lived_in import outcomes
 from tests.support.shops import ADMIN, Api, ids, open_shop

@@ -13,8 +13,8 @@ from PIL import Image
 from pydantic import BaseModel
 
 from shopseek import formats
-from shopseek.catalog.product import Product
 from shopseek.jobs.job import ImportOptions
+from shopseek.model.product import Product
 from tests.faults.lived_in import LAPTOP, live_in
 from tests.models.tiny import image_model
 from tests.support.openai import OpenAIServer

@@ -12,25 +12,27 @@ from pathlib import Path
 import pytest
 
 from shopseek import formats
+from shopseek.analytics.analytics import ClosedDays
+from shopseek.autocomplete.popular import PopularQueries
+from shopseek.backends import nightly
 from shopseek.backends.store import TABLES
-from shopseek.behaviour import listing, nightly
-from shopseek.behaviour.analytics import ClosedDays
-from shopseek.behaviour.collaborative import Collaborative
-from shopseek.behaviour.days import Searched
-from shopseek.behaviour.engagement import Engagement
-from shopseek.behaviour.events import Action, Search, happening
-from shopseek.behaviour.popular import PopularQueries
-from shopseek.behaviour.profile import Profile
-from shopseek.behaviour.trending import Trends
-from shopseek.behaviour.trends import Visits
+from shopseek.catalog import listing
 from shopseek.catalog.albums import Album
-from shopseek.catalog.product import Product
+from shopseek.events.daily import Searched
+from shopseek.events.records import decode_event
+from shopseek.experiments.reports import Report
 from shopseek.jobs.job import Job, Work
 from shopseek.jobs.records import JobRecords
 from shopseek.learning.rankers import ModelCard
-from shopseek.learning.reports import Report
 from shopseek.learning.snapshots import read_snapshot
+from shopseek.model.events import Action, Search
+from shopseek.model.product import Product
+from shopseek.model.profile import Profile
+from shopseek.personalisation.collaborative import Collaborative
+from shopseek.personalisation.engagement import Engagement
 from shopseek.ranking.learned import LEARNABLE
+from shopseek.trending.trending import Trends
+from shopseek.trending.trends import Visits
 from tests.faults.lived_in import LAPTOP, OTHER_LAPTOP, outcomes
 from tests.formats.make import FOR_EVER
 from tests.support.shops import Api, ids, open_shop
@@ -86,7 +88,7 @@ def test_every_record(sample):
             name = record.key if table in ("catalog", "events", "shoppers") else record.partition
             seen.add(name := f"{table} {name.replace('/', '#').partition('#')[0]}")
             if table == "events" or name == "counters day":
-                assert isinstance(happening(record), KINDS[name])
+                assert isinstance(decode_event(record), KINDS[name])
             else:
                 formats.unpack(record.value, KINDS[name])
     assert seen == KINDS.keys()
@@ -102,7 +104,7 @@ def test_every_artifact(sample):
         assert nightly.load(shop.artifacts, name, kind) != kind(), name
     for name, kind in LISTED.items():
         assert listing.load(shop.artifacts, name, kind) != kind(), name
-    assert shop.tunings.get(1).blocked_suggestions == ["headphones"]
+    assert shop.merchandising.get(1).blocked_suggestions == ["headphones"]
     assert shop.rankers.serving(shop.embedder.name).features
     assert shop.experiments.running().id == "plain"
 

@@ -3,7 +3,7 @@ import textwrap
 
 import pytest
 
-from shopseek.catalog.importing import read_products
+from shopseek.importing.reading import read_products
 
 
 @pytest.fixture(scope="session")

@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shopseek.catalog.product import PRIVATE_FIELDS, Product
 from shopseek.errors import InvalidInput
 from shopseek.files import ReadOptions
+from shopseek.model.product import PRIVATE_FIELDS, Product
 
 
 def test_a_spreadsheet_as_a_shop_keeps_it(read):

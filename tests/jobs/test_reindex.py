@@ -11,12 +11,12 @@ import pytest
 from click.testing import CliRunner
 
 from shopseek.backends.index.embedded.index import EmbeddedIndex
-from shopseek.backends.index.retrieval import MatchSet
 from shopseek.backends.models.static import StaticEmbedder
-from shopseek.catalog.product import Product
 from shopseek.cli import main
 from shopseek.errors import Conflict
 from shopseek.jobs import worker
+from shopseek.model.product import Product
+from shopseek.model.retrieval import MatchSet
 from shopseek.search.request import SearchRequest
 from shopseek.shop import Shop
 from tests.support.shops import open_shop, sample_products
@@ -113,8 +113,8 @@ def test_it_changes_the_embedder_and_the_language(shop):
     with pytest.raises(Conflict, match="reindex"):
         changed.catalog.put([FIRST])
     assert reindex(changed).status == "succeeded"
-    recipe = changed.generations.live().recipe
-    assert (recipe.embedder, recipe.language, len(embedder.texts)) == ("another", "german", 40)
+    spec = changed.generations.live().spec
+    assert (spec.embedder, spec.language, len(embedder.texts)) == ("another", "german", 40)
     assert FIRST.id in found(changed, FIRST.name)
     with pytest.raises(Conflict, match="set the embedder back"):
         changed.jobs.rollback()
@@ -122,11 +122,11 @@ def test_it_changes_the_embedder_and_the_language(shop):
 
 def test_settings_that_change_halfway_start_it_again(shop):
     job = shop.jobs.reindex(start=False)
-    worker.work(shop, 0)
+    shop.worker.work(0)
     changed = restarted(shop, language="french")
     assert changed.jobs.finish(job.id).status == "succeeded"
     live = changed.generations.live()
-    assert (live.recipe.language, live.count(), len(changed.generations.names())) == ("french", 40, 2)
+    assert (live.spec.language, live.count(), len(changed.generations.names())) == ("french", 40, 2)
 
 
 @pytest.mark.parametrize("damaged", ["words/meta.json", "entries.sqlite", "recipe", "../LIVE", None])
@@ -178,7 +178,7 @@ def test_the_command_line(either_shop):
 
 
 def test_the_command_line_says_when_a_server_with_other_settings_took_its_job(shop, tmp_path, monkeypatch):
-    work = worker.work
-    monkeypatch.setattr(worker, "work", lambda _, seconds: work(shop, seconds))
+    work = shop.worker.work
+    monkeypatch.setattr(worker.Worker, "work", lambda _, seconds: work(seconds))
     result = CliRunner().invoke(main, ["reindex"], env={"SHOPSEEK_DATA": str(tmp_path), "SHOPSEEK_LANGUAGE": "french"})
     assert (result.exit_code, "another embedder or language" in result.output) == (1, True)

@@ -1,4 +1,4 @@
-"""Jobs are asked for and followed over HTTP, by the admin only.
+"""Jobs are asked for and attributed over HTTP, by the admin only.
 
 An uploaded file is imported as `shopseek import` would, in as many parts as it takes. One that cannot be read fails
 its job with the cause and changes nothing. No upload is kept afterwards.

@@ -84,7 +84,7 @@ def test_a_worker_that_lost_its_lease_writes_nothing_more(shop, monkeypatch):
         return sync(*given)
 
     monkeypatch.setattr(Indexer, "sync", paused)
-    assert worker.work(shop, 60) == "nothing"
+    assert shop.worker.work(60) == "nothing"
     assert [(job.status, job.done) for job in shop.jobs.latest()] == [("succeeded", 40)]
 
 
@@ -119,8 +119,8 @@ def test_a_job_that_always_kills_its_worker_fails_and_frees_the_rest(shop, monke
     monkeypatch.setattr(Indexer, "sync", lambda *_: sys.exit())
     for _ in range(worker.MOST_TRIES + 1):
         with pytest.raises(SystemExit):
-            worker.work(shop, 60)
-    assert worker.work(shop, 60) == "nothing"
+            shop.worker.work(60)
+    assert shop.worker.work(60) == "nothing"
     assert "out of memory or time" in shop.jobs.get(job.id).error
 
 
@@ -144,7 +144,7 @@ def test_an_import_that_dies_between_the_store_and_the_index_is_finished(shop, m
     job = shop.jobs.import_upload("a.csv", b"id,name\ngnome,Garden gnome", ImportOptions(replace=True), start=False)
     with monkeypatch.context() as dying, pytest.raises(SystemExit):
         dying.setattr(Indexer, "sync", lambda *_: sys.exit())
-        worker.work(shop, 60)
+        shop.worker.work(60)
     assert Api(shop).search()["total"] == 40
     assert shop.jobs.finish(job.id).status == "succeeded"
     assert [result["product"]["id"] for result in Api(shop).search()["results"]] == ["gnome"]

@@ -8,12 +8,12 @@ from click.testing import CliRunner
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shopseek.behaviour.events import Action, Search
-from shopseek.behaviour.journal import Followed
 from shopseek.cli import main
-from shopseek.learning.experiments import Experiment
-from shopseek.learning.reports import Tally, report_on
-from shopseek.learning.trials import arm_of, team_draft
+from shopseek.events.journal import AttributedSearch
+from shopseek.experiments.experiments import Experiment
+from shopseek.experiments.reports import Tally, report_on
+from shopseek.experiments.trials import arm_of, team_draft
+from shopseek.model.events import Action, Search
 from shopseek.search.request import SearchRequest
 from tests.support.shops import ADMIN, Api, ids, open_shop
 
@@ -108,7 +108,7 @@ def test_the_command_line(tmp_path):
 
 def searched(arm, shopper, clicked):
     search = Search(at=0, session_id=shopper, query_id="", query="", trial=f"x:{arm}")
-    return Followed(search, [Action(at=0, type="click", product_id="p")] * clicked)
+    return AttributedSearch(search, [Action(at=0, type="click", product_id="p")] * clicked)
 
 
 def test_looking_every_day_at_shoppers_who_differ_seldom_finds_a_false_winner():
@@ -127,8 +127,8 @@ def test_looking_every_day_at_shoppers_who_differ_seldom_finds_a_false_winner():
 
 def test_one_huge_order_does_not_drown_a_revenue_verdict():
     def bought(number, price):
-        followed = searched("ab"[number % 2], str(number), 0)
-        return Followed(followed.search, [Action(at=0, type="purchase", product_id="p", price=price)])
+        attributed = searched("ab"[number % 2], str(number), 0)
+        return AttributedSearch(attributed.search, [Action(at=0, type="purchase", product_id="p", price=price)])
 
     searches = [*(bought(n, 20 + n % 7 + 10 * (n % 2)) for n in range(300)), bought(300, 1e9)]
     assert report_on(experiment(goal="revenue_per_search"), searches).verdict == "treatment"

@@ -14,7 +14,6 @@ from click.testing import CliRunner
 from shopseek.cli import main
 from shopseek.learning.judgments import read_judgments
 from shopseek.learning.lambdamart import forest_of
-from shopseek.learning.schedule import retrain
 from shopseek.search.request import SearchRequest
 from tests.support.shops import ADMIN, Api, ids, open_shop
 
@@ -64,7 +63,7 @@ def test_a_model_that_is_no_better_stays_out_and_says_why(api, judgments):
 
 
 def test_the_schedule_learns_from_clicks_and_the_features_as_they_were_shown(api, products, judgments):
-    retrain(api.shop)
+    api.shop.retrain()
     assert api.admin("GET", "/models") == {"live": 0, "models": []}
     events = []
     for number, query in enumerate(list(judgments) * 2):
@@ -75,7 +74,7 @@ def test_the_schedule_learns_from_clicks_and_the_features_as_they_were_shown(api
     # The sale moves on to other products before training runs.
     moved = [{**p, "original_price": 40 if p["id"].endswith("3") else 20} for p in products]
     api.admin("POST", "/products/batch", moved)
-    retrain(api.shop)
+    api.shop.retrain()
     assert api.admin("GET", "/models")["live"] == 1
     assert {ids(api.search(query))[0][-1] for query in list(judgments)[:10]} == {"3"}
 

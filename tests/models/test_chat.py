@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from pydantic import BaseModel
 
-from shopseek.backends.models.allowance import Allowance
+from shopseek.backends.models.budget import TokenBudget
 from shopseek.errors import Unavailable
 from tests.support.openai import FAULTS, TOKENS_A_CALL
 from tests.support.shops import open_shop
@@ -68,7 +68,7 @@ def test_racing_instances_share_the_cap_over_several_keys(tmp_path):
 
     def spend(_):
         try:
-            return bool(Allowance(store, 400_000).reserve(25_000))
+            return bool(TokenBudget(store, 400_000).reserve(25_000))
         except Unavailable:
             return False
 

@@ -3,7 +3,7 @@ product view reads gives away nothing private."""
 
 import pytest
 
-from shopseek.catalog.product import PRIVATE_FIELDS
+from shopseek.model.product import PRIVATE_FIELDS
 from tests.support.shops import Api, open_shop
 
 

@@ -5,10 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shopseek.query.prices import take_price
+from shopseek.text.language import language_named
+
+ENGLISH = language_named("english")
 
 
 def read(text):
-    bound, rest = take_price(text, {"$50", "over60", "4k", "400"}.__contains__)
+    bound, rest = take_price(text, {"$50", "over60", "4k", "400"}.__contains__, ENGLISH)
     return bound and (bound.low, bound.high), " ".join(rest.split())
 
 
@@ -80,6 +83,6 @@ def test_any_amount_is_read_back(amount, style):
 @given(st.lists(st.sampled_from(["under", "$", "1", "000", ",", ".", "k", "-", "to", "between", "and", " ", "+"])))
 def test_the_rest_keeps_its_positions_and_bounds_are_in_order(pieces):
     text = "".join(pieces)
-    bound, rest = take_price(text, lambda _: False)
+    bound, rest = take_price(text, lambda _: False, ENGLISH)
     assert len(rest) == len(text)
     assert not bound or (bound.low or 0) <= (bound.high if bound.high is not None else float("inf"))

@@ -16,7 +16,7 @@ def retrievals(api, monkeypatch):
 def test_a_repeat_skips_the_index_and_is_logged_under_its_own_id(api, retrievals):
     first, second = api.search("laptop", session_id="one"), api.search("laptop", session_id="two")
     assert (len(retrievals), first["results"]) == (1, second["results"])
-    logged = {followed.search.query_id: followed.search.session_id for followed in api.shop.events.searches()}
+    logged = {attributed.search.query_id: attributed.search.session_id for attributed in api.shop.events.searches()}
     assert logged == {first["query_id"]: "one", second["query_id"]: "two"}
 
 

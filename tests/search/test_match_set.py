@@ -53,9 +53,9 @@ def pages_agree(api, query):
 
 
 def facets_agree(api, query):
-    ticked = {"attributes": {"size": ["m"]}, "in_stock": True}
+    selected = {"attributes": {"size": ["m"]}, "in_stock": True}
     asked = ["brand", "category", "color", "price", "rating"]
-    facets = api.search(query, filters=ticked, facets=asked, track=False)["facets"]
+    facets = api.search(query, filters=selected, facets=asked, track=False)["facets"]
     assert [len(facets[name]) for name in asked] == [3, 5, 2, 5, 5]
     filters_for = {
         "brand": lambda value: {"brand": [value["value"]]},
@@ -66,7 +66,7 @@ def facets_agree(api, query):
     }
     for name, filters in filters_for.items():
         for value in facets[name]:
-            reply = api.search(query, filters=ticked | filters(value), facets=[name], limit=0, track=False)
+            reply = api.search(query, filters=selected | filters(value), facets=[name], limit=0, track=False)
             assert reply["total"] == value["count"], (query, name, value)
             assert [v["count"] for v in reply["facets"][name]] == [v["count"] for v in facets[name]]
 

@@ -65,7 +65,7 @@ def test_an_unfinished_word_finds_what_it_starts(api):
     assert "Sonara Air Wireless Headphones" in names(api.search("wireless he", unfinished=True))[:2]
     assert "Three Seat Sofa" in names(api.search("so", unfinished=True))
     assert api.search("so")["total"] == 0
-    assert "wireless headphones" in [followed.search.query for followed in api.shop.events.searches()]
+    assert "wireless headphones" in [attributed.search.query for attributed in api.shop.events.searches()]
 
 
 def test_a_query_with_no_full_match_relaxes_and_says_so(api):

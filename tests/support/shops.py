@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from fastapi.testclient import TestClient
 
-from shopseek.catalog.product import Product
+from shopseek.model.product import Product
 from shopseek.settings import Settings
 from shopseek.shop import Shop
 from shopseek_functions.local import create_app

@@ -1,1 +1,1 @@
-"""Products: their model, the files they come from, and how they reach the store and the index."""
+"""Products in the store, and keeping the index and the lexicon in step with them."""

@@ -1,11 +1,14 @@
 """A product's picture vectors, stored beside it so that an edit or a reindex never has to fetch a picture again."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
 
 import msgspec
 
 from .. import limits
-from .product import PublicProduct
+from ..model.product import Product, PublicProduct
 
 ALBUM = "pictures"  # the key of the record; its partition is the product's id
 BROKEN_LISTED = 100
@@ -50,3 +53,25 @@ class PictureReport:
 
 def sources_of(product: PublicProduct) -> list[str]:
     return list(dict.fromkeys(filter(None, map(str.strip, product.images))))[: limits.IMAGES_EMBEDDED]
+
+
+FolderOf = Callable[[str], Path | None]  # from a product's id to the folder of the file that it came from
+
+
+class PictureEmbedder(Protocol):
+    """What the catalog needs of search by photo, which is a layer above it."""
+
+    @property
+    def enabled(self) -> bool: ...
+
+    def require_working(self) -> None: ...
+
+    def embed(
+        self,
+        products: Iterable[Product],
+        report: PictureReport,
+        *,
+        folder_of: FolderOf | None = None,
+        deadline: float | None = None,
+    ) -> list[str]:
+        """Stores the missing vectors, and returns the ids of the products that must be indexed again."""

@@ -4,27 +4,24 @@ import logging
 import time
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any
 
 from .. import formats, limits
-from ..artifacts import Artifacts
+from ..backends.artifacts import Artifacts
 from ..backends.store import Record, Table, read
+from ..batching import batches
 from ..errors import Conflict, InvalidInput, NotConfigured, NotFound, Unavailable, validated
+from ..model.product import Product
 from . import lexicons
-from .albums import ALBUM, PictureReport, sources_of
-from .indexer import PRODUCT, Indexer
-from .product import Product
-
-if TYPE_CHECKING:
-    from ..photos.photos import FolderOf, Photos
+from .albums import ALBUM, FolderOf, PictureEmbedder, PictureReport, sources_of
+from .indexer import Indexer
+from .stored import PRODUCT
 
 CATALOG = "catalog"  # the pointer that moves whenever search results may have changed
 _BULK_BATCH = 4_000
 _ATTEMPTS = 20
 _PICTURE_SECONDS = 18  # API Gateway waits for 30, and the vectors have still to be indexed
 
-T = TypeVar("T")
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +52,7 @@ class BatchReport:
 
 
 class Catalog:
-    def __init__(self, indexer: Indexer, artifacts: Artifacts, photos: "Photos | None" = None) -> None:
+    def __init__(self, indexer: Indexer, artifacts: Artifacts, photos: PictureEmbedder | None = None) -> None:
         self._indexer, self._artifacts = indexer, artifacts
         self._photos = photos if photos and photos.enabled else None
 
@@ -120,7 +117,7 @@ class Catalog:
         replace: bool = False,
         dry_run: bool = False,
         keep: Collection[str] = (),
-        folder_of: "FolderOf | None" = None,
+        folder_of: FolderOf | None = None,
     ) -> Changes:
         """Upsert any number of products. `replace` then deletes all others, but for the ids in `keep`.
 
@@ -201,12 +198,6 @@ def product_from(id: str, fields: Mapping[str, Any]) -> Product:
     if product.id != id:
         raise InvalidInput("differs from the id in the address", "id")
     return product
-
-
-def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
-    remaining = iter(items)
-    while batch := list(islice(remaining, size)):
-        yield batch
 
 
 def _record(product: Product) -> Record:

@@ -2,9 +2,8 @@
 
 import math
 
-from .product import AttributeValue, Product
+from ..model.product import AttributeValue, Product
 
-FRESHNESS_HALF_LIFE_DAYS = 90
 _PRIOR_RATING, _PRIOR_REVIEWS = 3.5, 10
 
 

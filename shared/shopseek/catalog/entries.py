@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from ..backends.index.entry import Entry
-from ..backends.index.retrieval import DENIED
-from ..query import negation
-from ..query.analysis import Analyser, Word
-from ..query.folding import fold
-from ..query.highlighting import token_spans
-from ..query.naming import body_and_head
+from ..model.entry import Entry
+from ..model.product import CATEGORY_SEPARATOR, Product
+from ..model.retrieval import DENIED
+from ..text import negation
+from ..text.analysis import Analyser, Word
+from ..text.folding import fold
+from ..text.highlighting import token_spans
+from ..text.naming import body_and_head
 from . import enrichment
 from .facets import facets_and_options
-from .product import CATEGORY_SEPARATOR, Product
 
 _LAST_PLACE = 62  # ranking keeps a name's positions in the bits of one integer
 _DESCRIPTION_CHARACTERS = 5_000
@@ -30,7 +30,7 @@ class _Text(NamedTuple):
     def of(cls, text: str, analyser: Analyser) -> "_Text":
         words, folded = analyser.words(text), fold(text)
         absent = set(negation.absent(words, folded, analyser.language))
-        return cls(words, absent, absent.union(negation.substituted(words, folded)))
+        return cls(words, absent, absent.union(negation.substituted(words, folded, analyser.language)))
 
 
 def entry_of(product: Product, analyser: Analyser) -> Entry:

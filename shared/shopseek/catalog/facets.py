@@ -5,28 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import accumulate, takewhile
 
-from ..backends.index.entry import VALUE_CHARACTERS, fold_value
+from ..model.entry import VALUE_CHARACTERS, fold_value
+from ..model.facets import PRICE_BANDS, Facets, attribute_facet
+from ..model.product import CATEGORY_SEPARATOR, Attributes, Product
 from . import enrichment
-from .product import CATEGORY_SEPARATOR, Attributes, Product, category_path
 
-Facets = dict[str, list[str]]
-
-PRICE_BANDS = (0, 10, 25, 50, 100, 250, 500, 1_000, 2_500, 10_000, 50_000)
 _MOST_VARIANTS, _MOST_OPTION_CHARACTERS = 5_000, 1_000_000  # OpenSearch takes 10,000 nested documents
-
-
-def attribute_facet(name: str) -> str:
-    """`Screen_Size` and `screen size` are one facet."""
-    return "attributes." + fold_value(name.replace("_", " ").replace("=", " "))[:VALUE_CHARACTERS]
-
-
-def is_within(path: str, category: str) -> bool:
-    """`category` is a path, or the name of one level."""
-
-    def padded(text: str) -> str:
-        return f"{CATEGORY_SEPARATOR}{fold_value(category_path(text))}{CATEGORY_SEPARATOR}"
-
-    return padded(category) in padded(path)
 
 
 def facets_and_options(product: Product) -> tuple[Facets, list[Facets]]:

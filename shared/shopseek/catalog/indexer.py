@@ -15,28 +15,22 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from .. import formats
-from ..backends.index import Generations, Index, Recipe
-from ..backends.index.entry import Document, Entry
-from ..backends.models import Embedder, quantise
+from ..backends.index import Generations, Index, IndexSpec
+from ..backends.models import Embedder
 from ..backends.store import Store, read, update
 from ..errors import Conflict, NewerFormat, Unavailable, UnreadableData
-from ..query.analysis import analyser_for
+from ..model.entry import Document, Entry, Revision
+from ..model.product import Product
+from ..model.vectors import quantise
+from ..text.analysis import analyser_for
 from .albums import ALBUM, Album
 from .entries import entry_of, meaning_of
-from .product import Product
+from .stored import PRODUCT
 
-PRODUCT = "product"  # the key of a product's record; its partition is the product's id
 BUILDING = ("index", "building")  # in the control table: the name of the generation that a reindex is filling
 _FIRST_GENERATION = "00000000-000000-first"
 _PICTURE_MODELS = "picture-models"  # in the control table, by generation
 _MOST_ROUNDS = 8
-
-
-class Revision(NamedTuple):
-    """An entry before and after. None where the product was not, or is no longer, searchable."""
-
-    old: Entry | None
-    new: Entry | None
 
 
 class _Stored(NamedTuple):
@@ -52,8 +46,8 @@ class Indexer:
     language: str
 
     @property
-    def recipe(self) -> Recipe:
-        return Recipe(self.language, self.embedder.name, self.embedder.dimensions)
+    def spec(self) -> IndexSpec:
+        return IndexSpec(self.language, self.embedder.name, self.embedder.dimensions)
 
     def live(self) -> Index:
         """Created on first use, under a fixed name so that two first writers agree."""
@@ -63,7 +57,7 @@ class Indexer:
                 if index := self.generations.live():
                     return index
                 raise UnreadableData("the store has products and the index is missing: run `shopseek reindex`")
-            index = self.generations.create(_FIRST_GENERATION, self.recipe)
+            index = self.generations.create(_FIRST_GENERATION, self.spec)
             if rival := self.generations.live():  # which a reindex may already have moved on
                 return rival
             self.generations.activate(index.name)
@@ -78,13 +72,13 @@ class Indexer:
         except Unavailable:
             pass
         return self.generations.create(
-            f"{time.strftime('%Y%m%d-%H%M%S', time.gmtime())}-{secrets.token_hex(3)}", self.recipe
+            f"{time.strftime('%Y%m%d-%H%M%S', time.gmtime())}-{secrets.token_hex(3)}", self.spec
         )
 
     def require_compatible(self, index: Index) -> None:
-        if index.recipe.embedder != self.embedder.name:
+        if index.spec.embedder != self.embedder.name:
             raise Conflict(
-                f"the index holds vectors from {index.recipe.embedder} and this process embeds with "
+                f"the index holds vectors from {index.spec.embedder} and this process embeds with "
                 f"{self.embedder.name}: run `shopseek reindex`, or set the embedder back"
             )
 
@@ -150,7 +144,7 @@ class Indexer:
         earlier = {**(donor.get(p.id for p in products) if donor else {}), **held}
         entries = [
             replace(entry, digest=digests[entry.id], demand=(demand or {}).get(entry.id, entry.demand))
-            for entry in self._entries(products, earlier, index.recipe.language)
+            for entry in self._entries(products, earlier, index.spec.language)
         ]
         if entries or gone:
             pictures = self._pictures(index, products, present)

@@ -5,19 +5,15 @@ The names that autocomplete offers are kept in step at the same moments.
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 import msgspec
 
-from ..artifacts import Artifacts
+from ..backends.artifacts import Artifacts
 from ..backends.index import Index
-from ..backends.index.entry import Entry
-from ..behaviour import listing
 from ..errors import Conflict
+from ..model.entry import Entry, Revision
 from ..query.lexicon import Lexicon
-
-if TYPE_CHECKING:
-    from .indexer import Revision
+from . import listing
 
 LEXICON = "lexicon"
 _ATTEMPTS = 5
@@ -36,12 +32,12 @@ def recount(artifacts: Artifacts, index: Index) -> None:
 
     lexicon.absorb(entries())
     content = _encode(lexicon)
-    if content != artifacts.salvage(LEXICON, artifacts.current(LEXICON)):
+    if content != artifacts.fetch_if_readable(LEXICON, artifacts.current(LEXICON)):
         artifacts.publish(LEXICON, content)
     listing.relist(artifacts, products, lexicon, edited)
 
 
-def adjust(artifacts: Artifacts, index: Index, revisions: Sequence["Revision"]) -> None:
+def adjust(artifacts: Artifacts, index: Index, revisions: Sequence[Revision]) -> None:
     """A change of price or stock alone is not worth every instance reloading the lexicon; the next recount has it."""
     reworded = [revision for revision in revisions if _wording(revision.old) != _wording(revision.new)]
     lexicon = _adjusted(artifacts, reworded) if reworded else None
@@ -49,11 +45,11 @@ def adjust(artifacts: Artifacts, index: Index, revisions: Sequence["Revision"]) 
         recount(artifacts, index)
 
 
-def _adjusted(artifacts: Artifacts, revisions: Sequence["Revision"]) -> Lexicon | None:
+def _adjusted(artifacts: Artifacts, revisions: Sequence[Revision]) -> Lexicon | None:
     """None when there is no lexicon to adjust, or other writers keep getting there first."""
     for _ in range(_ATTEMPTS):
         version = artifacts.current(LEXICON)
-        if (content := artifacts.salvage(LEXICON, version)) is None:
+        if (content := artifacts.fetch_if_readable(LEXICON, version)) is None:
             break
         lexicon: Lexicon = decode_lexicon(content)
         lexicon.absorb(new for _, new in revisions if new)

@@ -13,16 +13,16 @@ import click
 from ..errors import InvalidInput, validated
 
 if TYPE_CHECKING:
-    from ..search.tuning import Tuning
+    from ..search.merchandising import MerchandisingSettings
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
-def read_settings(path: Path | None) -> "Tuning | None":
-    from ..search.tuning import Tuning
+def read_settings(path: Path | None) -> "MerchandisingSettings | None":
+    from ..search.merchandising import MerchandisingSettings
 
     try:
-        return validated(Tuning, json.loads(path.read_bytes())) if path else None
+        return validated(MerchandisingSettings, json.loads(path.read_bytes())) if path else None
     except (ValueError, RecursionError) as error:
         raise InvalidInput(f"is not valid JSON in UTF-8 or UTF-16: {error}", str(path)) from None
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from ..backup import back_up, unpack_backup
+from ..jobs.backup import back_up, unpack_backup
 from ..shop import Shop
 from .arguments import FILE
-from .behaviour import rebuild
+from .events import rebuild
 from .jobs import reindex
 
 
@@ -16,7 +16,7 @@ from .jobs import reindex
 @click.pass_obj
 def backup(shop: Shop, file: Path) -> None:
     """Save the embedded data to a zip file. The server may go on running."""
-    back_up(shop, file)
+    back_up(shop.settings, shop.blobs, file)
     click.echo(f"Saved {file} ({file.stat().st_size / 1e6:,.1f} MB)")
 
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from ..catalog.importing import ImportReport, Progress
+    from ..importing.products import Progress
+    from ..importing.report import ImportReport
     from ..shop import Shop
 from .arguments import is_pipe, rereadable
 
@@ -46,8 +47,8 @@ def import_(
     Reads JSON, JSON Lines, CSV, TSV, xlsx and XML, gzipped or not, including Shopify, WooCommerce and Magento exports
     and Google Merchant feeds. A file named - is standard input.
     """
-    from ..catalog.importing import import_files
     from ..files import ReadOptions
+    from ..importing.products import import_files
 
     with ExitStack() as stack:
         report = import_files(
@@ -96,7 +97,7 @@ def _progress_bar() -> Iterator["Progress"]:
 
 
 def _remarks(report: "ImportReport") -> Iterator[str]:
-    from ..catalog.importing.columns import IGNORE, is_private
+    from ..importing.columns import IGNORE, is_private
 
     for file in report.files:
         yield from (f"{file.name}: {note}" for note in file.notes)

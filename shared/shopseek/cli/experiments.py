@@ -10,7 +10,7 @@ from ..shop import Shop
 from .arguments import FILE, read_settings, say
 
 if TYPE_CHECKING:
-    from ..learning.experiments import Experiment
+    from ..experiments.experiments import Experiment
     from ..learning.statistics import Interval
 
 
@@ -32,7 +32,7 @@ def experiments(context: click.Context) -> None:
 @click.pass_obj
 def start(shop: Shop, /, settings: Path | None, model: int | None, **plan: object) -> None:
     """Try a treatment against what is live."""
-    from ..learning.experiments import Plan
+    from ..experiments.experiments import Plan
 
     treatment = {"settings": read_settings(settings), "model": model}
     say(_described(shop.experiments.start(validated(Plan, {**plan, "treatment": treatment}))))

@@ -31,7 +31,7 @@ def reindex(shop: Shop, rollback: bool) -> None:
         job = shop.jobs.finish(job.id, show, seconds=None if bar.disable else 2)
     if job.status == "failed":
         raise click.ClickException(job.error or "the job failed")
-    if not rollback and shop.indexer.live().recipe != shop.indexer.recipe:
+    if not rollback and shop.indexer.live().spec != shop.indexer.spec:
         raise click.ClickException(
             "a running server took the job, and has another embedder or language: restart it with these, and reindex"
         )

@@ -82,7 +82,7 @@ def evaluate(
     """Score search on graded judgments. Any --against option adds a baseline: what is live, but for that option."""
     from ..learning import evaluation
     from ..learning.judgments import read_judgments
-    from ..search.readers import Variant
+    from ..search.context import Overrides
 
     graded = read_judgments(judgments)
     sides = [(mode, settings, model)]
@@ -91,7 +91,7 @@ def evaluate(
     for _, _, version in sides:
         shop.rankers.require(version or 0)
     scored = [
-        evaluation.evaluate(shop.pipeline, graded, Variant(changes=read_settings(path), model=version), side_mode)
+        evaluation.evaluate(shop.pipeline, graded, Overrides(changes=read_settings(path), model=version), side_mode)
         for side_mode, path, version in sides
     ]
     means = [evaluation.Metrics.mean(side.values()) for side in scored]

@@ -4,8 +4,8 @@ from typing import get_args
 
 import click
 
-from ..backends.index.retrieval import Sort
 from ..errors import validated
+from ..model.retrieval import Sort
 from ..search.request import Mode, SearchRequest
 from ..shop import Shop
 from .arguments import say

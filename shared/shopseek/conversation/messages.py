@@ -2,7 +2,8 @@
 
 from pydantic import Field
 
-from ..search.reply import Reply, SearchReply
+from ..model.base import Reply
+from ..search.reply import SearchReply
 from ..search.request import SearchRequest
 from .state import Conversation
 

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..backends.index.entry import Entry, fold_value
+from ..model.entry import Entry, fold_value
 from ..query.prices import PriceBound
 from . import refinements
 from .messages import Answer, Question
@@ -31,7 +31,7 @@ class _Group(NamedTuple):
 
 
 def question_for(state: Conversation, matches: Sequence[Entry], settled: Collection[str]) -> Question | None:
-    """`settled` names the facets that the shopper has already spoken of or ticked."""
+    """`settled` names the facets that the shopper has already spoken of or selected."""
     if len(matches) < BROAD:
         return None
     common = Counter(name for entry in matches for name in entry.facets if name not in ("tags", "in_stock", "rating"))

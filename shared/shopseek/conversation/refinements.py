@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..backends.index.entry import Entry, fold_value
-from ..catalog.product import CATEGORY_SEPARATOR, PublicProduct
+from ..model.entry import Entry, fold_value
+from ..model.product import CATEGORY_SEPARATOR, PublicProduct
 from ..query.prices import PriceBound
 from ..query.query import Chip, Query
 from ..search.reply import ShownKind
@@ -56,7 +56,7 @@ def plain(query: Query) -> Refinement:
     return Refinement(id=f"words:{words}", kind="words", label=words, words=words, covers=covers)
 
 
-def wish(chip: Chip) -> Refinement:
+def of_chip(chip: Chip) -> Refinement:
     """Something that a query can say by itself, kept as the words that say it."""
     preference = chip.id.removeprefix("preference:")
     words = {"new": "newest"}.get(preference, preference) if chip.kind == "preference" else chip.label.lower()

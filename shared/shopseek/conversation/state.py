@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StringConstraints
 
 from .. import limits
-from ..catalog.product import Id, Model
+from ..model.base import Id, Model
 from ..search.reply import ShownChip, ShownKind
 from ..search.request import Name, PriceRange
 

@@ -12,17 +12,16 @@ from typing import TYPE_CHECKING
 from pydantic import BaseModel
 
 from .. import limits
-from ..backends.index.entry import Entry
-from ..backends.index.retrieval import AnyOf, Near
-from ..search.matching import WINDOW
-from ..search.outcome import Outcome
+from ..model.entry import Entry
+from ..model.retrieval import AnyOf, Near
+from ..search.outcome import WINDOW, Outcome
 from ..search.pipeline import Pipeline
 from ..search.request import SearchRequest
 from ..steps import Steps
-from .asking import search_for, show
+from .follow_ups import Turn, read_turn
 from .messages import TurnReply, TurnRequest
 from .questions import question_for
-from .reading import Turn, read_turn
+from .search import search_for, show
 from .state import Conversation
 
 if TYPE_CHECKING:
@@ -45,17 +44,17 @@ def take_turn(pipeline: Pipeline, chat: "Chat | None", request: TurnRequest) -> 
     if request.conversation is None:
         return TurnReply.model_construct(**vars(pipeline.search(request)))
     started, steps = time.perf_counter(), Steps()
-    talk = _Talk(pipeline, chat if "conversation" in pipeline.settings.chat_uses else None, request, steps)
+    talk = _Talk(pipeline, chat, request, steps)
     state, continued = talk.next_state(request.conversation.without(request.ignore))
     search, like = talk.search(state)
-    reply = TurnReply.model_construct(**vars(pipeline.search(search, like=like)))
+    reply = TurnReply.model_construct(**vars(pipeline.search(search, like)))
     rewritten = state.rewritten if state.refinements else state.rewritten or reply.understood.rewritten
     shown = [result.product.id for result in reply.results]
     state = state.model_copy(update={"rewritten": rewritten, "shown": shown})
     show(state, reply)
     if request.page == 1 and reply.results and not reply.redirect:
         now = talk.look(state)
-        settled = {c.facet for c in (*now.ticked, *now.query.conditions) if not (isinstance(c, AnyOf) and c.negated)}
+        settled = {c.facet for c in (*now.selected, *now.query.conditions) if not (isinstance(c, AnyOf) and c.negated)}
         settled |= {mention.facet for mention in now.query.mentions if mention.facet != "category"}
         reply.question = question_for(state, _of_the_kind(now), settled)
     reply.conversation, reply.continued = state, continued
@@ -109,7 +108,7 @@ class _Talk:
         liked = next(iter(self._entries([id for id in wanted if id]).values()), None)
         if not liked or not liked.vector:
             return search_for(state, request), None
-        floor = self.pipeline.settings.similarity_floor or self.pipeline.embedder.floor
+        floor = self.pipeline.retriever.floor
         among = []
         if any(refinement.kind == "words" for refinement in state.refinements):
             worded = self.pipeline.run(search_for(state, _glance(self.request)), self.steps)
@@ -118,7 +117,7 @@ class _Talk:
 
     def look(self, state: Conversation) -> Outcome:
         search, like = self.search(state, _glance(self.request))
-        return self.pipeline.run(search, self.steps, like=like)
+        return self.pipeline.run(search, self.steps, like)
 
     def _entries(self, ids: Sequence[str]) -> dict[str, Entry]:
         index = self.pipeline.generations.serving()
@@ -129,7 +128,7 @@ class _Talk:
         if not (chat := self.chat):
             return None
         so_far = [state.query, *(refinement.label for refinement in state.refinements)]
-        data = {"so_far": so_far, "said": words, "language": self.pipeline.settings.language}
+        data = {"so_far": so_far, "said": words, "language": self.pipeline.retriever.settings.language}
         return self.steps.run("conversation", lambda: chat.ask(_RESTATE, data, Restated))
 
 

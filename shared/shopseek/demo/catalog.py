@@ -7,7 +7,7 @@ import json
 from datetime import UTC, datetime, time, timedelta
 from importlib.resources import files
 
-from ..catalog.product import Product
+from ..model.product import Product
 
 _FILES = ("electronics.jsonl", "home.jsonl")
 

@@ -13,8 +13,9 @@ from functools import cache
 from typing import NamedTuple
 
 from ..backends.store import Record
-from ..behaviour.events import DAY, Event, Search, record_of_event, record_of_search
-from ..catalog.product import PublicProduct
+from ..events.records import record_of_event, record_of_search
+from ..model.events import DAY, Event, Search
+from ..model.product import PublicProduct
 from ..search.reply import SearchReply
 from ..search.request import SearchRequest
 from ..shop import Shop

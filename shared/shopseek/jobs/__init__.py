@@ -1,1 +1,1 @@
-"""Work that outlasts a request: reindexing, rolling back and importing an uploaded file."""
+"""Work that outlasts a request: reindexing, importing an upload, the nightly rebuild, and backups."""

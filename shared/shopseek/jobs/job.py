@@ -7,9 +7,9 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from ..catalog.importing import ImportReport
-from ..catalog.product import Model
 from ..files.row import DateOrder, DecimalMark
+from ..importing.report import ImportReport
+from ..model.base import Model
 
 Kind = Literal["reindex", "rollback", "import"]
 Status = Literal["queued", "running", "succeeded", "failed"]

@@ -5,17 +5,16 @@ import threading
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime
-from functools import cached_property
-from urllib.parse import urlsplit
 
-from ..backends.aws import Service
-from ..catalog.importing.columns import checked_mapping
+from ..backends.blobs import Blobs
+from ..backends.queue import Queue
 from ..errors import InvalidInput, NotFound, Unavailable
-from ..shop import Shop
-from . import reindexing, uploads, worker
+from ..importing.columns import checked_mapping
+from . import uploads
 from .job import ImportOptions, Job, Kind, Work, new_job
 from .lease import Lease
 from .records import JobRecords
+from .worker import Worker
 
 DROPPED = "imports/"  # a file put here in the bucket is imported; under `imports/replace/` it replaces the catalog
 PART_SECONDS = 300.0  # leaves the step then under way ten of Lambda's fifteen minutes
@@ -29,16 +28,19 @@ log = logging.getLogger(__name__)
 class Jobs:
     """With `start=False` a job is only recorded, for a caller that will `finish` it or `work` on it itself."""
 
-    def __init__(self, shop: Shop) -> None:
-        self._shop = shop
-        self._records = JobRecords(shop.store.table("control"))
+    def __init__(
+        self, worker: Worker, blobs: Blobs, queue: Queue | None, require_previous_index: Callable[[], object]
+    ) -> None:
+        self._worker, self._blobs, self._queue = worker, blobs, queue
+        self._require_previous_index = require_previous_index
+        self._records = JobRecords(worker.control)
         self._woken, self._working = threading.Event(), threading.Lock()
 
     def reindex(self, *, start: bool = True) -> Job:
         return self._ask_once("reindex", start)
 
     def rollback(self, *, start: bool = True) -> Job:
-        reindexing.previous_generation(self._shop)
+        self._require_previous_index()
         return self._ask_once("rollback", start)
 
     def import_upload(self, name: str, content: bytes, options: ImportOptions, *, start: bool = True) -> Job:
@@ -46,7 +48,7 @@ class Jobs:
             raise InvalidInput("the file is empty", "body")
         checked_mapping(uploads.mapping_of(options))
         job = new_job("import", file=uploads.file_name(name))
-        self._shop.blobs.put(blob := uploads.UPLOADS + job.id, content)
+        self._blobs.put(blob := uploads.UPLOADS + job.id, content)
         return self._ask(Work(job=job, blob=blob, options=options), start)
 
     def import_dropped(self, blob: str, at: datetime, version: str) -> Job:
@@ -69,14 +71,14 @@ class Jobs:
         """Work here and now until this job has ended. `watch` is called between parts of `seconds` each."""
         while not (job := self._get(id)).finished:
             watch(job)
-            if worker.work(self._shop, PART_SECONDS if seconds is None else seconds) == "later":
+            if self._worker.work(PART_SECONDS if seconds is None else seconds) == "later":
                 time.sleep(PAUSE_SECONDS)
         return job
 
     def work(self) -> None:
         """What a message from the queue asks for: one part, and another message if there is more to do."""
-        if (more := worker.work(self._shop, PART_SECONDS)) != "nothing":
-            self._send(0 if more == "now" else _QUEUE_PAUSE_SECONDS)
+        if (more := self._worker.work(PART_SECONDS)) != "nothing" and self._queue:
+            self._queue.send(0 if more == "now" else _QUEUE_PAUSE_SECONDS)
 
     def _get(self, id: str) -> Job:
         if not id.isalnum() or (job := self._records.get(id)) is None:
@@ -98,12 +100,12 @@ class Jobs:
         """A queue hands a dead worker's message to another. Without one, asking after a job is what revives it."""
         now = datetime.now(UTC)
         stalled = any(not j.finished and (now - j.updated_at).total_seconds() > _ABANDONED_SECONDS for j in jobs)
-        if stalled and not self._shop.settings.jobs_queue_url and Lease(self._shop.store.table("control")).is_free():
+        if stalled and not self._queue and Lease(self._worker.control).is_free():
             self._wake()
 
     def _wake(self) -> None:
-        if self._shop.settings.jobs_queue_url:
-            self._send(0)
+        if self._queue:
+            self._queue.send(0)
             return
         self._woken.set()
         if self._working.acquire(blocking=False):
@@ -112,7 +114,7 @@ class Jobs:
     def _work_until_idle(self) -> None:
         try:
             self._woken.clear()
-            while (more := worker.work(self._shop, PART_SECONDS)) != "nothing":
+            while (more := self._worker.work(PART_SECONDS)) != "nothing":
                 time.sleep(PAUSE_SECONDS if more == "later" else 0)
         except Unavailable as error:
             log.error("jobs are on hold until one is asked after: %s", error)
@@ -120,12 +122,3 @@ class Jobs:
             self._working.release()
         if self._woken.is_set():  # a job came after the last look, while this thread still seemed to be working
             self._wake()
-
-    def _send(self, delay_seconds: int) -> None:
-        url = self._shop.settings.jobs_queue_url
-        self._queue.call("send_message", QueueUrl=url, MessageBody="work", DelaySeconds=delay_seconds)
-
-    @cached_property
-    def _queue(self) -> Service:
-        url = urlsplit(self._shop.settings.jobs_queue_url or "")
-        return Service("SQS", f"{url.scheme}://{url.netloc}", self._shop.settings.backend_timeout_ms / 1000)

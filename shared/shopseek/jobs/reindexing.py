@@ -14,16 +14,19 @@ import logging
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 from .. import formats
+from ..backends.artifacts import Artifacts
 from ..backends.index import Index
-from ..backends.index.retrieval import AnyOf, Form, Retrieval, Term
 from ..backends.store import Record, read
+from ..batching import batches
 from ..catalog import lexicons
-from ..catalog.catalog import CATALOG, batches
-from ..catalog.indexer import BUILDING, PRODUCT
+from ..catalog.catalog import CATALOG
+from ..catalog.indexer import BUILDING, Indexer
+from ..catalog.stored import PRODUCT
 from ..errors import Conflict, Unavailable
-from ..shop import Shop
+from ..model.retrieval import AnyOf, Form, Retrieval, Term
 from .job import Step, Work
 from .part import Part
 
@@ -34,105 +37,125 @@ _CHECKS = 4
 log = logging.getLogger(__name__)
 
 
-def run(shop: Shop, part: Part) -> bool:
-    """Whether the job is done."""
-    job = part.work.job
-    index = shop.generations.open(job.generation) if job.generation else None
-    # A release with other settings may have been deployed between two parts.
-    if index is None or (job.kind == "reindex" and job.step != "swapping" and index.recipe != shop.indexer.recipe):
-        index = _begin(shop, part)
-    steps: dict[Step | None, Callable[[Shop, Part, Index], None]] = {
-        "filling": _fill,
-        "checking": _check,
-        "pruning": _prune,
-    }
-    while step := steps.get(job.step):
-        step(shop, part, index)
-        if part.over:
-            return False
-    _swap(shop, part, index)
-    return True
+@dataclass(frozen=True)
+class Reindexing:
+    indexer: Indexer
+    artifacts: Artifacts
+    swap_seconds: float  # how long other instances may go on serving the generation that they last saw
 
+    def run(self, part: Part) -> bool:
+        """Whether the job is done."""
+        job = part.work.job
+        index = self.indexer.generations.open(job.generation) if job.generation else None
+        # A release with other settings may have been deployed between two parts.
+        if index is None or (job.kind == "reindex" and job.step != "swapping" and index.spec != self.indexer.spec):
+            index = self._begin(part)
+        steps: dict[Step | None, Callable[[Part, Index], None]] = {
+            "filling": self._fill,
+            "checking": self._check,
+            "pruning": self._prune,
+        }
+        while step := steps.get(job.step):
+            step(part, index)
+            if part.over:
+                return False
+        self._swap(part, index)
+        return True
 
-def tidy(shop: Shop, work: Work) -> None:
-    """After success or failure alike."""
-    shop.store.table("control").delete_many([BUILDING])
-    job = work.job
-    if job.kind == "reindex" and job.status == "failed" and job.generation and job.step != "swapping":
-        shop.generations.drop(job.generation)
+    def tidy(self, work: Work) -> None:
+        """After success or failure alike."""
+        self.indexer.store.table("control").delete_many([BUILDING])
+        job = work.job
+        if job.kind == "reindex" and job.status == "failed" and job.generation and job.step != "swapping":
+            self.indexer.generations.drop(job.generation)
 
+    def previous_generation(self) -> Index:
+        name = read(self.indexer.store.table("control"), PREVIOUS, str)
+        if not name or (index := self.indexer.generations.open(name)) is None:
+            raise Conflict("there is no previous index to roll back to: one is kept by each reindex")
+        if index.spec.embedder != self.indexer.embedder.name:
+            raise Conflict(f"the previous index holds vectors from {index.spec.embedder}: set the embedder back first")
+        return index
 
-def previous_generation(shop: Shop) -> Index:
-    name = read(shop.store.table("control"), PREVIOUS, str)
-    if not name or (index := shop.generations.open(name)) is None:
-        raise Conflict("there is no previous index to roll back to: one is kept by each reindex")
-    if index.recipe.embedder != shop.embedder.name:
-        raise Conflict(f"the previous index holds vectors from {index.recipe.embedder}: set the embedder back first")
-    return index
+    def _begin(self, part: Part) -> Index:
+        work, total = part.work, None
+        with suppress(Unavailable):  # a damaged index is one of the reasons to reindex
+            live = self.indexer.live()  # on an empty cluster this makes the first, so no first writer can undo the swap
+            work.replaced, total = live.name, live.count()
+        index = self.previous_generation() if work.job.kind == "rollback" else self.indexer.new_generation()
+        self.indexer.store.table("control").put_many([Record(*BUILDING, formats.pack(index.name))])
+        work.job.generation, work.after = index.name, None
+        part.advance("filling", total=total)
+        return index
 
+    def _fill(self, part: Part, index: Index) -> None:
+        donor = None
+        with suppress(Unavailable):
+            donor = self.indexer.generations.live()
 
-def _begin(shop: Shop, part: Part) -> Index:
-    work, total = part.work, None
-    with suppress(Unavailable):  # a damaged index is one of the reasons to reindex
-        live = shop.indexer.live()  # on an empty cluster this makes the first, so no first writer can undo the swap
-        work.replaced, total = live.name, live.count()
-    index = previous_generation(shop) if work.job.kind == "rollback" else shop.indexer.new_generation()
-    shop.store.table("control").put_many([Record(*BUILDING, formats.pack(index.name))])
-    work.job.generation, work.after = index.name, None
-    part.advance("filling", total=total)
-    return index
+        def fill(ids: Sequence[str]) -> None:
+            try:
+                self.indexer.sync(index, ids, donor)
+            except Unavailable as error:
+                if donor is None or _can_read(donor, ids):
+                    raise
+                log.warning("embedding afresh, because the live index cannot be read: %s", error)
+                self.indexer.sync(index, ids)
 
+        self._through_catalog(part, fill, "filling", then="checking")
 
-def _fill(shop: Shop, part: Part, index: Index) -> None:
-    donor = None
-    with suppress(Unavailable):
-        donor = shop.generations.live()
+    def _check(self, part: Part, index: Index) -> None:
+        def check(ids: Sequence[str]) -> None:
+            for _ in range(_CHECKS):  # an edit that is on its way to the index looks the same, but not every time
+                revisions = self.indexer.sync(index, ids)
+                if not (ids := [entry.id for revision in revisions if (entry := revision.new or revision.old)]):
+                    return
+            raise Unavailable(f"the new index does not keep what is written to it, such as the product {ids[0]}")
 
-    def fill(ids: Sequence[str]) -> None:
-        try:
-            shop.indexer.sync(index, ids, donor)
-        except Unavailable as error:
-            if donor is None or _can_read(donor, ids):
-                raise
-            log.warning("embedding afresh, because the live index cannot be read: %s", error)
-            shop.indexer.sync(index, ids)
+        self._through_catalog(part, check, "checking", then="pruning")
 
-    _through_catalog(shop, part, fill, "filling", then="checking")
-
-
-def _check(shop: Shop, part: Part, index: Index) -> None:
-    def check(ids: Sequence[str]) -> None:
-        for _ in range(_CHECKS):  # an edit that is on its way to the index looks the same, but not every time
-            revisions = shop.indexer.sync(index, ids)
-            if not (ids := [entry.id for revision in revisions if (entry := revision.new or revision.old)]):
+    def _through_catalog(self, part: Part, visit: Callable[[Sequence[str]], None], step: Step, then: Step) -> None:
+        work, job = part.work, part.work.job
+        keys = (
+            record[:2] for record in self.indexer.store.table("catalog").scan(after=work.after) if record.key == PRODUCT
+        )
+        for batch in batches(keys, BATCH):
+            visit([id for id, _ in batch])
+            work.after = batch[-1]
+            part.advance(step, job.done + len(batch), max(job.total or 0, job.done + len(batch)))
+            if part.over:
                 return
-        raise Unavailable(f"the new index does not keep what is written to it, such as the product {ids[0]}")
+        work.after = None
+        part.advance(then, total=job.done)
 
-    _through_catalog(shop, part, check, "checking", then="pruning")
+    def _prune(self, part: Part, index: Index) -> None:
+        catalog = self.indexer.store.table("catalog")
+        for ids in batches((entry.id for entry in index.scan()), BATCH):
+            stored = catalog.get_many((id, PRODUCT) for id in ids)
+            self.indexer.sync(index, [id for id in ids if (id, PRODUCT) not in stored])
+        _require_searchable(index)
+        if not (count := index.count()) and self._live_count():
+            raise Conflict("the store has no active product and the live index has: is this the shop's own store?")
+        part.advance("swapping", count, count)
 
+    def _swap(self, part: Part, index: Index) -> None:
+        replaced = part.work.replaced
+        part.lease.renew()
+        self.indexer.generations.activate(index.name)
+        if replaced:
+            self.indexer.store.table("control").put_many([Record(*PREVIOUS, formats.pack(replaced))])
+        lexicons.recount(self.artifacts, index)
+        time.sleep(self.swap_seconds)  # or they would cache answers from the old generation as current
+        self.artifacts.touch(CATALOG)
+        part.lease.renew()
+        if replaced:  # when the live one could not be read, neither is it known which one to keep
+            for name in set(self.indexer.generations.names()) - {index.name, replaced}:
+                self.indexer.generations.drop(name)
 
-def _through_catalog(shop: Shop, part: Part, visit: Callable[[Sequence[str]], None], step: Step, then: Step) -> None:
-    work, job = part.work, part.work.job
-    keys = (record[:2] for record in shop.store.table("catalog").scan(after=work.after) if record.key == PRODUCT)
-    for batch in batches(keys, BATCH):
-        visit([id for id, _ in batch])
-        work.after = batch[-1]
-        part.advance(step, job.done + len(batch), max(job.total or 0, job.done + len(batch)))
-        if part.over:
-            return
-    work.after = None
-    part.advance(then, total=job.done)
-
-
-def _prune(shop: Shop, part: Part, index: Index) -> None:
-    catalog = shop.store.table("catalog")
-    for ids in batches((entry.id for entry in index.scan()), BATCH):
-        stored = catalog.get_many((id, PRODUCT) for id in ids)
-        shop.indexer.sync(index, [id for id in ids if (id, PRODUCT) not in stored])
-    _require_searchable(index)
-    if not (count := index.count()) and _live_count(shop):
-        raise Conflict("the store has no active product and the live index has: is this the shop's own store?")
-    part.advance("swapping", count, count)
+    def _live_count(self) -> int:
+        with suppress(Unavailable):
+            return live.count() if (live := self.indexer.generations.live()) else 0
+        return 0
 
 
 def _require_searchable(index: Index) -> None:
@@ -143,30 +166,8 @@ def _require_searchable(index: Index) -> None:
             raise Unavailable(f"the new index does not find the product {entry.id} by its name")
 
 
-def _swap(shop: Shop, part: Part, index: Index) -> None:
-    replaced = part.work.replaced
-    part.lease.renew()
-    shop.generations.activate(index.name)
-    if replaced:
-        shop.store.table("control").put_many([Record(*PREVIOUS, formats.pack(replaced))])
-    lexicons.recount(shop.artifacts, index)
-    if shop.settings.opensearch_url:  # instances go on reading, and caching from, the generation they last saw
-        time.sleep(shop.settings.refresh_seconds)
-    shop.artifacts.touch(CATALOG)
-    part.lease.renew()
-    if replaced:  # when the live one could not be read, neither is it known which one to keep
-        for name in set(shop.generations.names()) - {index.name, replaced}:
-            shop.generations.drop(name)
-
-
 def _can_read(index: Index, ids: Sequence[str]) -> bool:
     with suppress(Unavailable):
         index.get(ids)
         return True
     return False
-
-
-def _live_count(shop: Shop) -> int:
-    with suppress(Unavailable):
-        return live.count() if (live := shop.generations.live()) else 0
-    return 0

@@ -8,17 +8,20 @@ which are far slower than text, come after that in parts of their own.
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
 from .. import formats
+from ..backends.artifacts import Artifacts
+from ..backends.blobs import Blobs
 from ..catalog.catalog import CATALOG, Catalog, Changes
-from ..catalog.importing import ImportReport, Reading, read_products
-from ..catalog.product import Product
 from ..errors import InvalidInput, NotFound, Unavailable
 from ..files import ReadOptions
-from ..shop import Shop
+from ..importing.reading import Reading, read_products
+from ..importing.report import ImportReport
+from ..model.product import Product
+from ..photos.photos import Photos
 from .job import ImportOptions, Work
 from .part import Part
 
@@ -28,51 +31,75 @@ _BAD_ROWS_KEPT = 100
 _REPORT_BYTES = 300_000
 
 
-def run(shop: Shop, part: Part) -> bool:
-    """Whether the job is done."""
-    if part.work.job.step != "pictures" and not _load(shop, part):
-        return False
-    return part.work.options.dry_run or not shop.photos.enabled or _embed_pictures(shop, part)
+@dataclass(frozen=True)
+class Uploads:
+    blobs: Blobs
+    artifacts: Artifacts
+    catalog: Catalog  # one that embeds no pictures
+    photos: Photos
 
+    def run(self, part: Part) -> bool:
+        """Whether the job is done."""
+        if part.work.job.step != "pictures" and not self._load(part):
+            return False
+        return part.work.options.dry_run or not self.photos.enabled or self._embed_pictures(part)
 
-def _load(shop: Shop, part: Part) -> bool:
-    work, options, catalog = part.work, part.work.options, Catalog(shop.indexer, shop.artifacts)
-    with _read(shop, part) as reading:
-        report = work.job.report = work.job.report or _storable(reading.report)
-        report.dry_run = options.dry_run
-        if work.loaded < report.products:
-            _count(report, catalog.load(_next_products(reading, part), dry_run=options.dry_run))
-            work.loaded = work.job.done
-            part.advance("loading", work.loaded, report.products)
+    def _load(self, part: Part) -> bool:
+        work, options, catalog = part.work, part.work.options, self.catalog
+        with self._read(part) as reading:
+            report = work.job.report = work.job.report or _storable(reading.report)
+            report.dry_run = options.dry_run
             if work.loaded < report.products:
-                return False
-        if options.replace and reading.unidentified:
-            report.notes.append(f"nothing was deleted: {reading.unidentified} is bad and has no id")
-        elif options.replace:
-            keep = {product.id for product in reading.products()} | reading.spared
-            _count(report, catalog.load([], replace=True, dry_run=options.dry_run, keep=keep))
-    if not options.dry_run:  # after a crash the load finds nothing changed, and would tell no one
-        shop.artifacts.touch(CATALOG)
-    return True
+                _count(report, catalog.load(_next_products(reading, part), dry_run=options.dry_run))
+                work.loaded = work.job.done
+                part.advance("loading", work.loaded, report.products)
+                if work.loaded < report.products:
+                    return False
+            if options.replace and reading.unidentified:
+                report.notes.append(f"nothing was deleted: {reading.unidentified} is bad and has no id")
+            elif options.replace:
+                keep = {product.id for product in reading.products()} | reading.spared
+                _count(report, catalog.load([], replace=True, dry_run=options.dry_run, keep=keep))
+        if not options.dry_run:  # after a crash the load finds nothing changed, and would tell no one
+            self.artifacts.touch(CATALOG)
+        return True
 
-
-def _embed_pictures(shop: Shop, part: Part) -> bool:
-    """A part that embeds none is the last, or slow and broken addresses could fill every part. The schedule goes on."""
-    job = part.work.job
-    if job.step != "pictures":
+    def _embed_pictures(self, part: Part) -> bool:
+        """A part that embeds none is the last, or broken URLs could fill every part. The schedule does the rest."""
+        job = part.work.job
+        if job.step != "pictures":
+            part.advance("pictures", job.done, job.total)
+            return False
+        latest = self.photos.catch_up(part.deadline)
+        if job.report:
+            embedded = job.report.pictures.embedded + latest.embedded
+            job.report.pictures = replace(latest, embedded=embedded, broken=latest.broken[:_BAD_ROWS_KEPT])
         part.advance("pictures", job.done, job.total)
-        return False
-    latest = shop.photos.catch_up(part.deadline)
-    if job.report:
-        embedded = job.report.pictures.embedded + latest.embedded
-        job.report.pictures = replace(latest, embedded=embedded, broken=latest.broken[:_BAD_ROWS_KEPT])
-    part.advance("pictures", job.done, job.total)
-    return not (latest.pending and latest.embedded)
+        return not (latest.pending and latest.embedded)
 
+    def tidy(self, work: Work) -> None:
+        if work.blob and work.blob.startswith(UPLOADS):
+            self.blobs.delete(work.blob)
 
-def tidy(shop: Shop, work: Work) -> None:
-    if work.blob and work.blob.startswith(UPLOADS):
-        shop.blobs.delete(work.blob)
+    @contextmanager
+    def _read(self, part: Part) -> Iterator[Reading]:
+        job, options = part.work.job, part.work.options
+        job.step = "reading"
+        part.save()
+        with tempfile.TemporaryDirectory(prefix="shopseek-upload-") as folder:
+            path = Path(folder, job.file or "catalog")
+            try:
+                with path.open("wb") as file:
+                    self.blobs.download(part.work.blob or "", file)
+            except NotFound:
+                raise NotFound("the file was removed before it could be imported", job.file) from None
+            except OSError as error:
+                raise Unavailable(f"the file does not fit in {tempfile.gettempdir()}: {error.strerror}") from error
+            answers = ReadOptions(options.encoding, options.decimal, options.dates)
+            with read_products([path], mapping=mapping_of(options), options=answers) as reading:
+                if job.report and job.report.products != reading.report.products:
+                    raise InvalidInput("the file was replaced while it was being imported", job.file)
+                yield reading
 
 
 def mapping_of(options: ImportOptions) -> dict[str, str]:
@@ -85,27 +112,6 @@ def file_name(given: str) -> str:
     """For reports to show and for a scratch file to have, so never a path."""
     name = "".join(letter for letter in given.replace("\\", "/").rpartition("/")[2] if letter.isprintable())
     return name.encode()[-200:].decode(errors="ignore").strip(". ") or "catalog"
-
-
-@contextmanager
-def _read(shop: Shop, part: Part) -> Iterator[Reading]:
-    job, options = part.work.job, part.work.options
-    job.step = "reading"
-    part.save()
-    with tempfile.TemporaryDirectory(prefix="shopseek-upload-") as folder:
-        path = Path(folder, job.file or "catalog")
-        try:
-            with path.open("wb") as file:
-                shop.blobs.download(part.work.blob or "", file)
-        except NotFound:
-            raise NotFound("the file was removed before it could be imported", job.file) from None
-        except OSError as error:
-            raise Unavailable(f"the file does not fit in {tempfile.gettempdir()}: {error.strerror}") from error
-        answers = ReadOptions(options.encoding, options.decimal, options.dates)
-        with read_products([path], mapping=mapping_of(options), options=answers) as reading:
-            if job.report and job.report.products != reading.report.products:
-                raise InvalidInput("the file was replaced while it was being imported", job.file)
-            yield reading
 
 
 def _next_products(reading: Reading, part: Part) -> Iterator[Product]:

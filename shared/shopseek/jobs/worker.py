@@ -6,12 +6,13 @@ twice, or late, or to two workers at once does no harm, and jobs run one after a
 
 import logging
 import time
-from typing import Literal
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, Protocol
 
+from ..backends.store import Table
 from ..errors import ShopseekError, Unavailable, UnreadableData
-from ..shop import Shop
-from . import reindexing, uploads
-from .job import Work
+from .job import Kind, Work
 from .lease import Lease, LeaseLost
 from .part import Part
 from .records import JobRecords
@@ -22,42 +23,57 @@ MOST_TRIES = 5
 log = logging.getLogger(__name__)
 
 
-def work(shop: Shop, seconds: float) -> Next:
-    control = shop.store.table("control")
-    records, lease = JobRecords(control), Lease(control)
-    with lease.held() as ours:
-        try:
-            waiting = records.unfinished()
-            moved = ours and (not waiting or _run(shop, Part(waiting[0], time.monotonic() + seconds, records, lease)))
-        except LeaseLost:
-            moved = False
-    if not records.unfinished():
-        return "nothing"
-    return "now" if moved else "later"
+class Runner(Protocol):
+    """One kind of job."""
+
+    def run(self, part: Part) -> bool:
+        """Works until the part's deadline. Returns whether the job is done."""
+
+    def tidy(self, work: Work) -> None:
+        """Called after success or failure alike."""
 
 
-def _run(shop: Shop, part: Part) -> bool:
-    """False when a backend was down, so that the next try should wait."""
-    job = part.work.job
-    kind = uploads if job.kind == "import" else reindexing
-    if not job.finished:
-        try:
-            _count_try(part)
-            if not kind.run(shop, part):
-                return True
-            job.status, job.step, job.error = "succeeded", None, None
-        except LeaseLost:
-            raise
-        except Exception as error:
-            _note_failure(part.work, error)
-        part.save()
-    if job.finished:
-        try:
-            kind.tidy(shop, part.work)
-        except Unavailable as error:  # the next reindex drops what is left, and must not wait behind this one
-            log.warning("could not tidy up after job %s: %s", job.id, error)
-        part.records.close(job)
-    return job.finished
+@dataclass(frozen=True)
+class Worker:
+    control: Table
+    runner_for: Callable[[Kind], Runner]
+
+    def work(self, seconds: float) -> Next:
+        records, lease = JobRecords(self.control), Lease(self.control)
+        with lease.held() as ours:
+            try:
+                waiting = records.unfinished()
+                moved = ours and (
+                    not waiting or self._run(Part(waiting[0], time.monotonic() + seconds, records, lease))
+                )
+            except LeaseLost:
+                moved = False
+        if not records.unfinished():
+            return "nothing"
+        return "now" if moved else "later"
+
+    def _run(self, part: Part) -> bool:
+        """False when a backend was down, so that the next try should wait."""
+        job = part.work.job
+        runner = self.runner_for(job.kind)
+        if not job.finished:
+            try:
+                _count_try(part)
+                if not runner.run(part):
+                    return True
+                job.status, job.step, job.error = "succeeded", None, None
+            except LeaseLost:
+                raise
+            except Exception as error:
+                _note_failure(part.work, error)
+            part.save()
+        if job.finished:
+            try:
+                runner.tidy(part.work)
+            except Unavailable as error:  # the next reindex drops what is left, and must not wait behind this one
+                log.warning("could not tidy up after job %s: %s", job.id, error)
+            part.records.close(job)
+        return job.finished
 
 
 def _count_try(part: Part) -> None:

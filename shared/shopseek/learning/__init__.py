@@ -1,1 +1,1 @@
-"""Training a ranker, judging one offline, and proving one with an experiment."""
+"""Training a ranker from judgments or clicks, and evaluating one offline."""

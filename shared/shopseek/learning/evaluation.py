@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 from statistics import fmean
 from typing import NamedTuple
 
+from ..search.context import Overrides
 from ..search.pipeline import Pipeline
-from ..search.readers import Variant
 from ..search.request import Mode, SearchRequest
 from ..steps import Steps
 from .judgments import Judgments
@@ -64,11 +64,13 @@ def dcg(gains: Iterable[float]) -> float:
     return sum(gain / math.log2(place + 1) for place, gain in zip(range(1, DEPTH + 1), gains, strict=False))
 
 
-def evaluate(pipeline: Pipeline, judgments: Judgments, variant: Variant, mode: Mode = "hybrid") -> dict[str, Metrics]:
+def evaluate(
+    pipeline: Pipeline, judgments: Judgments, overrides: Overrides, mode: Mode = "hybrid"
+) -> dict[str, Metrics]:
     scored = {}
     for query, grades in judgments.items():
         steps = Steps()
-        outcome = pipeline.run(SearchRequest(query=query, mode=mode, limit=DEPTH), steps, variant=variant)
+        outcome = pipeline.run(SearchRequest(query=query, mode=mode, limit=DEPTH), steps, overrides=overrides)
         steps.require_whole()
         scored[query] = Metrics.of([placed.entry.id for placed in outcome.order[:DEPTH]], grades)
     return scored

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..ranking.learned import LEARNABLE, feature_table
 from ..ranking.precedents import Precedent, tokens_of
+from ..search.context import Overrides
 from ..search.pipeline import Pipeline
-from ..search.readers import Variant
 from ..search.request import SearchRequest
 from ..steps import Steps
 from .evaluation import dcg
@@ -20,7 +20,7 @@ def examples_from_judgments(pipeline: Pipeline, judgments: Judgments) -> Example
     training, held_out, precedents = list[Example](), list[Example](), list[tuple[str, Precedent]]()
     for text, grades in judgments.items():
         steps = Steps()
-        outcome = pipeline.run(SearchRequest(query=text), steps, variant=Variant(model=0))
+        outcome = pipeline.run(SearchRequest(query=text), steps, overrides=Overrides(model=0))
         steps.require_whole()
         tokens = tokens_of(outcome.query)
         precedents += [(id, Precedent(text, tokens, round(g / best, 2), True)) for id, g in grades.items() if g > 0]

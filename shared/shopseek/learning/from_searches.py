@@ -11,8 +11,8 @@ from functools import cache
 
 import numpy as np
 
-from ..behaviour.journal import Followed
-from ..behaviour.wording import wording
+from ..events.journal import AttributedSearch
+from ..events.queries import normalise_query
 from ..query.understanding import Interpreter
 from ..ranking.learned import LEARNABLE
 from ..ranking.overlap import floats
@@ -27,7 +27,7 @@ _FEWEST_SHOPPERS = 2  # for a precedent
 
 
 def examples_from_searches(
-    searches: Iterable[Followed], interpreter: Interpreter, memory: Memory, *, correct_bias: bool = True
+    searches: Iterable[AttributedSearch], interpreter: Interpreter, memory: Memory, *, correct_bias: bool = True
 ) -> Examples:
     """Judged precedents in `memory` are kept, and clicked ones are worked out afresh."""
     clicked = list(deque(_clicked(searches, interpreter, _POSITION_POWER * correct_bias), _MOST_SEARCHES))
@@ -37,20 +37,22 @@ def examples_from_searches(
     return Examples(examples[:cut], examples[cut:], remembered([*judged, *_precedents(clicked[:cut])]))
 
 
-def _clicked(searches: Iterable[Followed], interpreter: Interpreter, power: float) -> Iterator[tuple[object, Example]]:
+def _clicked(
+    searches: Iterable[AttributedSearch], interpreter: Interpreter, power: float
+) -> Iterator[tuple[object, Example]]:
     taken, understand = Counter[object](), cache(interpreter.understand)
-    for followed in searches:
-        search, gains = followed.search, dict[str, float]()
-        for action in followed.actions:
+    for attributed in searches:
+        search, gains = attributed.search, dict[str, float]()
+        for action in attributed.actions:
             gains[action.product_id] = max(gains.get(action.product_id, 0), _GAINS.get(action.type, 0))
         if not search.snapshot or not gains:
             continue
-        snapshot, shopper = read_snapshot(search.snapshot), search.shopper or followed.actions[0].shopper
+        snapshot, shopper = read_snapshot(search.snapshot), search.shopper or attributed.actions[0].shopper
         ids = search.shown[: len(snapshot.formula)]
         earned = floats([gains.get(id, 0) * place**power for place, id in enumerate(ids, 1)])
         if earned.any() and taken[shopper] < _MOST_FROM_ONE_SHOPPER:
             taken[shopper] += 1
-            query, table = understand(wording(search.query)), snapshot.table(LEARNABLE).astype(np.float32)
+            query, table = understand(normalise_query(search.query)), snapshot.table(LEARNABLE).astype(np.float32)
             yield shopper, Example(query, ids, table, floats(snapshot.formula), np.array(snapshot.tiers), earned, 1)
 
 

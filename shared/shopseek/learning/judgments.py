@@ -5,7 +5,7 @@ from pathlib import Path
 from ..errors import InvalidInput
 from ..files import DataFile, ReadOptions, Row, column_key
 from ..limits import QUERY_CHARACTERS
-from ..query.folding import fold
+from ..text.folding import fold
 
 Judgments = dict[str, dict[str, float]]  # query: product id: grade, where 0 is irrelevant
 

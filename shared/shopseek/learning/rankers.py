@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from .. import formats
-from ..artifacts import Artifacts
+from ..backends.artifacts import Artifacts
 from ..backends.store import Record, Store, read, update
 from ..errors import Conflict, NotFound, UnreadableData
 from ..ranking.learned import LEARNABLE, LearnedModel

@@ -1,12 +1,11 @@
-"""The two kinds of inference that learning needs: a paired test looked at once, and an interval looked at daily."""
+"""The paired t-test that compares two rankers on the same queries."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import NormalDist, fmean, stdev
+from statistics import fmean, stdev
 
 ALPHA = 0.05
-_TIGHTEST_AT = 5_000  # shoppers; any figure is valid, and the interval is at its best near this one
 
 
 @dataclass(frozen=True)
@@ -32,52 +31,3 @@ def paired(before: Sequence[float], after: Sequence[float]) -> Difference:
         return Difference(gain, gain, gain, float(not gain or not freedom))
     margin = error * float(stdtrit(freedom, 1 - ALPHA / 2))
     return Difference(gain, gain - margin, gain + margin, 2 * float(stdtr(freedom, -abs(gain) / error)))
-
-
-@dataclass
-class Ratio:
-    """Such as clicks per search, where each shopper adds one pair of totals.
-
-    One shopper's searches are alike, so the variance is taken between shoppers, by the delta method.
-    """
-
-    shoppers: int = 0
-    top: float = 0
-    bottom: float = 0
-    top_squares: float = 0
-    bottom_squares: float = 0
-    products: float = 0
-
-    def add(self, top: float, bottom: float) -> None:
-        if bottom:
-            self.shoppers += 1
-            self.top += top
-            self.bottom += bottom
-            self.top_squares += top * top
-            self.bottom_squares += bottom * bottom
-            self.products += top * bottom
-
-    @property
-    def value(self) -> float:
-        return self.top / self.bottom
-
-    @property
-    def variance(self) -> float:
-        spread = self.top_squares - 2 * self.value * self.products + self.value**2 * self.bottom_squares
-        return max(spread, 0) / self.bottom**2 * self.shoppers / (self.shoppers - 1)
-
-
-def at_any_time(value: float, variance: float, shoppers: int) -> Interval:
-    """A 95% interval that holds however often it is looked at: a Gaussian-mixture confidence sequence.
-
-    It is about 3 standard errors to each side and not 1.96, which is the price of being free to stop on any day.
-    """
-    information = shoppers * (-2 * math.log(ALPHA) + math.log(1 - 2 * math.log(ALPHA))) / _TIGHTEST_AT
-    errors = math.sqrt((1 + 1 / information) * math.log((1 + information) / ALPHA**2))
-    margin = errors * math.sqrt(variance)
-    return Interval(value, value - margin, value + margin)
-
-
-def even_split_p_value(first: int, second: int) -> float:
-    """How likely a fair coin is to split shoppers this unevenly."""
-    return 2 * NormalDist().cdf(-abs(first - second) / math.sqrt(first + second)) if first + second else 1.0

@@ -4,17 +4,16 @@ import time
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from statistics import fmean
-from typing import Literal
+from typing import Literal, Protocol
 
-from ..behaviour.events import DAY
-from ..behaviour.ingest import Events
 from ..errors import InvalidInput, UnreadableData
+from ..events.ingest import Events
+from ..model.events import DAY
 from ..ranking.learned import LEARNABLE, LearnedModel
 from ..search.pipeline import Pipeline
 from ..steps import Steps
 from . import lambdamart
 from .examples import Examples
-from .experiments import Experiments
 from .from_judgments import examples_from_judgments
 from .from_searches import examples_from_searches
 from .judgments import Judgments
@@ -29,19 +28,27 @@ class TooLittleData(InvalidInput):
     pass
 
 
+class ExperimentStatus(Protocol):
+    """What training must not disturb. The experiments package, which builds on this one, provides it."""
+
+    def running_id(self) -> str | None: ...
+
+    def models_in_use(self) -> set[int]: ...
+
+
 @dataclass(frozen=True)
 class Trainer:
     pipeline: Pipeline
     events: Events
     rankers: Rankers
-    experiments: Experiments
+    experiments: ExperimentStatus
 
     def from_judgments(self, judgments: Judgments, *, go_live: bool = True) -> ModelCard:
         return self._train(examples_from_judgments(self.pipeline, judgments), "judgments", go_live)
 
     def from_searches(self, *, go_live: bool = True, correct_bias: bool = True) -> ModelCard:
         searches = self.events.searches(since=time.time() - _LOG_DAYS * DAY)
-        interpreter, live = self.pipeline.reader(Steps()).interpreter, self._live()
+        interpreter, live = self.pipeline.context(Steps()).interpreter, self._live()
         data = examples_from_searches(searches, interpreter, live.precedents if live else {}, correct_bias=correct_bias)
         return self._train(data, "searches", go_live)
 
@@ -58,16 +65,16 @@ class Trainer:
                 f"there are {useful} and {len(data.held_out)}"
             )
         forest, live = lambdamart.fit(data.training, data.memory), self._live()
-        model = LearnedModel(LEARNABLE, forest, self.pipeline.embedder.name, data.memory)
+        model = LearnedModel(LEARNABLE, forest, self.pipeline.retriever.embedder.name, data.memory)
         before, after = ([example.ndcg(ranker) for example in data.held_out] for ranker in (live, model))
-        gain, running = paired(before, after), self.experiments.running()
+        gain, running = paired(before, after), self.experiments.running_id()
 
         if gain.value <= 0:
             obstacle = "it does not beat the current ranker on held-out data"
         elif gain.low <= 0:
             obstacle = f"its gain could be chance (p = {gain.p_value:.2f}); more data would tell"
         elif running:
-            obstacle = f"it is better, but would change the control of the experiment {running.id}"
+            obstacle = f"it is better, but would change the control of the experiment {running}"
         else:
             obstacle = "" if go_live else "it is better, but was only to be saved"
         verdict = f"Not live: {obstacle}." if obstacle else "Went live: it beats the previous ranker on held-out data."
@@ -76,11 +83,11 @@ class Trainer:
         self.rankers.describe(card)
         if not obstacle:
             self.rankers.activate(version)
-        self.rankers.prune({plan.treatment.model or 0 for plan in self.experiments.all() if plan.status != "promoted"})
+        self.rankers.prune(self.experiments.models_in_use())
         return card
 
     def _live(self) -> LearnedModel | None:
         try:
-            return self.rankers.serving(self.pipeline.embedder.name)
+            return self.rankers.serving(self.pipeline.retriever.embedder.name)
         except UnreadableData:
             return None  # the formula is what serves, so it is what must be beaten

@@ -6,28 +6,29 @@ Pillow and onnxruntime are imported on first use, so a shop that only searches t
 
 import hashlib
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .. import formats
-from ..artifacts import Artifacts
-from ..backends.models import quantise, unit_vectors
+from ..backends.artifacts import Artifacts
 from ..backends.store import Record, Table, read
-from ..catalog.albums import ALBUM, Album, Picture, PictureReport, sources_of
-from ..catalog.catalog import CATALOG, Catalog, batches
-from ..catalog.indexer import PRODUCT, Indexer
-from ..catalog.product import Product
+from ..batching import batches
+from ..catalog.albums import ALBUM, Album, FolderOf, Picture, PictureReport, sources_of
+from ..catalog.catalog import CATALOG, Catalog
+from ..catalog.indexer import Indexer
+from ..catalog.stored import PRODUCT
 from ..errors import Conflict, InvalidInput, NotConfigured, NotFound
+from ..model.product import Product
+from ..model.vectors import quantise, unit_vectors
 from ..settings import Settings
 
 if TYPE_CHECKING:
     from ..backends.models.vision import ImageEncoder
     from .fetching import Fetcher
 
-FolderOf = Callable[[str], Path | None]  # from a product's id to the folder of the file that it came from
 
 _THREADS, _PRODUCTS_AT_ONCE = 8, 64
 

@@ -10,12 +10,12 @@ import time
 from pydantic import Field
 
 from .. import limits
-from ..backends.index.retrieval import AnyOf, Condition, Near
-from ..conversation.asking import search_for, show
-from ..conversation.reading import read_turn
+from ..conversation.follow_ups import read_turn
+from ..conversation.search import search_for, show
 from ..conversation.state import Conversation
 from ..conversation.turns import full_matches
 from ..errors import InvalidInput, TooLarge
+from ..model.retrieval import AnyOf, Condition, Near
 from ..search.pipeline import Pipeline
 from ..search.reply import SearchReply
 from ..search.request import SearchRequest
@@ -48,11 +48,11 @@ def looking_like(pipeline: Pipeline, photos: Photos, id: str, request: SearchReq
 def _around(pipeline: Pipeline, vector: bytes, request: SearchRequest, *also: Condition) -> SearchReply:
     like, state = Near(vector, _NEIGHBOURS, _FLOOR, "image"), Conversation()
     if request.query.strip():
-        plain = pipeline.run(SearchRequest(track=False), Steps(), like=like)
+        plain = pipeline.run(SearchRequest(track=False), Steps(), like)
         neighbours = full_matches(plain)
         turn = read_turn(request.query, plain, neighbours, neighbours[:1], about=next(iter(neighbours), None))
         state = turn.applied_to(state).without(request.ignore)
-    reply = pipeline.search(search_for(state, request, *also), like=like)
+    reply = pipeline.search(search_for(state, request, *also), like)
     show(state, reply)
     return reply
 

@@ -1,1 +1,1 @@
-"""From what a shopper typed to what they mean: text analysis, spelling, synonyms and intent."""
+"""From what a shopper typed to what they mean: spelling, synonyms and intent. No I/O."""

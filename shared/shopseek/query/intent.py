@@ -1,4 +1,4 @@
-"""The words of a query that are wishes and not names.
+"""The words of a query that are preferences and not names.
 
     cheap hiking boots without leather for wet weather
     ^ preference       ^ exclusion     ^ use
@@ -9,36 +9,23 @@ because products' names have those words side by side.
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
-from .analysis import Word
-from .exclusions import MARKERS, exclusions_at
+from ..text.analysis import Word
+from ..text.language import IntentWords, Language
+from .exclusions import exclusions_at, markers
 from .lexicon import Lexicon
 from .query import Chip, Preference
 
-_PREFERENCES: dict[Preference, tuple[str, str]] = {  # its label, and how it is said
-    "cheap": ("Lower prices first", "cheap,cheaper,cheapest,affordable,budget,inexpensive,economical,bargain,low cost,"
-              "low price,low priced,lowest price,best price,budget friendly,entry level,not expensive,"
-              "not too expensive,not very expensive,not pricey,not too pricey"),
-    "premium": ("Premium first", "premium,luxury,high end,expensive,most expensive,upscale,flagship,top of the line"),
-    "best": ("Best rated first", "best,best rated,top rated,highest rated,highly rated,best reviewed,good,great,"
-             "high quality,good quality"),
-    "popular": ("Popular first", "popular,most popular,best selling,bestselling,best seller,best sellers,top selling"),
-    "new": ("Newest first", "newest,latest,new arrivals"),
-    "sale": ("On sale first", "on sale,sale,discounted,deal,deals,clearance"),
-}  # fmt: skip
-_SAID = {tuple(phrase.split()): name for name, (_, phrases) in _PREFERENCES.items() for phrase in phrases.split(",")}
-_IN_STOCK = ("in", "stock")
-_FILLERS = {
-    tuple(phrase.split())
-    for phrase in "i want,i need,i am looking for,i'm looking for,looking for,show me,find me,where can i find,"
-    "do you have,do you sell,near me,for sale,buy,please,something,but".split(",")
+_LABELS: dict[Preference, str] = {
+    "cheap": "Lower prices first",
+    "premium": "Premium first",
+    "best": "Best rated first",
+    "popular": "Popular first",
+    "new": "Newest first",
+    "sale": "On sale first",
 }
-_AUDIENCES = frozenset("men women ladies kids children boys girls baby babies toddlers dogs cats dog cat".split())
-_FUNCTION_WORDS = "under below above over less more than between around about dollars dollar bucks euros least most"
-VOCABULARY = frozenset(
-    {word for phrase in (*_SAID, *_FILLERS, _IN_STOCK) for word in phrase} | {*MARKERS, *_FUNCTION_WORDS.split()}
-)
-_NAMES_A_PRODUCT = 0.25  # a kindness from which a word after "for" is a thing ("for laptop") and not a use
+_NAMES_A_PRODUCT = 0.25  # a head_share from which a word after "for" is a thing ("for laptop") and not a use
 
 
 @dataclass
@@ -57,10 +44,23 @@ class Intent:
         return True
 
 
+@cache
+def intent_words(language: Language) -> frozenset[str]:
+    """The words that say how to search, not what for. They need no spelling, and name no product."""
+    said = language.intent
+    phrases = {*_preferences(language), *said.fillers, *said.in_stock, *said.function_words}
+    return frozenset(word for phrase in phrases for word in phrase.split()) | markers(language.negation)
+
+
+@cache
+def _preferences(language: Language) -> dict[str, Preference]:
+    return {phrase: name for name in _LABELS for phrase in language.preferences[name]}
+
+
 def read_intent(
     words: Sequence[Word],
     folded: str,
-    language: str,
+    language: Language,
     lexicon: Lexicon,
     named: Collection[int],
     ignored: Collection[str],
@@ -68,7 +68,7 @@ def read_intent(
     """`named` holds the start of every word that is part of a brand's name."""
     intent, at = Intent(), 0
     while at < len(words):
-        taken = 0 if words[at].start in named else _wish(intent, words, at, lexicon, ignored)
+        taken = 0 if words[at].start in named else _take_preference(intent, words, at, language, lexicon, ignored)
         if not taken:
             phrases, taken = exclusions_at(words, at, folded, language, lexicon, named=words[at].start in named)
             for phrase in phrases:
@@ -78,44 +78,48 @@ def read_intent(
         if not taken:
             intent.subject.append(words[at])
         at += taken or 1
-    _use(intent, lexicon, named, ignored)
+    _take_use(intent, language.intent, lexicon, named, ignored)
     if not any(word.kind != "stop" for word in intent.subject) and not lexicon.priced:
         intent.subject, intent.optional = intent.subject + intent.optional, []
     return intent
 
 
-def _wish(intent: Intent, words: Sequence[Word], at: int, lexicon: Lexicon, ignored: Collection[str]) -> int:
+def _take_preference(
+    intent: Intent, words: Sequence[Word], at: int, language: Language, lexicon: Lexicon, ignored: Collection[str]
+) -> int:
     for length in range(min(4, len(words) - at), 0, -1):
-        phrase = tuple(word.text for word in words[at : at + length])
-        if phrase == _IN_STOCK:
+        phrase = " ".join(word.text for word in words[at : at + length])
+        if phrase in language.intent.in_stock:
             intent.in_stock |= intent.keep(Chip("stock", "stock", "In stock"), ignored)
             return length
-        if phrase not in _FILLERS and phrase not in _SAID:
+        if phrase not in language.intent.fillers and phrase not in _preferences(language):
             continue
         before, after = words[at - 1 : at] if at else [], words[at + length : at + length + 1]
         if any(word.kind == "word" and lexicon.together(word.token, words[at].token) for word in before):
             return 0
-        if preference := _SAID.get(phrase):
-            if not intent.keep(Chip(f"preference:{preference}", "preference", _PREFERENCES[preference][0]), ignored):
+        if preference := _preferences(language).get(phrase):
+            if not intent.keep(Chip(f"preference:{preference}", "preference", _LABELS[preference]), ignored):
                 return length
             intent.preferences.append(preference)
         if any(lexicon.together(words[at + length - 1].token, word.token) for word in after):
-            intent.optional += words[at : at + length]  # "premium plus" may be a wish or a name, so it is both
+            intent.optional += words[at : at + length]  # "premium plus" may be a preference or a name, so it is both
         return length
     return 0
 
 
-def _use(intent: Intent, lexicon: Lexicon, named: Collection[int], ignored: Collection[str]) -> None:
+def _take_use(
+    intent: Intent, said: IntentWords, lexicon: Lexicon, named: Collection[int], ignored: Collection[str]
+) -> None:
     """After "for" comes either a purpose, which is good to have, or something or someone that the thing must fit."""
     words = intent.subject
-    start = next((at for at, word in enumerate(words) if word.text == "for" and at), None)
+    start = next((at for at, word in enumerate(words) if word.text in said.for_ and at), None)
     if start is None or not any(word.kind != "stop" for word in words[:start]):
         return
-    end = next((at for at in range(start + 2, len(words)) if words[at].text in ("with", "in")), len(words))
+    end = next((at for at in range(start + 2, len(words)) if words[at].text in said.after_use), len(words))
     purpose = [word for word in words[start:end] if word.kind != "stop"]
-    if not purpose or any(word.numeric or word.start in named or word.text in _AUDIENCES for word in purpose):
+    if not purpose or any(word.numeric or word.start in named or word.text in said.audiences for word in purpose):
         return
-    if lexicon.kindness(purpose[-1].token) < _NAMES_A_PRODUCT:
+    if lexicon.head_share(purpose[-1].token) < _NAMES_A_PRODUCT:
         intent.subject = words[:start] + words[end:]
         if intent.keep(Chip("use", "use", " ".join(word.text for word in words[start:end]).capitalize()), ignored):
             intent.optional += purpose

@@ -14,9 +14,9 @@ from itertools import accumulate, pairwise, takewhile
 
 import msgspec
 
-from ..backends.index.entry import Entry, fold_value
-from ..catalog.product import CATEGORY_SEPARATOR, category_path
-from .folding import fold
+from ..model.entry import Entry, fold_value
+from ..model.product import CATEGORY_SEPARATOR, category_path
+from ..text.folding import fold
 
 PRICE_TIERS = ("budget", "value", "mid-range", "premium", "luxury")
 _PRICE_STEP = 1.05  # prices are counted in steps of 5%
@@ -79,7 +79,7 @@ class Lexicon:
         """BM25's inverse document frequency."""
         return math.log(1 + (max(self.size - products, 0) + 0.5) / (products + 0.5))
 
-    def kindness(self, token: str) -> float:
+    def head_share(self, token: str) -> float:
         """How often a product that mentions the token is one: high for `faucet`, low for `chrome`."""
         return self.heads.get(token, 0) / (self.frequency.get(token, 0) + 1)
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..catalog.product import CATEGORY_SEPARATOR
-from .analysis import Analyser, Word
-from .folding import fold
+from ..model.product import CATEGORY_SEPARATOR
+from ..text.analysis import Analyser, Word
+from ..text.folding import fold
 from .lexicon import Lexicon
 from .query import Chip, ChipKind
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..backends.index.retrieval import AnyOf, Condition, Form, Term
+from ..model.retrieval import AnyOf, Condition, Form, Term
 
 Preference = Literal["cheap", "premium", "best", "popular", "new", "sale"]
 ChipKind = Literal["spelling", "price", "preference", "stock", "exclusion", "use", "brand", "category", "attribute"]
@@ -23,7 +23,7 @@ class Query:
     typed: str = ""
     corrected: str | None = None
     completed: str | None = None  # with its unfinished last word finished in the likeliest way
-    subject: str = ""  # what is left to search for once prices, wishes and exclusions are taken out
+    subject: str = ""  # what is left to search for once prices, preferences and exclusions are taken out
     terms: tuple[Term, ...] = ()  # a full match has them all
     hints: tuple[Term, ...] = ()  # good to have: "for travel"
     head: int = 0  # the term that names the kind of product

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
-from importlib.resources import files
 from itertools import pairwise
 from typing import Annotated, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
-from ..catalog.product import Model
-from .analysis import Analyser
+from ..model.base import Model
+from ..text.analysis import Analyser
+from ..text.language import Language
 from .lexicon import Lexicon
 
 Phrase = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100)]
@@ -44,7 +44,7 @@ class Thesaurus:
 
         groups: list[tuple[list[str], list[str], Callable[[Tokens], bool]]] = [
             *((synonym.words, synonym.also_find or synonym.words, lexicon.has) for synonym in own),
-            *((*group, in_names) for group in (_built_in() if built_in and analyser.language == "english" else ())),
+            *((*group, in_names) for group in (_built_in(analyser.language) if built_in else ())),
         ]
         for phrases, targets, usable in groups:
             found = [tokens for tokens in map(analyser.tokens, targets) if tokens and usable(tokens)]
@@ -67,7 +67,7 @@ class Thesaurus:
 
 
 @cache
-def _built_in() -> list[tuple[list[str], list[str]]]:
-    lines = files(__package__).joinpath("synonyms.txt").read_text("utf-8").splitlines()
+def _built_in(language: Language) -> list[tuple[list[str], list[str]]]:
+    lines = language.synonyms.splitlines()
     sides = (line.partition(" => ") for line in lines if line and not line.startswith("#"))
     return [(words.split(", "), (targets or words).split(", ")) for words, _, targets in sides]

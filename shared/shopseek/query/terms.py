@@ -11,9 +11,10 @@ Apart from the literal word, only forms that the catalog has are kept.
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from ..backends.index.retrieval import Form, Term
-from . import units
-from .analysis import Analyser, Word
+from ..model.retrieval import Form, Term
+from ..text import units
+from ..text.analysis import Analyser, Word
+from ..text.language import Phrases
 from .lexicon import Lexicon
 from .synonyms import Thesaurus
 
@@ -23,8 +24,6 @@ RESPELLED = APART = 0.8
 SYNONYM = 0.75
 PARTIAL = 0.7
 UNITLESS = 0.55
-_COMPOUNDING = frozenset({"german", "dutch", "swedish", "danish", "norwegian", "finnish", "hungarian"})
-_BELOW, _ABOVE = frozenset({"under", "below"}), frozenset({"over", "above"})
 _MOST_FORMS = 12
 _LONGEST_JOIN = 4
 
@@ -34,10 +33,11 @@ Respelled = Mapping[str, Sequence[tuple[str, ...]]]
 class TermMaker:
     def __init__(self, analyser: Analyser, lexicon: Lexicon, thesaurus: Thesaurus) -> None:
         self._analyser, self._lexicon, self._thesaurus = analyser, lexicon, thesaurus
+        self._bound_words = analyser.language.intent.below | analyser.language.intent.above
 
     def make(self, words: Sequence[Word], respelled: Respelled) -> list[tuple[Term, list[Word]]]:
         """Each term with the words it was made from."""
-        groups = list(_groups([word for word in words if word.kind != "stop"]))
+        groups = list(_groups([word for word in words if word.kind != "stop"], self._bound_words))
         forms = [list(self._forms(group, respelled)) for group in groups]
         for span, form in self._spanning(groups):
             for at in span:
@@ -68,7 +68,7 @@ class TermMaker:
             yield Form((code.lstrip("0"),) if code.isdigit() else tuple(word.token for word in group), RESPACED)
             yield from (Form((longer,), PARTIAL) for longer in self._lexicon.starting(code, _MOST_FORMS))
         elif len(group) == 2:
-            yield from self._within(word, below=group[0].text in _BELOW)
+            yield from self._within(word, below=group[0].text in self._analyser.language.intent.below)
         elif word.kind == "measure":
             yield Form((word.token,))
             yield from (Form((token,), EQUIVALENT) for token in units.equivalents(word.number, word.unit))
@@ -93,7 +93,7 @@ class TermMaker:
 
     def _compounds(self, word: Word) -> Iterator[Form]:
         """A "trikot" may be a "fussballtrikot". In English only as a last resort: a "pet" is no "carpet"."""
-        compounding = self._analyser.language in _COMPOUNDING
+        compounding = self._analyser.language.compounds
         if len(word.token) >= (4 if compounding else 5) and (compounding or word.token not in self._lexicon.frequency):
             longer = self._lexicon.ending(word.token, 4 * _MOST_FORMS)
             yield from (Form((token,), PARTIAL) for token in longer if len(token) >= len(word.token) + 4)
@@ -166,18 +166,18 @@ def _is_joined_code(form: Form) -> bool:
     return form.weight == RESPACED and not form.tokens[0].isalpha()
 
 
-def _groups(words: Sequence[Word]) -> Iterator[list[Word]]:
+def _groups(words: Sequence[Word], bound_words: Phrases) -> Iterator[list[Word]]:
     runs = [list(run) for _, run in groupby(words, lambda word: word.run)]
     groups = [group for run in runs for group in ([run] if is_code(run) else [[word] for word in run])]
     for at, group in enumerate(groups):
-        if _bounds(groups, at):
+        if _bounds(groups, at, bound_words):
             yield [*group, *groups[at + 1]]
-        elif not (at and _bounds(groups, at - 1)):
+        elif not (at and _bounds(groups, at - 1, bound_words)):
             yield group
 
 
-def _bounds(groups: Sequence[Sequence[Word]], at: int) -> bool:
-    if groups[at][0].text not in _BELOW | _ABOVE or len(groups[at]) > 1 or at + 1 == len(groups):
+def _bounds(groups: Sequence[Sequence[Word]], at: int, bound_words: Phrases) -> bool:
+    if groups[at][0].text not in bound_words or len(groups[at]) > 1 or at + 1 == len(groups):
         return False
     size = groups[at + 1]
     return len(size) == 1 and size[0].kind == "measure" and "/" not in size[0].number

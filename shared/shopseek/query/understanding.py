@@ -13,16 +13,16 @@ from collections.abc import Collection, Iterable
 from functools import cached_property
 
 from .. import limits
-from ..backends.index.retrieval import DENIED, AnyOf, Between, Condition, Form, Term
-from .analysis import Analyser, Word
-from .folding import fold
-from .intent import VOCABULARY, Intent, read_intent
+from ..model.retrieval import DENIED, AnyOf, Between, Condition, Form, Term
+from ..text.analysis import Analyser, Word
+from ..text.folding import fold
+from ..text.naming import body_and_head
+from .intent import Intent, intent_words, read_intent
 from .lexicon import Lexicon
 from .mentions import Mentions
-from .naming import body_and_head
 from .prices import take_price
 from .query import Chip, Query
-from .spelling import Speller, Spelling
+from .spelling.speller import Speller, Spelling
 from .synonyms import Synonym, Thesaurus
 from .terms import SYNONYM, TermMaker, is_code, is_spaced_code
 
@@ -53,7 +53,11 @@ class Interpreter:
         conditions: list[Condition] = []
 
         text = spelling.corrected or text
-        price, text = take_price(text, self.lexicon.frequency.__contains__) if self.lexicon.priced else (None, text)
+        price, text = (
+            take_price(text, self.lexicon.frequency.__contains__, self.analyser.language)
+            if self.lexicon.priced
+            else (None, text)
+        )
         if price and "price" not in ignored:
             conditions.append(Between("price", price.low, price.high))
             chips.append(Chip("price", "price", str(price)))
@@ -100,7 +104,9 @@ class Interpreter:
 
     def _spell(self, text: str, completions: list[str]) -> Spelling:
         words = self.analyser.words(text)[: limits.QUERY_TERMS]
-        settled = self._terms.joined_words(words) | {word.start for word in words if word.text in VOCABULARY}
+        settled = self._terms.joined_words(words) | {
+            word.start for word in words if word.text in intent_words(self.analyser.language)
+        }
         spelling = self._speller.check(words, text, settled | {words[-1].start} if completions else settled)
         if completions:
             spelling.alternatives[words[-1].token] = [(self.analyser.stem(word),) for word in completions]

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..backends.index.entry import Entry
-from ..backends.index.retrieval import Term
+from ..model.entry import Entry
+from ..model.retrieval import Term
 from ..query.lexicon import Lexicon
 from ..query.query import Query
 from .overlap import Floats, Overlap

@@ -12,8 +12,8 @@ from itertools import repeat
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..backends.index.entry import Entry
-from ..backends.index.retrieval import Term
+from ..model.entry import Entry
+from ..model.retrieval import Term
 
 Floats = NDArray[np.float64]
 Bits = NDArray[np.int64]

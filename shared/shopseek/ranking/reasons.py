@@ -7,7 +7,7 @@ from ..query.query import Preference
 from .candidates import Candidates
 from .features import PRIVATE, behaviour, commerce, preference
 
-_WISHES: dict[Preference, str] = {
+_PREFERENCE_REMARKS: dict[Preference, str] = {
     "cheap": "one of the lower priced",
     "premium": "one of the premium ones",
     "best": "one of the best rated",
@@ -69,7 +69,7 @@ def _remarks(candidates: Candidates, at: int) -> Iterator[str]:
     if query.hints and candidates.hint_overlap.anywhere[:, at].all():
         yield f"fits {_quoted(hint.text for hint in query.hints)}"
     if candidates[preference.preference][at] >= 0.7:
-        yield " and ".join(_WISHES[wish] for wish in query.preferences)
+        yield " and ".join(_PREFERENCE_REMARKS[preference] for preference in query.preferences)
     if candidates.signals.shares.get(entry.id, 0) >= 0.2 and candidates.overlap.anywhere[:, at].all():
         yield "often chosen for this search"
     if entry.discount >= 0.05:

@@ -1,4 +1,4 @@
-"""Merchandising rules: when a search matches, pin, hide, boost or bury products, or redirect the shopper."""
+"""RuleEffects rules: when a search matches, pin, hide, boost or bury products, or redirect the shopper."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -7,12 +7,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
-from ..backends.index.entry import Entry, fold_value
-from ..backends.index.retrieval import AnyOf, admits
-from ..catalog.facets import is_within
-from ..catalog.product import Id, Model, Moment
-from ..query.analysis import Analyser
+from ..model.base import Id, Model, Moment
+from ..model.entry import Entry, fold_value
+from ..model.facets import is_within
+from ..model.retrieval import AnyOf, admits
 from ..query.lexicon import Lexicon
+from ..text.analysis import Analyser
 
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 Ids = Annotated[list[Id], Field(max_length=100)]
@@ -65,7 +65,7 @@ class Rule(Model):
 
 
 @dataclass(frozen=True)
-class Merchandising:
+class RuleEffects:
     """What the rules that apply to one search add up to. Hiding wins over pinning, and the first redirect wins."""
 
     pinned: tuple[str, ...] = ()
@@ -86,8 +86,8 @@ class Rulebook:
         self._analyser, self._lexicon = analyser, lexicon
         self._rules = [(rule, self._key(rule.query or "")) for rule in rules]
 
-    def apply(self, queries: Iterable[str], categories: Sequence[str], now: datetime) -> Merchandising:
-        """`queries` are the readings of one search: as typed, as corrected, and without its price and wishes."""
+    def apply(self, queries: Iterable[str], categories: Sequence[str], now: datetime) -> RuleEffects:
+        """`queries` are the readings of one search: as typed, as corrected, and without its price and preferences."""
         keys = [self._key(query) for query in queries] if self._rules else []
         rules = [
             rule
@@ -97,7 +97,7 @@ class Rulebook:
             and rule.in_force(now)
         ]
         hidden = tuple(id for rule in rules for id in rule.hide)
-        return Merchandising(
+        return RuleEffects(
             pinned=tuple(dict.fromkeys(id for rule in rules for id in rule.pin if id not in hidden)),
             hidden=hidden,
             boosted=tuple(

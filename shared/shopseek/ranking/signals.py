@@ -17,7 +17,7 @@ class Taste:
     interest: Callable[[str], float]  # in a product, by id
     bought: Callable[[str], bool]
     predicted: Callable[[Sequence[str]], Floats]  # from what shoppers with a like history chose
-    favours: Mapping[str, float]  # for retrieval
+    boosts: Mapping[str, float]  # for retrieval
 
 
 @dataclass(frozen=True)

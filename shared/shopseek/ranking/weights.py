@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ..catalog.product import Model
+from ..model.base import Model
 
 Weight = Annotated[float, Field(ge=0, le=10)]
 

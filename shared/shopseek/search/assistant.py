@@ -14,10 +14,10 @@ from dataclasses import dataclass, replace
 from pydantic import BaseModel, Field
 
 from .. import limits
-from ..backends.index.entry import Entry
-from ..backends.index.retrieval import MatchSet
 from ..backends.models.chat import Chat
-from ..catalog.product import PublicProduct
+from ..model.entry import Entry
+from ..model.product import PublicProduct
+from ..model.retrieval import MatchSet
 from ..settings import Settings
 from ..steps import Steps
 from .outcome import Outcome, Verdict
@@ -69,7 +69,7 @@ class Assistant:
     def _rewrite(self, outcome: Outcome, run: Run, deadline: float) -> Outcome:
         if _served(outcome, run):
             return outcome
-        categories = outcome.reader.interpreter.lexicon.values.get("category", {})
+        categories = outcome.context.interpreter.lexicon.values.get("category", {})
         data = {
             "query": outcome.request.query,
             "language": self.settings.language,
@@ -78,7 +78,7 @@ class Assistant:
         words = " ".join((self.chat.ask(_REWRITE, data, Rewrite, timeout_ms=_left(deadline)).query or "").split())
         if not words:
             return outcome
-        understood = outcome.reader.interpreter.understand(words).chips
+        understood = outcome.context.interpreter.understand(words).chips
         forgotten = [c.label for c in outcome.query.chips if c.kind in ("price", "exclusion") and c not in understood]
         words = " ".join([words, *forgotten])[: limits.QUERY_CHARACTERS]
         second = run(outcome.request.model_copy(update={"query": words}))
@@ -119,10 +119,10 @@ class Assistant:
 
 
 def _served(outcome: Outcome, run: Run) -> bool:
-    """Whether some product is a full match, whatever is ticked and however the results are sorted."""
+    """Whether some product is a full match, whatever is selected and however the results are sorted."""
     if any(placed.full for placed in outcome.order):
         return True
-    if not outcome.ticked and outcome.request.sort == "relevance":
+    if not outcome.selected and outcome.request.sort == "relevance":
         return False
     return _served(run(outcome.request.model_copy(update={"filters": Filters(), "sort": "relevance"})), run)
 

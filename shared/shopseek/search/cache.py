@@ -11,6 +11,7 @@ from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
 from ..query.lexicon import Lexicon
+from .ports import Answer
 from .reply import SearchReply
 from .request import SearchRequest
 
@@ -18,12 +19,6 @@ _LIFETIME_SECONDS = 30
 _MOST_BYTES = 16_000_000
 _ASKED = SearchRequest.model_fields.keys() - {"user_id", "session_id", "filters"}
 _NO_LEXICON = Lexicon()
-
-
-class Answer(NamedTuple):
-    reply: SearchReply
-    snapshot: bytes | None
-    trial: str | None
 
 
 class _Kept(NamedTuple):
@@ -43,7 +38,7 @@ class AnswerCache:
     def get(self, key: Hashable) -> Answer | None:
         if not (kept := self._kept.get(key)) or time.monotonic() >= kept.expires:
             return None
-        return Answer(SearchReply.model_validate_json(kept.reply), kept.snapshot, None)
+        return Answer(SearchReply.model_validate_json(kept.reply), kept.snapshot)
 
     def put(self, key: Hashable, answer: Answer) -> None:
         kept = _Kept(time.monotonic() + _LIFETIME_SECONDS, answer.reply.model_dump_json(), answer.snapshot)

@@ -1,20 +1,91 @@
-"""A search up to the point where only the reply is left to write."""
+"""What each step of a search hands to the next: `Understanding`, `Retrieved`, `Ranked`, and last the `Outcome`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import NamedTuple
 
-from ..backends.index.retrieval import Condition
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.entry import Entry
+from ..model.retrieval import Condition, MatchSet, Near
 from ..query.query import Query
-from ..ranking.rules import Merchandising
-from .matching import Matches
-from .ordering import Placed
-from .readers import Reader
+from ..ranking.candidates import Candidates
+from ..ranking.formula import Scores
+from ..ranking.rules import RuleEffects
+from ..ranking.signals import Signals
+from .context import QueryContext
 from .request import SearchRequest
+
+WINDOW = 100  # how many matches the library ranks; deeper pages keep the engine's order
+
+
+class Given(NamedTuple):
+    """Products to rank in place of retrieving any."""
+
+    ids: Sequence[str]
+
+
+Source = Near | Given | None  # where candidates come from: around a vector, a given list, or by default the query
+
+
+@dataclass(frozen=True)
+class Understanding:
+    request: SearchRequest
+    context: QueryContext
+    query: Query
+    selected: tuple[Condition, ...]  # the request's filters
+    rules: RuleEffects
+    now: datetime
+
+
+class Matches(NamedTuple):
+    found: MatchSet
+    relaxed: bool = False
+    full: Sequence[Entry] = ()  # full matches that must be ranked, however many the engine scores above them
+    window: int = WINDOW
+
+    def window_and_rest(self) -> tuple[list[Entry], list[Entry]]:
+        ranked = (*self.full, *self.found.extra_candidates, *self.found.entries[: self.window])
+        window = {entry.id: entry for entry in ranked}
+        return list(window.values()), [entry for entry in self.found.entries[self.window :] if entry.id not in window]
+
+
+@dataclass(frozen=True)
+class Retrieved:
+    matches: Matches
+    signals: Signals = field(default_factory=Signals)
+    vector: bytes = b""  # the query's embedding
+    around: Near | None = None  # set when the matches are a vector's neighbours, whatever their words
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Candidates with their scores, and whether each is a full match."""
+
+    candidates: Candidates
+    scores: Scores
+    full: NDArray[np.bool_]
+
+
+class Ranked(NamedTuple):
+    window: Ranking | None  # ordered by score
+    rest: Ranking | None  # scored for display only
+
+
+class Placed(NamedTuple):
+    """One product in the final order: the candidate `at` that index of its ranking."""
+
+    ranking: Ranking
+    at: int
+    entry: Entry
+    full: bool
+    pinned: bool = False
 
 
 class Verdict(NamedTuple):
-    """What the language model made of one product."""
+    """The language model's judgment of one product."""
 
     score: int  # 0 to 100
     reason: str
@@ -22,11 +93,13 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
+    """A search up to the point where only the reply is left to write."""
+
     request: SearchRequest
-    reader: Reader
+    context: QueryContext
     query: Query
-    ticked: tuple[Condition, ...]
-    rules: Merchandising
+    selected: tuple[Condition, ...]
+    rules: RuleEffects
     matches: Matches
     order: Sequence[Placed]
     personalized: bool = False

@@ -2,19 +2,14 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
-from ..catalog.product import PublicProduct
+from ..model.base import Reply
+from ..model.product import PublicProduct
 from ..query.query import ChipKind, Preference
 from .request import PriceRange
 
 ShownKind = Literal[ChipKind, "rewrite", "words", "like"]
-
-
-class Reply(BaseModel):
-    """The base of every model that Shopseek fills in itself. Later releases may add fields."""
-
-    model_config = ConfigDict(defer_build=True)
 
 
 class Result(Reply):

@@ -6,11 +6,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PrivateAttr, StringConstraints, model_validator
 
 from .. import limits
-from ..backends.index.entry import fold_value
-from ..backends.index.retrieval import AnyOf, Between, Condition, Sort
 from ..catalog import enrichment
-from ..catalog.facets import attribute_facet
-from ..catalog.product import AttributeValue, Id, Model, Money
+from ..model.base import Id, Model, Money
+from ..model.entry import fold_value
+from ..model.facets import attribute_facet
+from ..model.product import AttributeValue
+from ..model.retrieval import AnyOf, Between, Condition, Sort
 from ..query.lexicon import Lexicon
 
 Mode = Literal["hybrid", "keyword", "vector"]

@@ -3,11 +3,11 @@
 from pydantic import Field
 
 from .. import limits
-from ..catalog.product import Id, Model
+from ..model.base import Id, Model, Reply
 from ..ranking import reasons
 from ..steps import Steps
+from .outcome import Given
 from .pipeline import Pipeline
-from .reply import Reply
 from .request import SearchRequest
 
 
@@ -35,7 +35,7 @@ class RerankReply(Reply):
 
 def rerank(pipeline: Pipeline, request: RerankRequest) -> RerankReply:
     search, steps = SearchRequest(**request.model_dump(exclude={"product_ids"})), Steps()
-    outcome = pipeline.run(search, steps, among=request.product_ids)
+    outcome = pipeline.run(search, steps, Given(request.product_ids))
     results = [
         Reranked(
             product_id=placed.entry.id,

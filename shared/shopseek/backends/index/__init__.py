@@ -9,11 +9,11 @@ from typing import Protocol
 import msgspec
 
 from ... import formats
-from .entry import Document, Entry
-from .retrieval import MatchSet, Retrieval
+from ...model.entry import Document, Entry
+from ...model.retrieval import MatchSet, Retrieval
 
 
-class Recipe(msgspec.Struct, frozen=True):
+class IndexSpec(msgspec.Struct, frozen=True):
     """How an index's tokens and vectors were made. Those made any other way must not be mixed with them."""
 
     language: str
@@ -33,7 +33,7 @@ class Index(Protocol):
         """Whether a call crosses the network."""
 
     @property
-    def recipe(self) -> Recipe: ...
+    def spec(self) -> IndexSpec: ...
 
     def retrieve(self, retrieval: Retrieval) -> MatchSet: ...
 
@@ -58,7 +58,7 @@ class Generations(Protocol):
 
     def open(self, name: str) -> Index | None: ...
 
-    def create(self, name: str, recipe: Recipe) -> Index:
+    def create(self, name: str, spec: IndexSpec) -> Index:
         """Or open it, if it exists. A name is lower-case letters, digits and hyphens."""
 
     def activate(self, name: str) -> None:

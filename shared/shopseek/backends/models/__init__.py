@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
-Vectors = NDArray[np.float32]
+from ...model.vectors import Vectors
 
 
 class Embedder(Protocol):
@@ -32,25 +29,3 @@ class Embedder(Protocol):
 
     def embed_query(self, text: str) -> Vectors:
         """One vector, while a shopper waits."""
-
-
-def quantise(vector: Vectors) -> bytes:
-    """Cosines survive int8 to about three decimals, at a quarter of the size. A zero vector becomes no bytes."""
-    peak = float(np.abs(vector).max(initial=0))
-    return np.rint(vector * (127 / peak)).astype(np.int8).tobytes() if 0 < peak < np.inf else b""
-
-
-def unit_vectors(quantised: Sequence[bytes]) -> Vectors:
-    """One row for each int8 vector, of length 1; all zeros for a missing one."""
-    nothing = bytes(max(map(len, quantised), default=0))
-    rows = np.frombuffer(b"".join([vector or nothing for vector in quantised]), np.int8)
-    matrix = rows.reshape(len(quantised), len(nothing)).astype(np.float32)
-    matrix /= np.sqrt(np.einsum("ij,ij->i", matrix, matrix)).clip(min=1)[:, None]
-    return matrix
-
-
-def cosines(vector: bytes, others: Sequence[bytes]) -> Vectors:
-    """Between int8 vectors; 0 where either is missing."""
-    matrix = unit_vectors([vector, *others])
-    similar: Vectors = np.einsum("ij,j->i", matrix[1:], matrix[0])
-    return similar

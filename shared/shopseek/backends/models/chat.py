@@ -22,7 +22,7 @@ from ... import formats
 from ...errors import NotConfigured, Unavailable
 from ...settings import Settings
 from ..store import Record, Store, read
-from .allowance import Allowance
+from .budget import TokenBudget
 from .connection import calling, connect
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ _threads = ThreadPoolExecutor(max_workers=16, thread_name_prefix="chat")
 class Chat:
     def __init__(self, settings: Settings, store: Store) -> None:
         self._settings, self._store = settings, store
-        self._allowance = Allowance(store, settings.chat_daily_tokens)
+        self._budget = TokenBudget(store, settings.chat_daily_tokens)
 
     def ask(
         self, instructions: str, data: object, form: type[M], *, timeout_ms: int | None = None, most_tokens: int = 400
@@ -69,7 +69,7 @@ class Chat:
         if (known := read(table, key, str)) is not None:
             return form.model_validate_json(known)
         client = self._client
-        settle = self._allowance.reserve(len(question) // _BYTES_A_TOKEN + most_tokens)
+        settle = self._budget.reserve(len(question) // _BYTES_A_TOKEN + most_tokens)
         with calling(model):
             from openai import APIConnectionError, APIStatusError, APITimeoutError
 

@@ -29,9 +29,9 @@ def read_config(path: Path) -> dict[str, Any]:
         raise NotConfigured(f"the model's {path.name} is not a JSON object: {error}") from error
 
 
-def fingerprint(files: Sequence[Path], recipe: object) -> str:
+def fingerprint(files: Sequence[Path], spec: object) -> str:
     """Of the content, so that a folder can be moved and cannot be swapped unnoticed."""
-    digest = hashlib.sha256(repr(recipe).encode())
+    digest = hashlib.sha256(repr(spec).encode())
     for path in files:
         with path.open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ...errors import NotConfigured, Unavailable
-from . import Vectors
+from ...model.vectors import Vectors
 from .folders import EXTRA, fingerprint, first_file, open_session, output_named, read_config
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ import numpy as np
 
 from ... import formats
 from ...errors import NotConfigured, Unavailable
+from ...model.vectors import Vectors
 from ...settings import Settings
 from ..store import Record, Store, read
-from . import Vectors
 from .connection import calling, connect
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import NotConfigured
-from . import Vectors
+from ...model.vectors import Vectors
 
 if TYPE_CHECKING:
     from tokenizers import CompiledTokenizer

@@ -14,7 +14,7 @@ from PIL import Image
 from pydantic import BaseModel, PositiveInt, ValidationError
 
 from ...errors import InvalidInput, NotConfigured, Unavailable
-from . import Vectors
+from ...model.vectors import Vectors
 from .folders import fingerprint, first_file, open_session, output_named, read_config
 
 if TYPE_CHECKING:

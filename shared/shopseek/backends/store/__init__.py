@@ -14,7 +14,7 @@ from ...formats import pack, unpack
 
 TableName = Literal[
     "catalog",  # products
-    "control",  # tuning, jobs, experiments and pointers to artifacts
+    "control",  # settings, jobs, experiments and pointers to artifacts
     "events",  # what shoppers did; append-only
     "shoppers",  # profiles
     "counters",  # aggregates of events

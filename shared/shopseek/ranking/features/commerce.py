@@ -4,11 +4,11 @@ import time
 
 import numpy as np
 
-from ...catalog.enrichment import FRESHNESS_HALF_LIFE_DAYS
 from ..candidates import Candidates
 from ..overlap import Floats, floats
 
 _DAY = 86_400
+_FRESHNESS_HALF_LIFE_DAYS = 90
 
 
 def popularity(candidates: Candidates) -> Floats:
@@ -22,7 +22,7 @@ def quality(candidates: Candidates) -> Floats:
 
 def freshness(candidates: Candidates) -> Floats:
     age = candidates.now - candidates.each([entry.created_at or -np.inf for entry in candidates.entries])
-    return floats(np.exp2(-age.clip(min=0) / (FRESHNESS_HALF_LIFE_DAYS * _DAY)))
+    return floats(np.exp2(-age.clip(min=0) / (_FRESHNESS_HALF_LIFE_DAYS * _DAY)))
 
 
 def stock(candidates: Candidates) -> Floats:

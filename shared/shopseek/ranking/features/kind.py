@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...backends.index.retrieval import admits
+from ...model.retrieval import admits
 from ..candidates import Candidates
 from ..overlap import Bits, Floats, floats
 from . import words
@@ -47,8 +47,10 @@ def body_coverage(candidates: Candidates) -> Floats:
 
 def noun_coverage(candidates: Candidates) -> Floats:
     """The terms, weighed by how often each names a kind of product in this catalog."""
-    kindness = [max(candidates.lexicon.kindness(f.tokens[-1]) for f in term.forms) for term in candidates.query.terms]
-    weights = np.array(kindness)[:, None] + 0.02
+    head_share = [
+        max(candidates.lexicon.head_share(f.tokens[-1]) for f in term.forms) for term in candidates.query.terms
+    ]
+    weights = np.array(head_share)[:, None] + 0.02
     covered: Floats = (weights * (candidates.overlap.name > 0)).sum(axis=0) / max(weights.sum(), 0.02)
     return covered
 

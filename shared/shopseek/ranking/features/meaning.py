@@ -1,6 +1,6 @@
 """Closeness of vectors."""
 
-from ...backends.models import cosines
+from ...model.vectors import cosines
 from ..candidates import Candidates
 from ..overlap import Floats, floats
 

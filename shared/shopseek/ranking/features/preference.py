@@ -31,18 +31,18 @@ _MEASURES: dict[Preference, tuple[Feature, int]] = {
 
 
 def preference(candidates: Candidates) -> Floats:
-    wishes, fit = candidates.query.preferences, candidates.zeros()
-    if not wishes:
+    preferences, fit = candidates.query.preferences, candidates.zeros()
+    if not preferences:
         return fit
     peers = _peers(candidates)
-    for wish in wishes:
-        measure, direction = _MEASURES[wish]
+    for wanted in preferences:
+        measure, direction = _MEASURES[wanted]
         values = direction * candidates[measure]
         known = peers & ~np.isnan(values)
         if known.any():
             low, high = values[known].min(), values[known].max()
             fit[known] += 0.2 + 0.8 * (values[known] - low) / max(high - low, 1e-9)
-    return fit / len(wishes)
+    return fit / len(preferences)
 
 
 def _peers(candidates: Candidates) -> np.ndarray:

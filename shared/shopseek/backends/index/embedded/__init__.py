@@ -6,9 +6,9 @@ from pathlib import Path
 from .... import formats
 from ....errors import UnreadableData
 from ...blobs.folder import write_atomically
-from .. import Recipe
+from .. import IndexSpec
 from .failures import damage_named, engine_errors
-from .index import RECIPE_FILE, EmbeddedIndex
+from .index import SPEC_FILE, EmbeddedIndex
 
 
 class EmbeddedGenerations:
@@ -33,10 +33,10 @@ class EmbeddedGenerations:
     def open(self, name: str) -> EmbeddedIndex | None:
         if (live := self._live) and live.name == name:
             return live
-        return EmbeddedIndex(self._folder / name) if (self._folder / name / RECIPE_FILE).exists() else None
+        return EmbeddedIndex(self._folder / name) if (self._folder / name / SPEC_FILE).exists() else None
 
-    def create(self, name: str, recipe: Recipe) -> EmbeddedIndex:
-        return self.open(name) or EmbeddedIndex.create(self._folder / name, recipe)
+    def create(self, name: str, spec: IndexSpec) -> EmbeddedIndex:
+        return self.open(name) or EmbeddedIndex.create(self._folder / name, spec)
 
     def activate(self, name: str) -> None:
         with engine_errors():
@@ -48,4 +48,4 @@ class EmbeddedGenerations:
         shutil.rmtree(self._folder / name, ignore_errors=True)
 
     def names(self) -> list[str]:
-        return sorted(path.parent.name for path in self._folder.glob(f"*/{RECIPE_FILE}"))
+        return sorted(path.parent.name for path in self._folder.glob(f"*/{SPEC_FILE}"))

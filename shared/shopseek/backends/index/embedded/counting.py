@@ -11,8 +11,8 @@ from typing import Any
 
 from tantivy import Occur, Query, Searcher
 
-from ..entry import fold_value, some_variant_has
-from ..retrieval import Condition, Retrieval, may_vary, per_variant
+from ....model.entry import fold_value, some_variant_has
+from ....model.retrieval import Condition, Retrieval, may_vary, per_variant
 from . import queries
 from .ledger import Ledger, Options
 from .schema import RANGES, facet_column
@@ -42,7 +42,7 @@ class Counter:
         facets, ranges = {}, {}
         for facet in retrieval.facets:
             conditions = retrieval.scope + tuple(
-                condition for condition in retrieval.ticked if condition.facet != facet
+                condition for condition in retrieval.selected if condition.facet != facet
             )
             counted = self.restrict(matches, conditions)
             facets[facet] = self._facet(counted, conditions, facet)

@@ -16,20 +16,20 @@ from tantivy import Occur, Query, Searcher
 
 from .... import formats
 from ....errors import Unavailable, UnreadableData
+from ....model.entry import Document, Entry
+from ....model.retrieval import MatchSet, Near, Retrieval, has_enough_terms, terms_in
 from ...blobs.folder import write_atomically
-from .. import Recipe
-from ..entry import Document, Entry
-from ..retrieval import MatchSet, Near, Retrieval, has_enough_terms, terms_in
+from .. import IndexSpec
 from . import queries, schema
 from .counting import Counter
 from .failures import DAMAGED, damage_named, engine_errors, refused
 from .ledger import Ledger, Pending
 from .vectors import VectorTable
 
-RECIPE_FILE, _LEDGER_FILE = "recipe", "entries.sqlite"
+SPEC_FILE, _LEDGER_FILE = "recipe", "entries.sqlite"
 _WRITER_BYTES = 64_000_000
 _WRITER_WAIT_SECONDS = 60
-_FAVOURED = 40
+_BOOSTED = 40
 _SPARE = 8  # how many neighbours to try for each one wanted, when some will be filtered out
 
 
@@ -42,7 +42,7 @@ class EmbeddedIndex:
     def __init__(self, folder: Path) -> None:
         self.name = folder.name
         with engine_errors(), damage_named():
-            self.recipe = formats.unpack((folder / RECIPE_FILE).read_bytes(), Recipe)
+            self.spec = formats.unpack((folder / SPEC_FILE).read_bytes(), IndexSpec)
             self._words = tantivy.Index.open(str(folder / "words"))
             self._words.config_reader("manual")
             if not (ledger := folder / _LEDGER_FILE).exists() or not ledger.stat().st_size:
@@ -54,13 +54,13 @@ class EmbeddedIndex:
         self._vectors: dict[str, tuple[int, VectorTable]] = {}
 
     @classmethod
-    def create(cls, folder: Path, recipe: Recipe) -> "EmbeddedIndex":
+    def create(cls, folder: Path, spec: IndexSpec) -> "EmbeddedIndex":
         with engine_errors():
             (folder / "words").mkdir(parents=True, exist_ok=True)
             with FileLock(folder / "writer.lock"):
                 tantivy.Index(schema.SCHEMA, str(folder / "words"))
                 Ledger(folder / _LEDGER_FILE)
-                write_atomically(folder / RECIPE_FILE, formats.pack(recipe))  # last: it marks the folder as complete
+                write_atomically(folder / SPEC_FILE, formats.pack(spec))  # last: it marks the folder as complete
         return cls(folder)
 
     def write(self, documents: Sequence[Document], deleted: Sequence[str] = ()) -> None:
@@ -116,37 +116,42 @@ class EmbeddedIndex:
             return self._retrieve(retrieval, counter)
 
     def _retrieve(self, retrieval: Retrieval, counter: Counter) -> MatchSet:
-        searcher, scope, ticked = counter.searcher, retrieval.scope, retrieval.ticked
+        searcher, scope, selected = counter.searcher, retrieval.scope, retrieval.selected
         closeness = self._neighbours(retrieval, retrieval.near, counter) if retrieval.near else {}
-        guests = sorted({*closeness, *(self._ledger.rows_of(retrieval.also) if retrieval.also else ())})
+        extra_rows = sorted({*closeness, *(self._ledger.rows_of(retrieval.extra_ids) if retrieval.extra_ids else ())})
         browsing = not retrieval.terms and not retrieval.near
         words = Query.all_query() if browsing else queries.worded(retrieval.terms, retrieval.minimum)
         words = queries.narrowed(words, without := queries.exclusions(retrieval.without))
-        invitation = queries.narrowed(queries.among("row", guests), without)
-        matches = Query.boolean_query([(Occur.Should, words), (Occur.Should, invitation)]) if guests else words
+        extra = queries.narrowed(queries.among("row", extra_rows), without)
+        matches = Query.boolean_query([(Occur.Should, words), (Occur.Should, extra)]) if extra_rows else words
 
         if retrieval.sort == "relevance":
-            # The guests are set apart here and not in the query: a set of rows costs tantivy more than the words do.
-            if guests and (ticked or retrieval.also):  # neighbours are already within the scope
-                guests = sorted(_rows(searcher, counter.restrict(invitation, scope + ticked), len(guests))[0])
-            rows, count = _best(searcher, counter.restrict(words, scope + ticked), retrieval, len(guests))
-            rows = [row for row in rows if row not in guests][: retrieval.depth]
-            entries = self._ledger.entries([*guests, *rows])
-            invited = [entries[row] for row in guests if row in entries]
-            total = count + sum(not has_enough_terms(entry, retrieval) for entry in invited)
-            recount = bool(ticked)
+            # Extra candidates are merged in Python: a term-set clause costs tantivy more than the text query.
+            if extra_rows and (selected or retrieval.extra_ids):  # neighbours are already within the scope
+                extra_rows = sorted(_rows(searcher, counter.restrict(extra, scope + selected), len(extra_rows))[0])
+            rows, count = _best(searcher, counter.restrict(words, scope + selected), retrieval, len(extra_rows))
+            rows = [row for row in rows if row not in extra_rows][: retrieval.depth]
+            entries = self._ledger.entries([*extra_rows, *rows])
+            extra_candidates = [entries[row] for row in extra_rows if row in entries]
+            total = count + sum(not has_enough_terms(entry, retrieval) for entry in extra_candidates)
+            recount = bool(selected)
         else:
             rows, count = _rows(
-                searcher, counter.restrict(matches, scope + ticked), retrieval.depth, f"by_{retrieval.sort}"
+                searcher, counter.restrict(matches, scope + selected), retrieval.depth, f"by_{retrieval.sort}"
             )
-            entries, invited, total, recount = self._ledger.entries(rows), [], count, bool(ticked or guests)
+            entries, extra_candidates, total, recount = (
+                self._ledger.entries(rows),
+                [],
+                count,
+                bool(selected or extra_rows),
+            )
 
         facets, ranges = counter.summary(matches, retrieval)
         return MatchSet(
             total=total,
-            worded=_rows(searcher, counter.restrict(words, scope), 0, "row")[1] if recount else count,
+            text_matches=_rows(searcher, counter.restrict(words, scope), 0, "row")[1] if recount else count,
             entries=[entries[row] for row in rows if row in entries],
-            invited=invited,
+            extra_candidates=extra_candidates,
             closeness={entry.id: closeness[row] for row, entry in entries.items() if row in closeness},
             facets=facets,
             ranges=ranges,
@@ -189,11 +194,11 @@ class EmbeddedIndex:
 def _best(searcher: Searcher, query: Query, retrieval: Retrieval, spare: int) -> tuple[list[int], int]:
     if retrieval.terms or retrieval.near:
         return _rows(searcher, queries.narrowed(query, queries.extras(retrieval)), retrieval.depth + spare)
-    # tantivy cannot add a score to a stored number, so when browsing a fixed few favoured products simply go first.
+    # tantivy cannot add a score to a stored number, so when browsing a fixed few boosted products simply go first.
     rows, total = _rows(searcher, query, retrieval.depth + spare, "by_relevance")
-    if retrieval.favours:
-        favoured = queries.narrowed(query, [queries.required(queries.among("labels", list(retrieval.favours)))])
-        rows = list(dict.fromkeys([*_rows(searcher, favoured, _FAVOURED, "by_relevance")[0], *rows]))
+    if retrieval.boosts:
+        boosted = queries.narrowed(query, [queries.required(queries.among("labels", list(retrieval.boosts)))])
+        rows = list(dict.fromkeys([*_rows(searcher, boosted, _BOOSTED, "by_relevance")[0], *rows]))
     return rows, total
 
 

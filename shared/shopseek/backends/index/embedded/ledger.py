@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import msgspec
 
+from ....model.entry import Document, Entry, decode_entry, encode_entry
 from ...sqlite import Database
-from ..entry import Document, Entry, decode_entry, encode_entry
 
 _SCHEMA = """
 CREATE TABLE IF NOT EXISTS entries (

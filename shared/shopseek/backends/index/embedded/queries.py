@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from tantivy import FieldType, Occur, Query
 
-from ..retrieval import DENIED, FIELD_WEIGHTS, Between, Condition, Form, Retrieval, Term
+from ....model.retrieval import DENIED, FIELD_WEIGHTS, Between, Condition, Form, Retrieval, Term
 from .schema import SCHEMA
 
 Clause = tuple[Occur, Query]
@@ -17,8 +17,8 @@ def worded(terms: Sequence[Term], minimum: int) -> Query:
 
 
 def extras(retrieval: Retrieval) -> list[Clause]:
-    favours = (Query.const_score_query(_token("labels", label), bonus) for label, bonus in retrieval.favours.items())
-    return [(Occur.Should, query) for query in (*map(_term, retrieval.hints), *favours)]
+    boosts = (Query.const_score_query(_token("labels", label), bonus) for label, bonus in retrieval.boosts.items())
+    return [(Occur.Should, query) for query in (*map(_term, retrieval.hints), *boosts)]
 
 
 def conditions(given: Iterable[Condition]) -> list[Clause]:

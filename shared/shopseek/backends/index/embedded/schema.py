@@ -7,8 +7,8 @@ from functools import lru_cache
 import msgspec
 from tantivy import Document, SchemaBuilder
 
-from ..entry import Entry
-from ..retrieval import FIELD_WEIGHTS, SORT_KEYS
+from ....model.entry import Entry
+from ....model.retrieval import FIELD_WEIGHTS, SORT_KEYS
 
 RANGES = ("price", "rating")
 

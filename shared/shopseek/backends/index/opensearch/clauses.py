@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from ..entry import label
-from ..retrieval import DENIED, FIELD_WEIGHTS, Between, Condition, Form, Term, per_variant
+from ....model.entry import label
+from ....model.retrieval import DENIED, FIELD_WEIGHTS, Between, Condition, Form, Term, per_variant
 from .cluster import Json
 
 

@@ -1,13 +1,13 @@
-"""Facet counts as aggregations over the match set, each under every ticked condition but its own.
+"""Facet counts as aggregations over the match set, each under every selected condition but its own.
 
-With size M ticked, a shirt sold in red M and blue L counts for red and not for blue, because ticking blue would not
+With size M selected, a shirt sold in red M and blue L counts for red and not for blue, because ticking blue would not
 find it. Such products are counted through their variants; the others by their own values; and the two are added.
 """
 
 from collections import Counter
 
 from ....limits import FACET_VALUES
-from ..retrieval import Retrieval, may_vary
+from ....model.retrieval import Retrieval, may_vary
 from .clauses import admitting, all_of, of_one_variant
 from .cluster import Json
 from .mapping import prefix_of
@@ -32,7 +32,7 @@ def ranges_in(results: Json, retrieval: Retrieval) -> dict[str, tuple[float, flo
 
 
 def _aggregation(facet: str, retrieval: Retrieval) -> Json:
-    others = [condition for condition in retrieval.ticked if condition.facet != facet]
+    others = [condition for condition in retrieval.selected if condition.facet != facet]
     parts: Json
     if may_vary(facet) and (wanted := of_one_variant([*retrieval.scope, *others])):
         values: Json = _values("variants.shown", facet) | {"aggs": {"products": {"reverse_nested": {}}}}

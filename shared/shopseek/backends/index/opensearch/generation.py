@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 import msgspec
 
 from ....errors import InvalidInput, Unavailable
+from ....model.entry import Document, Entry
+from ....model.retrieval import MatchSet, Retrieval
 from ...aws import Refused, attempts
-from .. import Recipe
-from ..entry import Document, Entry
-from ..retrieval import MatchSet, Retrieval
+from .. import IndexSpec
 from .cluster import WRITE_SECONDS, Cluster, Json
 from .mapping import pictures_mapping, source_of
 from .search import ENTRIES_ONLY, Reply, match_set_of, request_for
@@ -22,8 +22,8 @@ _BULK_BYTES = 5_000_000  # the smallest managed instances take 10 MB a request
 class OpenSearchIndex:
     remote = True
 
-    def __init__(self, cluster: Cluster, index: str, name: str, recipe: Recipe) -> None:
-        self.name, self.recipe = name, recipe
+    def __init__(self, cluster: Cluster, index: str, name: str, spec: IndexSpec) -> None:
+        self.name, self.spec = name, spec
         self._cluster, self._path = cluster, f"/{index}"
         self._picture_size: int | None = None
 

@@ -1,6 +1,6 @@
 """Generations as indexes, and the live one as an alias. With the default SHOPSEEK_OPENSEARCH_INDEX:
 
-    products.g1         an index, with its recipe in the mapping's `_meta`
+    products.g1         an index, with its spec in the mapping's `_meta`
     products.g1.write   the alias it is written through
     products            the alias of the live generation
 
@@ -16,7 +16,7 @@ from .... import formats
 from ....errors import InvalidInput, NotFound, UnreadableData
 from ....settings import Settings
 from ...aws import Refused
-from .. import Recipe
+from .. import IndexSpec
 from .cluster import Cluster, Json
 from .generation import WRITE_ALIAS, OpenSearchIndex
 from .mapping import definition
@@ -45,15 +45,15 @@ class OpenSearchGenerations:
     def open(self, name: str) -> OpenSearchIndex | None:
         return self._behind(self._index(name)) if _NAME.fullmatch(name) else None
 
-    def create(self, name: str, recipe: Recipe) -> OpenSearchIndex:
+    def create(self, name: str, spec: IndexSpec) -> OpenSearchIndex:
         index = self._index(name)
         try:
-            self._cluster.write("PUT", f"/{index}", definition(recipe) | {"aliases": {index + WRITE_ALIAS: {}}})
+            self._cluster.write("PUT", f"/{index}", definition(spec) | {"aliases": {index + WRITE_ALIAS: {}}})
         except Refused as error:
             if error.reason == "resource_already_exists_exception" and (existing := self.open(name)):
                 return existing
             raise
-        return OpenSearchIndex(self._cluster, index, name, recipe)
+        return OpenSearchIndex(self._cluster, index, name, spec)
 
     def activate(self, name: str) -> None:
         """Removing by pattern leaves one index behind the alias even when two callers race."""
@@ -85,8 +85,8 @@ class OpenSearchGenerations:
         try:
             stamp = found[index]["mappings"]["_meta"]["shopseek"]
             formats.require_readable(stamp["format"], f"the OpenSearch index {index}")
-            recipe = msgspec.convert(stamp, Recipe)
+            spec = msgspec.convert(stamp, IndexSpec)
         except (KeyError, TypeError, msgspec.ValidationError) as error:
             problem = f"the OpenSearch index {index} was not made by Shopseek: set another SHOPSEEK_OPENSEARCH_INDEX"
             raise UnreadableData(problem) from error
-        return OpenSearchIndex(self._cluster, index, index.partition(".")[2], recipe)
+        return OpenSearchIndex(self._cluster, index, index.partition(".")[2], spec)

@@ -1,7 +1,7 @@
 """How an entry lies in OpenSearch. A shirt in red M and blue L is
 
     name, details, description   its tokens, split on spaces and scored by BM25
-    labels                       brand=acme, attributes.color=red, ...   what conditions and favours match
+    labels                       brand=acme, attributes.color=red, ...   what conditions and boosts match
     shown                        each facet value as written, behind a prefix that stands for its facet
     variants                     a nested document for red M and one for blue L, with labels and shown of their own
     vector, pictures             int8, in Lucene's HNSW graphs
@@ -16,9 +16,9 @@ from functools import lru_cache
 
 import msgspec
 
-from .. import Recipe
-from ..entry import Document, Entry, encode_entry, fold_value, label
-from ..retrieval import FIELD_WEIGHTS, SORT_KEYS, may_vary
+from ....model.entry import Document, Entry, encode_entry, fold_value, label
+from ....model.retrieval import FIELD_WEIGHTS, SORT_KEYS, may_vary
+from .. import IndexSpec
 from .cluster import Json
 
 _NUMBERS = [key for key, _ in SORT_KEYS.values()]
@@ -26,13 +26,13 @@ _MATCHED = {"type": "keyword", "doc_values": False, "ignore_above": 8_000}  # a 
 _COUNTED = {"type": "keyword", "index": False, "eager_global_ordinals": True}
 
 
-def definition(recipe: Recipe) -> Json:
+def definition(spec: IndexSpec) -> Json:
     tokens = {"type": "text", "analyzer": "whitespace", "index_options": "freqs"}
     return {
         # One shard makes word statistics, the k nearest and facet counts exact. It holds millions of products.
         "settings": {"number_of_shards": 1, "auto_expand_replicas": "0-2", "knn": True},
         "mappings": {
-            "_meta": {"shopseek": msgspec.to_builtins(recipe)},
+            "_meta": {"shopseek": msgspec.to_builtins(spec)},
             "_source": {"enabled": False},
             "dynamic": "strict",
             "properties": {
@@ -44,7 +44,7 @@ def definition(recipe: Recipe) -> Json:
                 "shown": _COUNTED,
                 "varies": {"type": "boolean"},
                 "variants": {"type": "nested", "properties": {"labels": _MATCHED, "shown": _COUNTED}},
-                "vector": _vector_field(recipe.dimensions),
+                "vector": _vector_field(spec.dimensions),
                 "entry": {"type": "binary", "doc_values": True},
             },
         },

@@ -1,14 +1,14 @@
 """A `Retrieval` as one search request, and its reply as a `MatchSet`.
 
     query         within the scope: enough of the terms, or a neighbour, or an `also` id
-    post_filter   what is ticked, so that aggregations still see the whole match set
+    post_filter   what is selected, so that aggregations still see the whole match set
     aggs          facets, and how many matched by their words
 
 Invited products must all come back however poorly their words score, so they are given scores that no words reach:
 
     a neighbour   2**40 * (1 + cosine) / 2, from which the cosine is read back
     an `also` id  2**26
-    the rest      BM25, hints and favours; on a page with no query, standing and favours
+    the rest      BM25, hints and boosts; on a page with no query, standing and boosts
 """
 
 import binascii
@@ -18,8 +18,8 @@ from heapq import nlargest
 import msgspec
 
 from ....errors import Unavailable
-from ..entry import Entry, decode_entry
-from ..retrieval import SORT_KEYS, MatchSet, Near, Retrieval, Term, has_enough_terms
+from ....model.entry import Entry, decode_entry
+from ....model.retrieval import SORT_KEYS, MatchSet, Near, Retrieval, Term, has_enough_terms
 from . import facets
 from .clauses import A_PRODUCT, admitting, all_of, any_of, constant, having, meeting, scoring, unwanted
 from .cluster import Json
@@ -29,7 +29,7 @@ ENTRIES_ONLY = {"stored_fields": "_none_", "docvalue_fields": ["entry"]}
 
 _NEIGHBOUR, _ALSO = 2.0**40, 2.0**26
 # OpenSearch refuses a query of more than 1,024 clauses, so each part that can grow has its share.
-_TERM_CLAUSES, _HINT_CLAUSES, _FAVOURS = 450, 100, 100
+_TERM_CLAUSES, _HINT_CLAUSES, _BOOSTS = 450, 100, 100
 
 
 class _Fields(msgspec.Struct, gc=False):
@@ -74,16 +74,16 @@ class Reply(msgspec.Struct):
 def request_for(retrieval: Retrieval) -> Json:
     request: Json = {**ENTRIES_ONLY, "query": _query(retrieval), "track_total_hits": True, "size": retrieval.depth}
     if retrieval.sort == "relevance":
-        request["size"] += len(retrieval.also) + (retrieval.near.size if retrieval.near else 0)
+        request["size"] += len(retrieval.extra_ids) + (retrieval.near.size if retrieval.near else 0)
         request["sort"] = ["_score", "tiebreak"]
     else:
         key, descending = SORT_KEYS[retrieval.sort]
         request["sort"] = [{key: {"order": "desc" if descending else "asc", "missing": "_last"}}, "tiebreak"]
-    if retrieval.ticked:
-        request["post_filter"] = all_of(admitting(retrieval.ticked, retrieval.scope))
+    if retrieval.selected:
+        request["post_filter"] = all_of(admitting(retrieval.selected, retrieval.scope))
     request["aggs"] = facets.aggregations(retrieval)
     # Otherwise all that matched without the words comes back among the hits, and is counted from them.
-    if retrieval.ticked or (retrieval.sort != "relevance" and (retrieval.near or retrieval.also)):
+    if retrieval.selected or (retrieval.sort != "relevance" and (retrieval.near or retrieval.extra_ids)):
         worded = _enough([having(term) for term in retrieval.terms], retrieval.minimum)
         request["aggs"]["worded"] = {"filter": all_of([]) if _browsing(retrieval) else worded}
     return request
@@ -92,14 +92,16 @@ def request_for(retrieval: Retrieval) -> Json:
 def match_set_of(reply: Reply, retrieval: Retrieval) -> MatchSet:
     hits, total = reply.hits.hits, reply.hits.total.value
     scores = [float(hit.sort[0] or 0) for hit in hits] if retrieval.sort == "relevance" else []
-    invited = [hit.entry for hit, score in zip(hits, scores, strict=False) if score >= _ALSO]
-    scored = zip(invited, scores, strict=False)
+    extra_candidates = [hit.entry for hit, score in zip(hits, scores, strict=False) if score >= _ALSO]
+    scored = zip(extra_candidates, scores, strict=False)
     worded = reply.aggregations.get("worded")
     return MatchSet(
         total=total,
-        worded=worded["doc_count"] if worded else total - sum(not has_enough_terms(e, retrieval) for e in invited),
-        entries=[hit.entry for hit in hits[len(invited) : len(invited) + retrieval.depth]],
-        invited=invited,
+        text_matches=worded["doc_count"]
+        if worded
+        else total - sum(not has_enough_terms(e, retrieval) for e in extra_candidates),
+        entries=[hit.entry for hit in hits[len(extra_candidates) : len(extra_candidates) + retrieval.depth]],
+        extra_candidates=extra_candidates,
         closeness={entry.id: min(2 * score / _NEIGHBOUR - 1, 1.0) for entry, score in scored if score > 2 * _ALSO},
         facets=facets.counts_in(reply.aggregations, retrieval),
         ranges=facets.ranges_in(reply.aggregations, retrieval),
@@ -107,12 +109,12 @@ def match_set_of(reply: Reply, retrieval: Retrieval) -> MatchSet:
 
 
 def _query(retrieval: Retrieval) -> Json:
-    invitations = [constant({"terms": {"id": retrieval.also}}, _ALSO)] if retrieval.also else []
+    extra_clauses = [constant({"terms": {"id": retrieval.extra_ids}}, _ALSO)] if retrieval.extra_ids else []
     if retrieval.near and retrieval.near.size and any(retrieval.near.vector):
-        invitations.append(_neighbours(retrieval.near, retrieval))
-    ways_in: list[Json] = [{"dis_max": {"queries": invitations}}] if invitations else []
-    favours = nlargest(_FAVOURS, ((worth, label) for label, worth in retrieval.favours.items() if worth > 0))
-    extras = [constant({"term": {"labels": label}}, worth) for worth, label in favours]
+        extra_clauses.append(_neighbours(retrieval.near, retrieval))
+    ways_in: list[Json] = [{"dis_max": {"queries": extra_clauses}}] if extra_clauses else []
+    boosts = nlargest(_BOOSTS, ((worth, label) for label, worth in retrieval.boosts.items() if worth > 0))
+    extras = [constant({"term": {"labels": label}}, worth) for worth, label in boosts]
     if _browsing(retrieval):
         ways_in.append({"function_score": {"field_value_factor": {"field": "standing"}}})
     else:

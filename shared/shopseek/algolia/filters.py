@@ -1,0 +1,150 @@
+"""Algolia's four ways to filter, as the index's conditions.
+
+    facetFilters    [["brand:Kestra", "brand:Pellam"], "tags:-refurbished"]
+    numericFilters  ["price>=100"]
+    tagFilters      ["gaming"]
+    filters         (brand:Kestra OR brand:Pellam) AND NOT tags:refurbished AND price >= 100 AND gaming
+
+Each is an AND of ORs. The index can join alternatives within one attribute only, so any other OR is refused.
+"""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+
+from .. import limits
+from ..errors import InvalidInput
+from ..model.product import category_path
+from ..model.retrieval import AnyOf, Between, Condition
+from .attributes import attribute_named
+from .parameters import Parameters
+
+_NUMBER = r"-?\d{1,15}(?:\.\d{1,20})?"
+_COMPARISON = re.compile(rf"([^<>=!]+)(<=|>=|!=|<|>|=)\s*({_NUMBER})\s*")
+_RANGE = re.compile(rf"([^:]+):\s*({_NUMBER})\s+TO\s+({_NUMBER})\s*")
+_TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[<>!]=|[():<>=]|[^\s():<>=!"'][^\s():<>=!]*|\S""")
+_SIGNS = ("<", "<=", "=", "!=", ">=", ">")
+
+
+def conditions_of(parameters: Parameters) -> list[Condition]:
+    conditions = [
+        *_each("facetFilters", parameters.facet_filters, _facet_filter),
+        *_each("numericFilters", parameters.numeric_filters, _numeric_filter),
+        *_each("tagFilters", parameters.tag_filters, lambda tag: _facet_filter(f"tags:{tag}")),
+    ]
+    try:
+        conditions += [_either(group) for group in _expression(parameters.filters)]
+    except ValueError as problem:
+        raise InvalidInput(str(problem), "filters") from None
+    if sum(len(c.values) if isinstance(c, AnyOf) else 1 for c in conditions) > limits.FILTER_VALUES:
+        raise InvalidInput(f"a query holds at most {limits.FILTER_VALUES} filter values", "filters")
+    return conditions
+
+
+def _each(field: str, groups: Sequence[str | list[str]], read: Callable[[str], Condition]) -> list[Condition]:
+    try:
+        return [_either([*map(read, [group] if isinstance(group, str) else group)]) for group in groups if group]
+    except ValueError as problem:
+        raise InvalidInput(str(problem), field) from None
+
+
+def _either(alternatives: Sequence[Condition]) -> Condition:
+    first = alternatives[0]
+    if len(alternatives) == 1:
+        return first
+    joinable = [c for c in alternatives if isinstance(c, AnyOf) and c.facet == first.facet and not c.negated]
+    if len(joinable) < len(alternatives):
+        raise ValueError("OR is supported only between values of one attribute, with no negation and no comparison")
+    return AnyOf(first.facet, frozenset(value for condition in joinable for value in condition.values))
+
+
+def _facet_filter(text: str) -> Condition:
+    name, colon, value = text.partition(":")
+    if not colon:
+        raise ValueError("a facet filter is `attribute:value`")
+    if value.startswith("-"):
+        return _having(name, value[1:], negated=True)
+    return _having(name, value[1:] if value.startswith("\\-") else value, negated=False)
+
+
+def _having(name: str, value: str, *, negated: bool) -> AnyOf:
+    facet = attribute_named(name).facet
+    if facet in ("price", "rating"):
+        raise ValueError(f"{facet} is filtered by comparison, as in `{facet} >= 4`")
+    return AnyOf.of(facet, [category_path(value) if facet == "category" else value], negated=negated)
+
+
+def _numeric_filter(text: str) -> Between:
+    if span := _RANGE.fullmatch(text):
+        return _between(span[1], float(span[2]), float(span[3]))
+    if not (comparison := _COMPARISON.fullmatch(text)):
+        raise ValueError("a numeric filter is like `price >= 10` or `price:10 TO 20`")
+    name, sign, number = comparison[1], comparison[2], float(comparison[3])
+    if sign == "!=":
+        raise ValueError("`!=` is not supported")
+    low = math.nextafter(number, math.inf) if sign == ">" else number
+    high = math.nextafter(number, -math.inf) if sign == "<" else number
+    return _between(name, None if "<" in sign else low, None if ">" in sign else high)
+
+
+def _between(name: str, low: float | None, high: float | None) -> Between:
+    facet = attribute_named(name.strip()).facet
+    if facet not in ("price", "rating"):
+        raise ValueError("only `price` and `rating` can be compared")
+    return Between("price" if facet == "price" else "rating", low, high)
+
+
+def _expression(text: str) -> Iterator[list[Condition]]:
+    """Brackets may only gather, as in Algolia, so `(a AND b) OR c` is refused. Otherwise OR binds first."""
+    tokens = _TOKEN.findall(text)
+    pending = [tokens] if tokens else []
+    while pending:
+        parts = _split(_unwrapped(pending.pop()), "AND")
+        if len(parts) > 1:
+            pending += reversed(parts)
+        else:
+            yield [_atom(_unwrapped(alternative)) for alternative in _split(parts[0], "OR")]
+
+
+def _split(tokens: list[str], word: str) -> list[list[str]]:
+    parts: list[list[str]] = [[]]
+    depth = 0
+    for token in tokens:
+        depth += (token == "(") - (token == ")")
+        if not 0 <= depth <= limits.JSON_DEPTH:
+            raise ValueError("the brackets do not pair up, or are nested too deep")
+        if token == word and not depth:
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    if depth:
+        raise ValueError("a bracket is not closed")
+    return parts
+
+
+def _unwrapped(tokens: list[str]) -> list[str]:
+    while tokens[:1] == ["("] and tokens[-1] == ")" and len(_split(tokens, "AND") + _split(tokens, "OR")) == 2:
+        tokens = tokens[1:-1]
+    return tokens
+
+
+def _atom(tokens: list[str]) -> Condition:
+    negated = tokens[:1] == ["NOT"]
+    match tokens[negated:]:
+        case [tag]:
+            return _having("tags", _unquoted(tag), negated=negated)
+        case [name, ":", value]:
+            return _having(_unquoted(name), _unquoted(value), negated=negated)
+        case [name, ":", low, "TO", high] if not negated:
+            return _numeric_filter(f"{_unquoted(name)}:{low} TO {high}")
+        case [name, sign, number] if sign in _SIGNS and not negated:
+            return _numeric_filter(_unquoted(name) + sign + number)
+    raise ValueError(f"cannot read `{' '.join(tokens)[:100]}`; quote values that have spaces, and put no AND in an OR")
+
+
+def _unquoted(token: str) -> str:
+    if token[0] not in "\"'":
+        return token
+    if len(token) == 1:
+        raise ValueError("a quote is not closed")
+    return re.sub(r"\\(.)", r"\1", token[1:-1])

@@ -1,0 +1,75 @@
+"""Algolia Insights events as Shopseek's own: one for each product named.
+
+    {"eventType": "conversion", "eventSubtype": "purchase", "userToken": "t", "objectIDs": ["a", "b"], "queryID": "q"}
+
+is two purchases by the session `t`. Nothing proves an `authenticatedUserToken`, so it is never taken for a `user_id`.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field
+
+from .. import limits
+from ..errors import InvalidInput, validated
+from ..events.ingest import Events
+from ..model.base import Id
+
+_IMPRESSIONS = "Hits Viewed"  # widgets send this for every result they draw, which says nothing of the shopper
+
+
+class _Line(BaseModel):
+    query_id: str | None = Field(None, alias="queryID")
+    price: float | None = None
+    quantity: int | None = None
+
+
+class _Insight(BaseModel):
+    type: Literal["click", "conversion", "view"] = Field(alias="eventType")
+    subtype: str | None = Field(None, alias="eventSubtype")
+    name: str = Field("", alias="eventName")
+    user_token: Id = Field(alias="userToken")
+    query_id: str | None = Field(None, alias="queryID")
+    products: Annotated[list[Id], Field(max_length=limits.PAGE_SIZE)] = Field([], alias="objectIDs")
+    positions: list[int] = []
+    lines: list[_Line] = Field([], alias="objectData")
+    timestamp: int | None = None
+
+
+def record_insights(events: Events, insights: Sequence[object]) -> None:
+    """Keeps the good ones, then reports the first bad one: the client looks at nothing but the status."""
+    if len(insights) > limits.BATCH_ITEMS:
+        raise InvalidInput(f"a batch holds at most {limits.BATCH_ITEMS:,} events", "events")
+    translated: list[tuple[int, dict[str, Any]]] = []
+    problems: list[tuple[int, str | None, str]] = []
+    for position, fields in enumerate(insights):
+        try:
+            translated += [(position, event) for event in _events_of(validated(_Insight, fields))]
+        except InvalidInput as error:
+            problems.append((position, error.field, error.message))
+    receipt = events.record([event for _, event in translated])
+    problems += [(translated[bad.position][0], bad.field, bad.message) for bad in receipt.rejected]
+    if problems:
+        position, field, message = problems[0]
+        raise InvalidInput(f"{message} (the valid events were kept)", f"events.{position}.{field or ''}".rstrip("."))
+
+
+def _events_of(insight: _Insight) -> list[dict[str, Any]]:
+    """An event about filters names no product, and so gives none."""
+    if insight.type == "view" and insight.name == _IMPRESSIONS:
+        return []
+    conversion = "purchase" if insight.subtype == "purchase" else "cart"
+    positions, lines = dict(enumerate(insight.positions)), dict(enumerate(insight.lines))
+    return [
+        {
+            "type": conversion if insight.type == "conversion" else insight.type,
+            "session_id": insight.user_token,
+            "product_id": product,
+            "position": positions.get(at),
+            "query_id": insight.query_id,
+            "source": "instantsearch",
+            "timestamp": insight.timestamp and insight.timestamp // 1000,
+            **lines.get(at, _Line.model_construct()).model_dump(exclude_none=True),
+        }
+        for at, product in enumerate(insight.products)
+    ]

@@ -1,0 +1,116 @@
+"""One query's parameters, however the client packed them.
+
+Client v4 sends `{"indexName": "products", "params": "query=lamp&facets=%5B%22brand%22%5D"}`; v5 sends the same
+parameters flat. One that is not understood is refused, unless it cannot change the results.
+"""
+
+import json
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, get_args
+from urllib.parse import parse_qsl
+
+from pydantic import BeforeValidator, ConfigDict, Field
+from pydantic.alias_generators import to_camel
+
+from .. import limits
+from ..errors import InvalidInput, NotFound, validated
+from ..model.base import Id, Model
+from ..model.retrieval import Sort
+from ..search.request import Name
+
+INDEXES: dict[str, Sort] = {"products" if sort == "relevance" else f"products_{sort}": sort for sort in get_args(Sort)}
+
+_HARMLESS = frozenset(
+    """analyticsTags clickAnalytics distinct enableABTest facetingAfterDistinct getRankingInfo percentileComputation
+    replaceSynonymsInHighlight responseFields restrictHighlightAndSnippetArrays""".split()
+)
+_ALREADY_SO = {
+    "advancedSyntax": "false",
+    "aroundLatLngViaIP": "false",
+    "enableReRanking": "true",
+    "enableRules": "true",
+    "queryType": "prefixlast",
+    "synonyms": "true",
+    "typoTolerance": "true",
+}
+
+
+def _as_list(value: Any) -> Any:
+    """A list may arrive as JSON inside a string, or as one bare item."""
+    if not isinstance(value, str):
+        return value
+    if not value.startswith("["):
+        return [value]
+    try:
+        return json.loads(value.encode(errors="replace"))
+    except (ValueError, RecursionError):
+        raise ValueError("is not a valid JSON list") from None
+
+
+def _as_names(value: Any) -> Any:
+    return value.split(",") if isinstance(value, str) and not value.startswith("[") else _as_list(value)
+
+
+Names = Annotated[list[Name], Field(max_length=limits.FILTER_VALUES), BeforeValidator(_as_names)]
+Group = Name | Annotated[list[Name], Field(max_length=limits.FILTER_VALUES)]
+Groups = Annotated[list[Group], Field(max_length=limits.FILTER_VALUES), BeforeValidator(_as_list)]
+Tag = Annotated[str, Field(max_length=100)]
+
+
+class Parameters(Model):
+    model_config = ConfigDict(alias_generator=to_camel)
+
+    index_name: Name
+    type: Literal["default", "facet"] = "default"
+    query: str = Field("", max_length=limits.QUERY_CHARACTERS)
+    page: int = Field(0, ge=0, le=10**6)
+    hits_per_page: int = Field(20, ge=0, le=limits.PAGE_SIZE)
+
+    filters: str = Field("", max_length=20_000)
+    facet_filters: Groups = []
+    numeric_filters: Groups = []
+    tag_filters: Annotated[Groups, BeforeValidator(_as_names)] = []
+
+    facets: Names = []
+    max_values_per_facet: int = Field(limits.FACET_VALUES, ge=0, le=1_000)
+    sort_facet_values_by: Literal["count", "alpha"] = "count"
+    facet: Name = ""
+    facet_query: Name = ""
+    max_facet_hits: int = Field(10, ge=1, le=limits.FACET_VALUES)
+
+    attributes_to_retrieve: Names = ["*"]
+    attributes_to_highlight: Names = ["*"]
+    attributes_to_snippet: Names = []
+    highlight_pre_tag: Tag = "<em>"
+    highlight_post_tag: Tag = "</em>"
+    snippet_ellipsis_text: Tag = "…"
+
+    user_token: Id | None = None
+    enable_personalization: bool = True
+    analytics: bool = True
+
+    @property
+    def sort(self) -> Sort:
+        if self.index_name not in INDEXES:
+            raise NotFound(f"there is no such index; use one of {', '.join(INDEXES)}", "indexName")
+        return INDEXES[self.index_name]
+
+
+_KNOWN = frozenset(map(to_camel, Parameters.model_fields))
+_EMPTY_MEANS_NONE = ("attributesToRetrieve", "attributesToHighlight", "snippetEllipsisText")
+
+
+def parameters_of(request: Mapping[str, Any]) -> Parameters:
+    packed = request.get("params") or {}
+    if not isinstance(packed, str | dict):
+        raise InvalidInput("must be a URL-encoded string or an object", "params")
+    unpacked = dict(parse_qsl(packed, keep_blank_values=True)) if isinstance(packed, str) else packed
+    given = {
+        name: value
+        for name, value in {**unpacked, **request}.items()
+        if name != "params" and value is not None and (value not in ("", [], {}) or name in _EMPTY_MEANS_NONE)
+    }
+    for name in sorted(given.keys() - _KNOWN - _HARMLESS):
+        if str(given[name]).lower() not in (_ALREADY_SO.get(name), "[]"):
+            raise InvalidInput("is not supported, and ignoring it would change the results", name)
+    return validated(Parameters, {name: value for name, value in given.items() if name in _KNOWN})

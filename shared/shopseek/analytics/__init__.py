@@ -1,0 +1,1 @@
+"""The search report: volumes, click-through, conversion and failing queries, by day."""

@@ -1,0 +1,103 @@
+"""The search report. Days that the nightly rebuild has closed come from its tallies, and later ones are counted now."""
+
+import csv
+import io
+import re
+import time
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any, Literal
+
+import msgspec
+
+from ..backends import nightly
+from ..backends.artifacts import Artifacts
+from ..backends.store import Store
+from ..events import daily
+from ..events.journal import journal_of
+from ..model.events import DAY
+from . import tallies
+from .replies import DayFigures, Figures, QueryFigures, SearchReport
+from .tallies import Day, Tally
+
+CLOSED_DAYS = "closed-days"
+ReportTable = Literal["days", "top_queries", "zero_result_queries", "no_click_queries"]
+_EPOCH = date(1970, 1, 1)
+_FORMULA = re.compile(r'(^|;[ "]*)(?=[=+@-])')  # in much of Europe, Excel starts a new cell at a semicolon
+
+
+class ClosedDays(msgspec.Struct, frozen=True):
+    until_day: int = 0  # the first day that is not here
+    days: dict[int, Day] = {}
+
+
+@dataclass(frozen=True)
+class Analytics:
+    store: Store
+    artifacts: Artifacts
+
+    def report(self, length: int = 30, end: date | None = None, limit: int = 20) -> SearchReport:
+        last = (end - _EPOCH).days if end else int(time.time() // DAY)
+        numbers = range(last - length + 1, last + 1)
+        closed = nightly.load(self.artifacts, CLOSED_DAYS, ClosedDays) or ClosedDays()
+        counted = dict(closed.days)
+        if last >= closed.until_day:  # with the week after, in which a search may still lead to an order
+            with journal_of(daily.read_days(self.store, max(closed.until_day, numbers[0]), last + 7)) as journal:
+                counted.update(tallies.by_day(journal.searches()))
+        each = {_EPOCH + timedelta(number): counted.get(number, Day()) for number in numbers}
+        total = tallies.added(each.values())
+        top, empty, ignored = ([_query(*row) for row in rows] for rows in tallies.lists_of(total.queries, limit))
+        return SearchReport(
+            start=min(each),
+            end=max(each),
+            totals=Figures(**_figures(total)),
+            days=[DayFigures(day=when, **_figures(day)) for when, day in each.items()],
+            top_queries=top,
+            zero_result_queries=empty,
+            no_click_queries=ignored,
+        )
+
+
+def as_csv(report: SearchReport, table: ReportTable) -> str:
+    """With a byte order mark for Excel, and an apostrophe before any query that a spreadsheet would run."""
+    columns = list(dict.fromkeys(["day", *DayFigures.model_fields]) if table == "days" else QueryFigures.model_fields)
+    text = io.StringIO()
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(columns)
+    writer.writerows([_inert(getattr(row, column)) for column in columns] for row in getattr(report, table))
+    return "\ufeff" + text.getvalue()
+
+
+def _inert(cell: object) -> object:
+    return _FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell
+
+
+def _figures(day: Day) -> dict[str, Any]:
+    tally, clicks = day.tally, sum(day.positions.values())
+    positions = sum(position * count for position, count in day.positions.items())
+    return {
+        **_rates(tally),
+        "shoppers": day.shopper_count,
+        "zero_result_rate": _per_search(tally.empty, tally),
+        "revenue_per_search": _per_search(tally.revenue, tally),
+        "average_click_position": round(positions / clicks, 2) if clicks else None,
+        "latency_p50_ms": day.latency(0.5),
+        "latency_p95_ms": day.latency(0.95),
+    }
+
+
+def _query(text: str, tally: Tally) -> QueryFigures:
+    return QueryFigures(query=text, zero_results=tally.empty, **_rates(tally))
+
+
+def _rates(tally: Tally) -> dict[str, Any]:
+    return {
+        "searches": tally.searches,
+        "click_through_rate": _per_search(tally.clicked, tally),
+        "conversion_rate": _per_search(tally.converted, tally),
+        "revenue": round(tally.revenue, 2),
+    }
+
+
+def _per_search(amount: float, tally: Tally) -> float:
+    return round(amount / max(tally.searches, 1), 4)

@@ -1,0 +1,48 @@
+"""From a conversation to the one search that stands for all of it.
+
+gaming laptop  ·  backlit  ·  without rgb  ·  under $1000  ·  not Kestra
+query "backlit gaming laptop without rgb", with the price and the brand as conditions
+"""
+
+from .. import limits
+from ..model.entry import fold_value
+from ..model.retrieval import AnyOf, Between, Condition
+from ..search.reply import SearchReply, rewrite_chip
+from ..search.request import SearchRequest, facet_named
+from .state import Conversation, Refinement
+
+_LEADING = ("words", "preference")  # put first, so that the last word still says what the product is
+
+
+def search_for(state: Conversation, request: SearchRequest, *also: Condition) -> SearchRequest:
+    """`request` gives everything but the words."""
+    before = [r.words for r in state.refinements if r.kind in _LEADING]
+    after = [r.words for r in state.refinements if r.kind not in _LEADING]
+    words = " ".join(filter(None, [*before, state.rewritten or state.query, *after]))[: limits.QUERY_CHARACTERS]
+    filters = request.filters.narrowed([*filter(None, map(_condition, state.refinements)), *also])
+    ignore = [*state.ignore, *(["price"] if any(r.price for r in state.refinements) else [])]
+    fields = {name: getattr(request, name) for name in SearchRequest.model_fields}
+    return SearchRequest.model_construct(**{**fields, "query": words, "filters": filters, "ignore": ignore})
+
+
+def show(state: Conversation, reply: SearchReply) -> None:
+    """Give each refinement its chip, once, and take what was ruled out from the facets."""
+    own = [rewrite_chip(state.rewritten)] if state.rewritten and not reply.understood.rewritten else []
+    refined = {refinement.id: refinement.chip for refinement in state.refinements}
+    covered = {id for refinement in state.refinements for id in (refinement.id, *refinement.covers)}
+    reply.understood.chips = [*own, *(c for c in reply.understood.chips if c.id not in covered), *refined.values()]
+    reply.understood.rewritten = reply.understood.rewritten or state.rewritten
+    reply.understood.price = next((r.price for r in state.refinements if r.price), reply.understood.price)
+    refused = {(r.facet, fold_value(value)) for r in state.refinements if r.negated for value in r.values}
+    reply.facets = {
+        name: [value for value in values if (facet_named(name), fold_value(value.value)) not in refused]
+        for name, values in reply.facets.items()
+    }
+
+
+def _condition(refinement: Refinement) -> Condition | None:
+    if refinement.price:
+        return Between("price", refinement.price.min, refinement.price.max)
+    if refinement.facet and refinement.values:
+        return AnyOf.of(refinement.facet, refinement.values, negated=refinement.negated)
+    return AnyOf.of("id", [refinement.product], negated=True) if refinement.product else None

@@ -1,0 +1,76 @@
+"""Storing events and searches, and reading the search log back."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from .. import limits
+from ..access import Caller
+from ..backends.store import Record, Store
+from ..errors import InvalidInput, validated
+from ..model.events import DAY, Event, Search
+from .records import decode_event, record_of_event, record_of_search
+from .replies import Receipt, RejectedEvent
+from .stream import ProfileLearner, Stream
+
+if TYPE_CHECKING:
+    from .journal import AttributedSearch
+
+
+@dataclass(frozen=True)
+class Events:
+    store: Store
+    shoppers: ProfileLearner
+    stream: Stream
+    retention_days: int
+
+    def record(self, batch: Sequence[object], caller: Caller | None = None) -> Receipt:
+        """Each item is an `Event` or its fields. Nothing is stored if `caller` may not speak for a user named."""
+        if len(batch) > limits.BATCH_ITEMS:
+            raise InvalidInput(f"a batch holds at most {limits.BATCH_ITEMS:,} events", "events")
+        events, rejected, now = [], [], time.time()
+        for position, fields in enumerate(batch):
+            try:
+                events.append(self.checked(fields, now))
+            except InvalidInput as error:
+                rejected.append(RejectedEvent(position=position, field=error.field, message=error.message))
+        if caller:
+            for user_id in {event.user_id for event in events}:
+                caller.require_shopper(user_id)
+        added = self.add([record_of_event(event, now, self.retention_days) for event in events])
+        return Receipt(accepted=len(events), duplicates=len(events) - added, rejected=rejected)
+
+    def checked(self, fields: object, now: float) -> Event:
+        event = validated(Event, fields)
+        if event.timestamp and event.timestamp.timestamp() < now - self.retention_days * DAY:
+            raise InvalidInput(f"is older than the {self.retention_days} days that events are kept", "timestamp")
+        if event.timestamp and event.timestamp.timestamp() > now + DAY:
+            raise InvalidInput("is more than a day in the future", "timestamp")
+        return event
+
+    def add(self, records: Sequence[Record]) -> int:
+        """Returns how many were new. Duplicates are processed again, since the first try may have stopped halfway."""
+        table = self.store.table("events")
+        added = table.add_many(records) if records else []
+        first = table.get_many({record[:2] for record in records} - {record[:2] for record in added})
+        stored = [*added, *(r._replace(value=first[r.partition, r.key]) for r in records if r[:2] in first)]
+        if self.store.remote:  # the shopper's next search cannot wait for the stream
+            self.shoppers.learn(event for event in map(decode_event, stored) if event.received)
+        else:
+            self.stream.apply(stored)
+        return len(added)
+
+    def log(self, search: Search) -> None:
+        record = record_of_search(search, self.retention_days)
+        self.store.table("events").put_many([record], durable=False)
+        if not self.store.remote:
+            self.stream.apply([record])
+
+    def searches(self, since: float = 0) -> Iterator["AttributedSearch"]:
+        """Each search answered here since then, oldest first, with what it led to. Scans the events table once."""
+        from .journal import journal_of
+
+        stored_events = (h for h in map(decode_event, self.store.table("events").scan()) if h.at >= since)
+        with journal_of(stored_events) as journal:
+            yield from (attributed for attributed in journal.searches() if attributed.search.total is not None)

@@ -1,0 +1,41 @@
+"""Queries as they are counted, and which of them are fit to show to other shoppers."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from ..text.analysis import analyser_for
+from ..text.completions import words
+from ..text.folding import fold
+
+FEWEST_SHOPPERS = 3  # a query is shown to others only when this many have typed it
+_LONGEST = 80
+_PERSONAL = re.compile(
+    r"\S@\S|https?:|www\."  # an email address or a link
+    r"|(?:\d[ ().+/-]{0,2}){9}|\d{7}|\b\d{3}[-.]\d{4}\b"  # a phone, card or account number
+    r"|\b\d{1,2}[/.-]\d{1,2}[/.-](?:19|20)\d\d\b"  # a date of birth
+    r"|\b[a-z]{1,2}\d[a-z\d]? \d[abd-hjlnp-uw-z]{2}$(?<!gb|tb)"  # a British postcode
+    r"|\b\d+[a-z]? (?:[a-z]+ ){1,2}(?:street|st|avenue|ave|road|rd|lane|boulevard|blvd)\b"
+    r"|\b(?:password|passwort|ssn|iban)[:=]"
+)
+
+
+def normalise_query(query: str) -> str:
+    """`Halo:  Reach!` is `halo reach`."""
+    return " ".join(filter(None, (word.strip(",;:!?") for word in query.lower().split())))
+
+
+def is_safe_to_show(text: str) -> bool:
+    return 1 < len(text) <= _LONGEST and text.isprintable() and not _PERSONAL.search(fold(text))
+
+
+def blocklist_filter(blocked: Sequence[str], language: str) -> Callable[[str], bool]:
+    """Whole words, in any of their forms: blocking "gun" blocks "Guns" and leaves "burgundy"."""
+    if not blocked:
+        return lambda _: True
+    stem = analyser_for(language).stem
+
+    def spaced(text: str) -> str:
+        return f" {' '.join(map(stem, words(text)))} "
+
+    phrases = [spaced(phrase) for phrase in blocked]
+    return lambda text: not any(map(spaced(text).__contains__, phrases))

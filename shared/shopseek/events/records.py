@@ -1,0 +1,62 @@
+"""Events as records in the store.
+
+A shopper's records share a partition, so no partition is hot and a shopper can be erased without a scan. A record's key
+is a digest of what identifies it, so a retry or a second import lands on the record that is already there.
+"""
+
+import hashlib
+
+import msgspec
+
+from .. import formats
+from ..backends.store import Record
+from ..errors import UnreadableData
+from ..model.events import DAY, Action, Event, Search, StoredEvent
+
+ACTION, SEARCH = "action#", "search#"  # how keys begin
+_SAME_MOMENT_SECONDS = 60
+
+
+_decode = msgspec.json.Decoder(StoredEvent).decode
+
+
+def digest(text: str) -> str:
+    return hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
+
+
+def record_of_event(event: Event, now: float, retention_days: int, *, imported: bool = False) -> Record:
+    """A clock that runs ahead is taken to mean now."""
+    at, identity = min(event.timestamp.timestamp(), now) if event.timestamp else now, digest(_identity(event, now))
+    shared = {"at": at, "received": None if imported else now, "user_id": event.user_id, "session_id": event.session_id}
+    if event.type == "search":
+        query_id = event.query_id or digest(f"{event.user_id}\n{event.session_id}\n{identity}")
+        search = Search(**shared, query_id=query_id, query=event.query or "")  # type: ignore[arg-type]
+        return _record(search, SEARCH + identity, retention_days)
+    own = {name: getattr(event, name) for name in Action.__struct_fields__ if name not in shared}
+    return _record(Action(**shared, **own), ACTION + identity, retention_days)  # type: ignore[arg-type]
+
+
+def record_of_search(search: Search, retention_days: int) -> Record:
+    return _record(search, SEARCH + search.query_id, retention_days)
+
+
+def decode_event(record: Record) -> StoredEvent:
+    try:
+        decoded: StoredEvent = _decode(formats.unstamp(record.value))
+    except msgspec.DecodeError as error:
+        raise UnreadableData("a stored event is corrupt") from error
+    return decoded
+
+
+def _record(event: StoredEvent, key: str, retention_days: int) -> Record:
+    return Record(event.shopper or key, key, formats.pack(event), int(event.at) + retention_days * DAY)
+
+
+def _identity(event: Event, now: float) -> str:
+    """An order line is the same whenever it is sent: thank-you pages get reloaded."""
+    if event.id:
+        return repr((event.type, event.id, event.product_id))
+    if event.type == "purchase" and event.order_id:
+        return repr((event.order_id, event.product_id, event.quantity, event.price))
+    when = event.timestamp.timestamp() if event.timestamp else None if event.query_id else now // _SAME_MOMENT_SECONDS
+    return repr((event.type, event.product_id, event.query, event.query_id, event.quantity, event.price, when))

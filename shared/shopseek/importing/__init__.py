@@ -1,0 +1,1 @@
+"""Catalog and event files, as platforms export them, into products and events."""

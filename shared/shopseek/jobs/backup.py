@@ -1,0 +1,74 @@
+"""Backup and restore of the embedded data, as one zip file. The index is left out: it is rebuilt from the store."""
+
+import shutil
+import sqlite3
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from .. import formats
+from ..backends.blobs import Blobs
+from ..backends.store import TABLES
+from ..backends.store.sqlite import SqliteStore
+from ..errors import Conflict, InvalidInput, NotConfigured, NotFound, Unavailable, out_of_space
+from ..settings import Settings
+
+_MARK = "shopseek-backup"
+
+
+def back_up(settings: Settings, blobs: Blobs, target: Path) -> None:
+    """Safe while the shop is serving. Tables come first, so that every artifact they point to is already a blob."""
+    _require_embedded(settings)
+    if not (settings.data / "store").is_dir():
+        raise NotFound(f"there is no shop in {settings.data}")
+    store = SqliteStore(settings.data / "store")
+    with _beside(target) as scratch:
+        with zipfile.ZipFile(scratch / "backup", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr(_MARK, formats.stamp(b""))
+            for table in TABLES:
+                store.table(table).database.copy_to(copy := scratch / f"{table}.sqlite")
+                archive.write(copy, f"store/{copy.name}")
+                copy.unlink()
+            for name in blobs.names(""):
+                with suppress(NotFound):  # an old version, pruned meanwhile
+                    archive.writestr(f"blobs/{name}", blobs.get(name))
+        (scratch / "backup").replace(target)
+
+
+def unpack_backup(settings: Settings, source: Path) -> None:
+    """Into an empty data folder, which stays empty if the file is damaged. The caller then reindexes."""
+    _require_embedded(settings)
+    if settings.data.exists() and any(settings.data.iterdir()):
+        raise Conflict(f"{settings.data} is not empty; move it away, or set SHOPSEEK_DATA to another folder")
+    settings.data.mkdir(parents=True, exist_ok=True)
+    with _beside(settings.data / "store") as scratch:
+        try:
+            with zipfile.ZipFile(source) as archive:
+                formats.unstamp(archive.read(_MARK))
+                archive.extractall(scratch)
+        except (zipfile.BadZipFile, zlib.error, KeyError, EOFError) as error:
+            raise InvalidInput(f"is not a whole Shopseek backup: {error}", source.name) from None
+        for path in (scratch / "store").glob("*.sqlite"):
+            with closing(sqlite3.connect(path)) as connection:
+                connection.execute("PRAGMA journal_mode=WAL")  # a copy does not keep it
+        for part in ("blobs", "store"):
+            if (scratch / part).exists():
+                shutil.move(scratch / part, settings.data / part)
+
+
+def _require_embedded(settings: Settings) -> None:
+    if settings.dynamodb_prefix or settings.s3_bucket:
+        raise NotConfigured("this is for the embedded data; on AWS, use DynamoDB's point-in-time recovery")
+
+
+@contextmanager
+def _beside(path: Path) -> Iterator[Path]:
+    """A scratch folder on the same disk, so that the finished work can be moved into place in one step."""
+    try:
+        with TemporaryDirectory(dir=path.parent) as scratch:
+            yield Path(scratch)
+    except OSError as error:
+        raise out_of_space(error) or Unavailable(f"cannot write in {path.parent}: {error.strerror}") from error

@@ -1,0 +1,164 @@
+"""The nightly rebuild: one scan of the events, and from it everything that is learned in bulk.
+
+As the events stream past, a shopper at a time, profiles are brought up to date and the events go into a journal on
+disk. The rest is grouped out of that journal and published at once, so a run that fails leaves yesterday's serving.
+"""
+
+import logging
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from ..analytics import tallies
+from ..analytics.analytics import CLOSED_DAYS, ClosedDays
+from ..autocomplete.popular import POPULAR, count_popular
+from ..backends import nightly
+from ..backends.artifacts import Artifacts
+from ..backends.store import TABLES, Key, Record, Store
+from ..batching import batches
+from ..catalog import lexicons
+from ..catalog.catalog import CATALOG
+from ..catalog.indexer import Indexer
+from ..errors import NewerFormat, UnreadableData
+from ..events.journal import Journal, journal_of
+from ..events.records import decode_event
+from ..model.entry import Entry
+from ..model.events import DAY, Action, StoredEvent
+from ..personalisation import training
+from ..personalisation.collaborative import COLLABORATIVE
+from ..personalisation.engagement import ENGAGEMENT, count_engagement
+from ..shoppers.shoppers import Shoppers
+from ..shoppers.summaries import summarise
+from ..text.analysis import analyser_for
+from ..trending import trends
+from ..trending.trending import Trending
+
+if TYPE_CHECKING:
+    from ..backends.models.chat import Chat
+
+_BATCH, _LONGEST_HISTORY = 5_000, 50_000
+_DEMAND_STEPS, _FULL_DEMAND = 25, 20.0  # in a quiet shop, the busiest product is not yet a best seller
+_MOST_SUMMARIES = 2_000
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class RebuildReport:
+    events: int = 0
+    shoppers: int = 0
+    profiles_changed: int = 0
+    suggestions: int = 0
+    products_in_model: int = 0
+    summaries: int = 0
+    seconds: float = 0
+
+
+@dataclass
+class _Run:
+    now: float
+    report: RebuildReport = field(default_factory=RebuildReport)
+    to_summarise: dict[str, None] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Rebuild:
+    store: Store
+    artifacts: Artifacts
+    indexer: Indexer
+    shoppers: Shoppers
+    trending: Trending
+    top_results: Callable[[str], list[Entry]]  # of a query
+    chat: "Chat | None"  # to summarise profiles
+
+    def run(self) -> RebuildReport:
+        run = _Run(time.time())
+        self.shoppers.traits.forget()
+        with journal_of(self._learning(self.store.table("events").scan(), run)) as journal:
+            demand = training.count_demand(journal, run.now)
+            nightly.publish(self.artifacts, self._parts(journal, demand, run))
+        self._set_demand(demand)
+        self.trending.refresh()
+        if self.chat:
+            run.report.summaries = summarise(self.shoppers, self.chat, run.to_summarise)
+        for table in TABLES:
+            self.store.table(table).sweep()
+        run.report.seconds = round(time.time() - run.now, 1)
+        return run.report
+
+    def _learning(self, records: Iterable[Record], run: _Run) -> Iterator[StoredEvent]:
+        """Every event that is still to be kept, with each shopper's profile brought up to date on the way."""
+        oldest, pending, keys = run.now - self.shoppers.retention_days * DAY, list[StoredEvent](), dict[str, Key]()
+        for shopper, own in groupby(records, key=lambda record: record.partition):
+            run.report.shoppers += shopper.startswith(("user:", "session:"))
+            for part in batches(own, _LONGEST_HISTORY):
+                read = list(_readable(part))
+                if expired := [key for key, event in read if event.at < oldest]:  # the retention was shortened
+                    self.store.table("events").delete_many(expired)
+                if kept := {key: event for key, event in read if event.at >= oldest}:
+                    keys[shopper] = next(iter(kept))
+                    pending += kept.values()
+                if len(pending) >= _BATCH:
+                    yield from self._learned(pending, keys, run)
+                    pending, keys = [], {}
+        yield from self._learned(pending, keys, run)
+
+    def _learned(self, stored_events: list[StoredEvent], keys: dict[str, Key], run: _Run) -> list[StoredEvent]:
+        changed = self.shoppers.learn(stored_events, afresh=True)
+        self.shoppers.forget_erased({shopper: keys[shopper] for shopper in changed})
+        run.report.events += len(stored_events)
+        run.report.profiles_changed += len(changed)
+        if len(run.to_summarise) < _MOST_SUMMARIES:
+            actions, fresh = (h for h in stored_events if isinstance(h, Action)), set(changed)
+            active = (a.user_id for a in actions if a.user_id and (a.shopper in fresh or a.at > run.now - 2 * DAY))
+            run.to_summarise |= dict.fromkeys(active)
+        return stored_events
+
+    def _parts(self, journal: Journal, demand: dict[str, float], run: _Run) -> dict[str, object]:
+        index = self.indexer.generations.live()
+        analyser = analyser_for(index.spec.language if index else self.indexer.language)
+        engagement = count_engagement(journal, analyser, run.now)
+
+        def answers(query: str) -> list[str]:
+            chosen = list(index.get(engagement.choices(analyser, [query]).clear)) if index else []
+            return chosen or [entry.id for entry in self.top_results(query)]
+
+        popular, model = count_popular(journal, answers, run.now), training.train(journal, demand, run.now)
+        run.report.suggestions, run.report.products_in_model = len(popular.votes), len(model.ids)
+        # Yesterday stays open: a 24-hour window reaches into it, and its searches are still turning into orders.
+        until = int(run.now // DAY) - 1
+        span = (until - trends.LONGEST_DAYS) * DAY, until * DAY
+        closed = {number: day for number, day in tallies.by_day(journal.searches()) if number < until}
+        return {
+            ENGAGEMENT: engagement,
+            POPULAR: popular,
+            COLLABORATIVE: model,
+            trends.PAST: trends.Visits(until, trends.count_visits(journal, self.shoppers.traits, span, DAY)),
+            CLOSED_DAYS: ClosedDays(until, closed),
+        }
+
+    def _set_demand(self, votes: dict[str, float]) -> None:
+        """In coarse steps, so that most products keep last night's figure and need no write."""
+        if not (index := self.indexer.generations.live()):
+            return
+        most = max(_FULL_DEMAND, *votes.values(), 0)
+        levels = ((e, round(_DEMAND_STEPS * (votes.get(e.id, 0) / most) ** 0.5) / _DEMAND_STEPS) for e in index.scan())
+        moved = [(entry.id, level) for entry, level in levels if level != entry.demand]
+        for batch in batches(moved, _BATCH):
+            self.indexer.set_demand(dict(batch))
+        if moved:
+            self.artifacts.touch(CATALOG)
+        lexicons.recount(self.artifacts, index)
+
+
+def _readable(records: Iterable[Record]) -> Iterator[tuple[Key, StoredEvent]]:
+    """One corrupt event must not stop every rebuild for as long as events are kept."""
+    for record in records:
+        try:
+            yield record[:2], decode_event(record)
+        except NewerFormat:
+            raise
+        except UnreadableData as error:
+            log.warning("left out the event %s: %s", record.key, error)

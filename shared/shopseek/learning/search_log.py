@@ -1,0 +1,40 @@
+"""The last step of a search: log it, with the features that training needs. It is one write, and an optional step."""
+
+import time
+from dataclasses import dataclass
+from functools import partial
+
+from ..events.ingest import Events
+from ..model.events import Search
+from ..search.outcome import Outcome
+from ..search.ports import Answer
+from ..search.request import SearchRequest
+from ..steps import Steps
+from .snapshots import take_snapshot
+
+
+@dataclass(frozen=True)
+class SearchLogger:
+    events: Events
+    timeout_ms: int | None  # for the store, when it is across a network
+
+    def snapshot(self, outcome: Outcome) -> bytes | None:
+        return take_snapshot(outcome)
+
+    def record(self, request: SearchRequest, answer: Answer, steps: Steps) -> None:
+        reply = answer.reply
+        search = Search(
+            at=(now := time.time()),
+            received=now,
+            user_id=request.user_id,
+            session_id=request.session_id,
+            query_id=reply.query_id,
+            query=reply.understood.completed or request.query,  # half-typed words would be counted, then suggested
+            total=reply.total,
+            offset=request.offset,
+            shown=tuple(result.product.id for result in reply.results),
+            took_ms=reply.took_ms,
+            snapshot=answer.snapshot,
+            trial=answer.trial,
+        )
+        steps.run("log", partial(self.events.log, search), self.timeout_ms)

@@ -1,0 +1,101 @@
+"""A product as the index holds it: analysed once, in Python, so that both engines index the same tokens."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import msgspec
+
+VALUE_CHARACTERS = 200  # a longer facet value is prose, and engines cap the length of a term
+
+
+class Entry(msgspec.Struct, frozen=True, array_like=True, gc=False):
+    """Ranking decodes a hundred of these a search, so fields are flat and the product stays undecoded JSON."""
+
+    id: str
+    product: bytes  # a `PublicProduct`
+    name: str  # tokens, a space between two
+    places: bytes  # for each token of `name`, its word's position; `16gb` and its alias `16` share one
+    spans: bytes  # for each token of `name`, its start and end in the name as written: a byte each
+    head: int  # the position of the word that says what the product is
+    body: int  # the position where "for ...", "with ..." or other trailing detail begins
+    details: str  # tokens of the brand, category, tags, features, attributes and codes
+    description: str  # tokens
+    kinds: str  # the token at `head`, then the same for the last level of the category
+    called: str  # up to three plain words that end at `head`: "noise cancelling headphones"
+    facets: dict[str, list[str]]  # `brand`, `category` (each level's path), `attributes.color` and so on, as shown
+    options: list[dict[str, list[str]]]  # for each distinct variant, its folded values of the facets that vary
+    price: float | None
+    discount: float
+    rating: float | None
+    quality: float
+    created_at: float | None
+    in_stock: bool
+    sales: float  # 0 to 1, from the catalog's own figures
+    margin: float
+    boost: float
+    seasonal_boost: list[float]  # by month, or empty
+    digest: bytes = b""  # of the whole product and its pictures
+    meaning: bytes = b""  # of the text that was embedded
+    vector: bytes = b""  # int8; empty when the text has no direction
+    demand: float = 0.0  # 0 to 1, from shoppers' behaviour
+
+    @property
+    def brand(self) -> str | None:
+        return self.facets["brand"][0] if "brand" in self.facets else None
+
+    @property
+    def category(self) -> str | None:
+        return self.facets["category"][-1] if "category" in self.facets else None
+
+    @property
+    def popularity(self) -> float:
+        return max(self.sales, self.demand)
+
+    @property
+    def standing(self) -> float:
+        """The order of a page that has no query."""
+        return 2 * self.in_stock + self.popularity + 0.3 * self.quality + 0.3 * (min(self.boost, 3) - 1)
+
+    def labels(self) -> list[str]:
+        """The exact terms that conditions and boosts match."""
+        labels = [label(facet, value) for facet, values in self.facets.items() for value in values]
+        labels += [label("kind", kind) for kind in self.kinds.split()]
+        labels += [label("popular", str(level)) for level in range(1, int(self.popularity * 4) + 1)]
+        labels += [label("discounted", "true")] if self.discount else []
+        return [label("id", self.id), *labels]
+
+
+class Document(NamedTuple):
+    """What is written to an index. Picture vectors are int8 and are searched but never returned."""
+
+    entry: Entry
+    pictures: tuple[bytes, ...] = ()
+
+
+def fold_value(value: str) -> str:
+    return " ".join(value.casefold().split())
+
+
+def label(facet: str, value: str) -> str:
+    """Ids are the one thing matched with regard to case."""
+    return f"{facet}={value if facet == 'id' else fold_value(value)}"
+
+
+def some_variant_has(options: Iterable[Mapping[str, list[str]]], wanted: Iterable[tuple[str, frozenset[str]]]) -> bool:
+    """Whether one variant has a wanted value of every facet at once. A facet that does not vary is no obstacle."""
+    wanted = list(wanted)
+    return any(
+        all(facet not in variant or not values.isdisjoint(variant[facet]) for facet, values in wanted)
+        for variant in options or [{}]
+    )
+
+
+encode_entry = msgspec.msgpack.Encoder().encode
+decode_entry = msgspec.msgpack.Decoder(Entry).decode
+
+
+class Revision(NamedTuple):
+    """An entry before and after. None where the product was not, or is no longer, searchable."""
+
+    old: Entry | None
+    new: Entry | None

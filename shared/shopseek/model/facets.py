@@ -1,0 +1,21 @@
+"""How facets are named, and how their values are compared."""
+
+from .entry import VALUE_CHARACTERS, fold_value
+from .product import CATEGORY_SEPARATOR, category_path
+
+Facets = dict[str, list[str]]
+PRICE_BANDS = (0, 10, 25, 50, 100, 250, 500, 1_000, 2_500, 10_000, 50_000)
+
+
+def attribute_facet(name: str) -> str:
+    """`Screen_Size` and `screen size` are one facet."""
+    return "attributes." + fold_value(name.replace("_", " ").replace("=", " "))[:VALUE_CHARACTERS]
+
+
+def is_within(path: str, category: str) -> bool:
+    """`category` is a path, or the name of one level."""
+
+    def padded(text: str) -> str:
+        return f"{CATEGORY_SEPARATOR}{fold_value(category_path(text))}{CATEGORY_SEPARATOR}"
+
+    return padded(category) in padded(path)

@@ -1,0 +1,84 @@
+"""The product, as shops send it and as browsers may see it.
+
+`PublicProduct` has no private field, so a reply typed with it cannot leak one.
+"""
+
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, StringConstraints, model_validator
+
+from .. import limits
+from .base import Code, Count, Id, Model, Moment, Money
+
+CATEGORY_SEPARATOR = " > "
+
+
+def category_path(category: str) -> str:
+    """`A>B >  C` is `A > B > C`."""
+    return CATEGORY_SEPARATOR.join(part for level in category.split(">") if (part := " ".join(level.split())))
+
+
+Boost = Annotated[float, Field(ge=0, le=100)]
+AttributeValue = str | bool | int | float
+Attributes = dict[str, AttributeValue | list[AttributeValue]]
+
+
+class Variant(Model):
+    id: Id | None = None
+    sku: Code | None = None
+    gtin: Code | None = None
+    price: Money | None = None
+    original_price: Money | None = None
+    in_stock: bool | None = None
+    attributes: Attributes = Field(default_factory=dict)
+
+
+class PublicProduct(Model):
+    id: Id
+    name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+    description: str | None = None
+    brand: str | None = None
+    category: Annotated[str, AfterValidator(category_path)] | None = Field(None, description="A path: `A > B`.")
+    tags: list[str] = Field(default_factory=list)
+    features: list[str] = Field(default_factory=list)
+    attributes: Attributes = Field(default_factory=dict)
+    price: Money | None = None
+    original_price: Money | None = None
+    currency: str | None = None
+    rating: float | None = Field(None, ge=0, le=5)
+    review_count: Count | None = None
+    in_stock: bool | None = Field(None, description="Unknown counts as available.")
+    images: list[str] = Field(default_factory=list)
+    url: str | None = None
+    sku: Code | None = None
+    gtin: Code | None = None
+    created_at: Moment | None = None
+    active: bool = True
+    variants: list[Variant] = Field(default_factory=list)
+
+
+class Product(PublicProduct):
+    cost: Money | None = None
+    margin: float | None = Field(None, description="A share of the price; a value above 1 is read as a percentage.")
+    vendor_id: Code | None = None
+    stock_quantity: int | None = Field(None, ge=-(10**12), le=10**12)
+    units_sold: Count | None = None
+    conversion_rate: float | None = Field(None, ge=0)
+    boost: Boost | None = Field(None, description="1 is neutral, 2 lifts, 0.5 lowers.")
+    seasonal_boost: Boost | dict[Annotated[int, Field(ge=1, le=12)], Boost] | None = Field(
+        None, description='Like `boost`; either always on, or by month: `{"12": 2}`.'
+    )
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if (size := len(self.to_json())) > limits.PRODUCT_BYTES:
+            raise ValueError(f"the product is {size:,} bytes as JSON; the limit is {limits.PRODUCT_BYTES:,}")
+        return self
+
+    def to_json(self, *, private: bool = True) -> bytes:
+        """Without the fields that are at their defaults: the form that is stored and exported."""
+        hidden = None if private else PRIVATE_FIELDS
+        return self.__pydantic_serializer__.to_json(self, exclude_defaults=True, exclude=hidden)
+
+
+PRIVATE_FIELDS = Product.model_fields.keys() - PublicProduct.model_fields.keys()

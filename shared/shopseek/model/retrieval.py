@@ -1,0 +1,158 @@
+"""What the library asks of an engine, and what it gets back.
+
+"wireless headphones under $100", with the brand Sonara selected, is
+
+    terms   wireless (or cordless, at 0.7), headphone        minimum 2
+    near    the 30 closest vectors, if similar enough
+    scope   price at most 100                                narrows the words and the neighbours alike
+    selected  brand is sonara                                  applied afterwards
+
+The match set is the products within `scope` that have `minimum` of the terms or are neighbours. Sort, depth and
+`selected` never change it, so totals, pages and facet counts agree. With no terms and no `near`, it is all of `scope`.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from .entry import Entry, fold_value, label, some_variant_has
+
+Sort = Literal["relevance", "price_asc", "price_desc", "rating", "newest", "popularity"]
+
+FIELD_WEIGHTS = {"name": 1.0, "details": 0.5, "description": 0.2}
+SORT_KEYS: dict[Sort, tuple[str, bool]] = {  # the entry's attribute, and whether larger comes first
+    "relevance": ("standing", True),  # only when there is nothing to be relevant to
+    "price_asc": ("price", False),
+    "price_desc": ("price", True),
+    "rating": ("rating", True),
+    "newest": ("created_at", True),
+    "popularity": ("popularity", True),
+}
+DENIED = "-"  # "sugar-free" and "without sugar" put the token `-sugar` in `details`
+
+
+class Form(NamedTuple):
+    """One way to satisfy a term: all of these tokens, in one field."""
+
+    tokens: tuple[str, ...]
+    weight: float = 1.0
+
+
+class Term(NamedTuple):
+    """One thing the shopper asked for. It scores as the best of its forms in the best of its fields."""
+
+    text: str
+    forms: tuple[Form, ...]
+    fields: tuple[str, ...] = tuple(FIELD_WEIGHTS)
+
+
+class AnyOf(NamedTuple):
+    """The product has one of these values of a facet, or of `id`; when `negated`, none of them."""
+
+    facet: str
+    values: frozenset[str]
+    negated: bool = False
+
+    @classmethod
+    def of(cls, facet: str, values: Iterable[str], *, negated: bool = False) -> "AnyOf":
+        return cls(facet, frozenset(values if facet == "id" else map(fold_value, values)), negated)
+
+    def labels(self) -> list[str]:
+        return sorted(label(self.facet, value) for value in self.values)
+
+
+class Between(NamedTuple):
+    """Both ends included. A product that has no such number does not match."""
+
+    facet: Literal["price", "rating"]
+    low: float | None = None
+    high: float | None = None
+
+
+Condition = AnyOf | Between
+
+
+class Near(NamedTuple):
+    """The `size` products closest to an int8 vector, of those whose cosine reaches `floor`.
+
+    `by_meaning_alone` then drops those that have any of the terms: they match by their words or not at all.
+    In the image space a product is as close as its closest picture.
+    """
+
+    vector: bytes
+    size: int
+    floor: float
+    space: Literal["text", "image"] = "text"
+    by_meaning_alone: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Retrieval:
+    terms: tuple[Term, ...] = ()
+    minimum: int = 0
+    near: Near | None = None
+    extra_ids: tuple[str, ...] = ()  # ids that join the match set as neighbours do: pins, and what shoppers clicked
+    scope: tuple[Condition, ...] = ()
+    without: tuple[Form, ...] = ()  # part of the scope: no field has the form, unless its last token is DENIED
+    selected: tuple[Condition, ...] = ()
+    hints: tuple[Term, ...] = ()  # add to the score and match nothing
+    boosts: Mapping[str, float] = field(default_factory=dict)  # likewise: a label, and what it adds
+    facets: tuple[str, ...] = ()
+    sort: Sort = "relevance"
+    depth: int = 100
+
+
+@dataclass(frozen=True, slots=True)
+class MatchSet:
+    """By `relevance`, `extra_candidates` is the neighbours and `extra_ids`, and `entries` the best `depth` of the rest.
+
+    Under any other sort, `entries` is the first `depth` of the whole set, products that lack the key last. Ties fall
+    the same way at every depth. A facet is counted with every selected condition but its own.
+    """
+
+    total: int = 0
+    text_matches: int = 0  # how many have `minimum` of the terms, whatever is selected
+    entries: Sequence[Entry] = ()
+    extra_candidates: Sequence[Entry] = ()
+    closeness: Mapping[str, float] = field(default_factory=dict)  # in the image space, each neighbour's cosine
+    facets: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # values as written, so in any case
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # of `price` and `rating`, when faceted
+
+
+def per_variant(conditions: Iterable[Condition]) -> list[tuple[str, frozenset[str]]]:
+    """The conditions that one and the same variant must meet."""
+    return [(c.facet, c.values) for c in conditions if isinstance(c, AnyOf) and not c.negated and may_vary(c.facet)]
+
+
+def may_vary(facet: str) -> bool:
+    return facet == "in_stock" or facet.startswith("attributes.")
+
+
+def has_enough_terms(entry: Entry, retrieval: Retrieval) -> bool:
+    """Whether it is in the match set by its words, as every product is when browsing."""
+    if not retrieval.terms:
+        return not retrieval.near
+    return terms_in(entry, retrieval.terms) >= max(1, min(retrieval.minimum, len(retrieval.terms)))
+
+
+def terms_in(entry: Entry, terms: Iterable[Term]) -> int:
+    """How many of the terms the product has."""
+    held = {field: set(tokens.split()) for field in FIELD_WEIGHTS if (tokens := getattr(entry, field))}
+    return sum(any(held[f].issuperset(form.tokens) for f in t.fields if f in held for form in t.forms) for t in terms)
+
+
+def admits(conditions: Sequence[Condition], entry: Entry) -> bool:
+    """What conditions mean. Engines translate them to their own queries; the contract suite holds them to this."""
+    return all(_meets(c, entry) for c in conditions) and some_variant_has(entry.options, per_variant(conditions))
+
+
+def _meets(condition: Condition, entry: Entry) -> bool:
+    if isinstance(condition, Between):
+        number = getattr(entry, condition.facet)
+        return (
+            number is not None
+            and (condition.low is None or number >= condition.low)
+            and (condition.high is None or number <= condition.high)
+        )
+    values = [entry.id] if condition.facet == "id" else map(fold_value, entry.facets.get(condition.facet, ()))
+    return condition.values.isdisjoint(values) == condition.negated

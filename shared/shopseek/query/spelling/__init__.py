@@ -1,0 +1,1 @@
+"""Spelling correction against the catalog's own vocabulary."""

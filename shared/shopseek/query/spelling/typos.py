@@ -1,0 +1,63 @@
+"""How surprising a misspelling is. Leaving a letter out is common; hitting a key across the keyboard is not."""
+
+import re
+from functools import lru_cache
+
+from rapidfuzz.distance import OSA, Levenshtein
+
+# In the units of the log of a word's count: a typo of 3 must be made up for by a word twenty times as common.
+_EASY, _LIKELY, _UNLIKELY, _FIRST_LETTER, _SOUNDS_ALIKE = 2.5, 3.5, 5.5, 1.5, 1.5
+_VOWELS = "aeiouy"
+_KEYS = {
+    key: (row, at + row / 2)
+    for row, keys in enumerate(("qwertyuiop", "asdfghjkl", "zxcvbnm"))
+    for at, key in enumerate(keys)
+}
+_SOUNDS = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in [
+        ("ph", "f"),
+        ("cc(?=[eiy])|c(?=[eiy])|z", "s"),
+        ("sch|tch", "sh"),
+        ("ck|c|q", "k"),
+        ("(?<=.)[aeiouyh]", ""),
+        (r"(.)\1+", r"\1"),
+    ]
+]
+
+
+@lru_cache(maxsize=20_000)
+def sound_of(word: str) -> str:
+    """Its consonants as they sound: "nickel" and "nikle" are both `nkl`."""
+    for pattern, replacement in _SOUNDS:
+        word = pattern.sub(replacement, word)
+    return word
+
+
+def typo_cost(typed: str, meant: str) -> float:
+    typos = OSA.distance(typed, meant)
+    if sorted(typed) == sorted(meant):
+        cost = _EASY * typos
+    else:
+        edits = [
+            _edit_cost(edit.tag, typed, edit.src_pos, meant, edit.dest_pos)
+            for edit in Levenshtein.editops(typed, meant)
+        ]
+        cost = sum(edits) * typos / len(edits)  # a swap is two of these edits and one typo
+    return cost + _FIRST_LETTER * (typed[0] != meant[0]) - _SOUNDS_ALIKE * (sound_of(typed) == sound_of(meant))
+
+
+def _edit_cost(kind: str, typed: str, at: int, meant: str, meant_at: int) -> float:
+    if kind == "insert":
+        return _EASY
+    if kind == "delete":
+        beside = typed[max(at - 1, 0) : at] + typed[at + 1 : at + 2]
+        return _LIKELY if typed[at] in _VOWELS or any(_neighbours(typed[at], key) for key in beside) else _UNLIKELY - 1
+    pressed, wanted = typed[at], meant[meant_at]
+    return _LIKELY if (pressed in _VOWELS and wanted in _VOWELS) or _neighbours(pressed, wanted) else _UNLIKELY
+
+
+def _neighbours(first: str, second: str) -> bool:
+    if first not in _KEYS or second not in _KEYS:
+        return first == second
+    return all(abs(a - b) <= 1 for a, b in zip(_KEYS[first], _KEYS[second], strict=True))

@@ -1,0 +1,1 @@
+"""A personal feed, similar products, and products bought together."""

@@ -1,0 +1,90 @@
+"""The query context: the lexicon, the merchandising settings and the learned ranker, compiled together and cached."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from ..backends.artifacts import Artifacts
+from ..backends.index import Index
+from ..catalog.lexicons import LEXICON, decode_lexicon
+from ..errors import UnreadableData
+from ..query.lexicon import Lexicon
+from ..query.understanding import Interpreter
+from ..ranking.learned import LearnedModel
+from ..ranking.precedents import Precedents
+from ..ranking.rules import Rulebook
+from ..steps import Steps
+from ..text.analysis import Analyser, analyser_for
+from .merchandising import MerchandisingSettings, MerchandisingStore
+
+_NO_LEXICON, _DEFAULT_SETTINGS = Lexicon(), MerchandisingSettings()
+_KEPT = 3  # what is live, an experiment's treatment, and a preview
+
+LoadRanker = Callable[[str, int | None], LearnedModel | None]  # given the embedder's name, and a version or None
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """How a search departs from what is live, for a preview, an evaluation or an experiment."""
+
+    settings: MerchandisingSettings | None = None  # in place of the live ones
+    changes: MerchandisingSettings | None = None  # on top of them
+    model: int | None = None  # 0 is the formula alone
+
+
+LIVE = Overrides()
+
+
+@dataclass(frozen=True)
+class QueryContext:
+    settings: MerchandisingSettings
+    interpreter: Interpreter
+    rulebook: Rulebook
+    model: LearnedModel | None
+    learning: bool  # a learned ranker is being served, trained or evaluated
+
+    @property
+    def precedents(self) -> Precedents:
+        return Precedents(self.model.precedents if self.model else {})
+
+
+class QueryContexts:
+    def __init__(
+        self, artifacts: Artifacts, merchandising: MerchandisingStore, load_ranker: LoadRanker, language: str
+    ) -> None:
+        self._artifacts, self._merchandising, self._load_ranker = artifacts, merchandising, load_ranker
+        self._language = language
+        self._kept: list[tuple[tuple[object, ...], QueryContext]] = []
+
+    def get(self, index: Index | None, steps: Steps, overrides: Overrides = LIVE) -> QueryContext:
+        """Queries are analysed in the language that the index was built in, whatever this process's settings say.
+
+        If an artifact cannot be loaded, search goes on with the words as typed, default weights or the formula.
+        """
+        language, embedder = (index.spec.language, index.spec.embedder) if index else (self._language, "")
+        lexicon = steps.run("lexicon", partial(self._artifacts.load, LEXICON, decode_lexicon)) or _NO_LEXICON
+        settings = overrides.settings or steps.run("settings", self._merchandising.serving) or _DEFAULT_SETTINGS
+        model = steps.run("ranker", partial(self._load_ranker, embedder, overrides.model))
+        if not index and lexicon.size:
+            raise UnreadableData("the index is missing: run `shopseek reindex`")
+        context = self._compiled(analyser_for(language), lexicon, settings, overrides.changes, model)
+        return context if overrides.model is None else replace(context, learning=True)
+
+    def _compiled(
+        self,
+        analyser: Analyser,
+        lexicon: Lexicon,
+        settings: MerchandisingSettings,
+        changes: MerchandisingSettings | None,
+        model: LearnedModel | None,
+    ) -> QueryContext:
+        sources = (analyser, lexicon, settings, changes, model)
+        for kept_sources, context in self._kept:
+            if all(new is old for new, old in zip(sources, kept_sources, strict=True)):
+                return context
+        settings = settings.amended(changes) if changes else settings
+        interpreter = Interpreter(analyser, lexicon, settings.synonyms, built_in=settings.built_in_synonyms)
+        context = QueryContext(settings, interpreter, Rulebook(settings.rules, analyser, lexicon), model, bool(model))
+        current = [kept for kept in self._kept if kept[1].interpreter.lexicon is lexicon]
+        self._kept = [(sources, context), *current[: _KEPT - 1]]
+        return context

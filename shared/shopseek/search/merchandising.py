@@ -1,0 +1,79 @@
+"""What a merchant changes without a deploy: `/settings`. Every save is a new version, and old ones can be read back."""
+
+from datetime import UTC, datetime
+from typing import Annotated
+
+from pydantic import Field
+
+from .. import formats, limits
+from ..backends.artifacts import Artifacts
+from ..errors import NotFound, TooLarge
+from ..model.base import Model
+from ..query.synonyms import Phrase, Synonym
+from ..ranking.rules import Rule
+from ..ranking.weights import Weights
+
+MERCHANDISING = "tuning"
+_VERSIONS_KEPT = 50
+
+
+class MerchandisingSettings(Model):
+    version: Annotated[int, Field(ge=0)] | None = Field(
+        None, description="Send back the version you read, and the save is refused if someone has saved since."
+    )
+    synonyms: list[Synonym] = []
+    built_in_synonyms: bool = True
+    weights: Weights = Weights()
+    rules: list[Rule] = []
+    blocked_suggestions: list[Phrase] = Field([], description="No suggestion or trending query has these words.")
+
+    def hidden_everywhere(self) -> set[str]:
+        """Products that a rule hides from every search, and so from suggestions, trends and recommendations too."""
+        now = datetime.now(UTC)
+        return {
+            id for rule in self.rules if not rule.query and not rule.category and rule.in_force(now) for id in rule.hide
+        }
+
+    def amended(self, changes: "MerchandisingSettings") -> "MerchandisingSettings":
+        """With the parts that `changes` was given, and of its weights only those that it was given."""
+        parts = {name: getattr(changes, name) for name in changes.model_fields_set}
+        weights = self.weights.model_copy(update=changes.weights.model_dump(exclude_unset=True))
+        return self.model_copy(update={**parts, "weights": weights})
+
+
+_DEFAULT = MerchandisingSettings(version=0)
+
+
+class MerchandisingStore:
+    def __init__(self, artifacts: Artifacts) -> None:
+        self._artifacts = artifacts
+
+    def serving(self) -> MerchandisingSettings:
+        """Cached; the same object until a new version is live."""
+        return self._artifacts.load(MERCHANDISING, _decode) or _DEFAULT
+
+    def get(self, version: int | None = None) -> MerchandisingSettings:
+        version = self._artifacts.current(MERCHANDISING) if version is None else version
+        if not version:
+            return _DEFAULT
+        try:
+            return _decode(self._artifacts.fetch(MERCHANDISING, version)).model_copy(update={"version": version})
+        except NotFound:
+            raise NotFound(f"there is no version {version}; the last {_VERSIONS_KEPT} are kept", "version") from None
+
+    def versions(self) -> list[int]:
+        return self._artifacts.versions(MERCHANDISING)
+
+    def save(self, settings: MerchandisingSettings) -> MerchandisingSettings:
+        content = formats.pack(settings.model_copy(update={"version": None}))
+        if len(content) > limits.SETTINGS_BYTES:
+            raise TooLarge(f"the settings are {len(content):,} bytes; the limit is {limits.SETTINGS_BYTES:,}")
+        version = self._artifacts.publish(MERCHANDISING, content, replacing=settings.version, keep=_VERSIONS_KEPT)
+        return settings.model_copy(update={"version": version})
+
+    def amend(self, changes: MerchandisingSettings) -> MerchandisingSettings:
+        return self.save(self.get().amended(changes))
+
+
+def _decode(content: bytes) -> MerchandisingSettings:
+    return formats.unpack(content, MerchandisingSettings)

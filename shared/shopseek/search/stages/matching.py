@@ -1,0 +1,145 @@
+"""Deciding the match set.
+
+First comes the strict set: products that have every term, and vector neighbours that have none of them, which were
+found by meaning alone ("sneakers" finding "running shoes"). A neighbour that has some terms and lacks others is usually
+a different product, as wired headphones are to "wireless headphones", and would come first in a sort by price.
+
+Only when full matches are scarce is the query relaxed: half of the terms will do, and any close neighbour.
+Nothing here looks at the page, the sort or what is selected, so those never change the set.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from ...backends.index import Index
+from ...model.entry import Entry, label
+from ...model.retrieval import AnyOf, Condition, MatchSet, Near, Retrieval, Sort
+from ...query.lexicon import Lexicon
+from ...query.query import Preference, Query
+from ...ranking.rules import RuleEffects
+from ...ranking.signals import Signals
+from ...steps import start_in_thread
+from ..outcome import WINDOW, Matches
+from ..request import SearchRequest, facet_named
+
+NARROW_WINDOW = 50  # for a relaxed query with no taste or model to apply, where ranking more gains nothing
+_NEIGHBOURS = 15
+_VECTOR_MATCHES, _VECTOR_MODE_REACH = 200, 0.1
+_PREFERRED, _LARGE_CATALOG = 30, 5_000
+_SORTS: dict[Preference, Sort] = {
+    "cheap": "price_asc",
+    "premium": "price_desc",
+    "best": "rating",
+    "popular": "popularity",
+    "new": "newest",
+}
+_PAGE, _SCARCE_SHARE = 10, 0.001
+_BY_MEANING_ALONE = 0.15  # how much closer than the embedder's floor a product that has none of the words must be
+_KIND_BONUS, _POPULAR_BONUS, _RULE_BONUS = 2.0, 0.3, 3.0  # added to the engine's BM25 score
+
+
+def plan(
+    request: SearchRequest, query: Query, selected: tuple[Condition, ...], rules: RuleEffects, signals: Signals
+) -> Retrieval:
+    """Everything about a retrieval but what is to match."""
+    hidden = (AnyOf.of("id", rules.hidden, negated=True),) if rules.hidden else ()
+    boosts = {name: _RULE_BONUS for condition in rules.boosted for name in condition.labels()}
+    boosts |= {label("discounted", "true"): _RULE_BONUS} if "sale" in query.preferences else {}
+    return Retrieval(
+        extra_ids=(*rules.pinned, *signals.chosen),
+        scope=query.conditions + hidden,
+        without=query.without,
+        selected=selected,
+        boosts={**signals.taste.boosts, **boosts} if signals.taste else boosts,
+        facets=tuple(dict.fromkeys(map(facet_named, request.facets))),
+        sort=request.sort,
+        depth=max(request.end, WINDOW),
+    )
+
+
+def by_words(
+    index: Index, base: Retrieval, query: Query, lexicon: Lexicon, vector: bytes, floor: float, *, end: int, wide: bool
+) -> Matches:
+    """`end` is the last place that will be shown. `wide` asks for the whole window even if the query is relaxed."""
+    if not query.terms:
+        found = index.retrieve(base) if query.blank else MatchSet()
+        return Matches(found, full=_preferred(index, base, query, found))
+    near = Near(vector, _NEIGHBOURS, floor) if vector and query.meaningful else None
+    base = replace(base, terms=query.terms, hints=query.hints, boosts={**_boosts(query), **base.boosts})
+    known = [term.text for term in query.terms if any(lexicon.has(form.tokens) for form in term.forms)]
+    every_term = replace(base, minimum=len(query.terms))
+    if known and all(len(text) < 2 or (text.isdigit() and len(text) < 4) for text in known):  # a stray "1" is no match
+        return Matches(index.retrieve(replace(every_term, near=near)))
+
+    window = WINDOW if wide else NARROW_WINDOW
+    half = replace(base, minimum=max((len(known) + 1) // 2, 1), near=near, depth=max(end, window))
+    relaxed: Callable[[], MatchSet] = partial(index.retrieve, half)
+    strict = MatchSet()
+    if len(known) == len(query.terms) or not lexicon.size:
+        if index.remote and _usually_relaxed(query, lexicon):
+            relaxed = start_in_thread(relaxed)
+        strict = _strict(index, every_term, query, lexicon, near)
+        if strict.text_matches >= _enough(query, lexicon):
+            return Matches(strict, full=_preferred(index, every_term, query, strict))
+
+    found = relaxed()
+    if not found.text_matches and half.minimum > 1:
+        found = index.retrieve(replace(half, minimum=1))
+    return Matches(found, relaxed=True, window=window, full=strict.entries if base.sort == "relevance" else ())
+
+
+def by_vector(index: Index, base: Retrieval, near: Near) -> Matches:
+    """Neighbours are few, so filters go inside the search for them, but for those whose facets are being counted."""
+    counted = tuple(condition for condition in base.selected if condition.facet in base.facets)
+    inside = tuple(condition for condition in base.selected if condition.facet not in base.facets)
+    return Matches(index.retrieve(replace(base, near=near, scope=base.scope + inside, selected=counted)))
+
+
+def around(vector: bytes, floor: float) -> Near:
+    """For vector mode, which has no words to fall back on and so reaches further."""
+    return Near(vector, _VECTOR_MATCHES, max(floor - _VECTOR_MODE_REACH, floor / 2))
+
+
+def given(index: Index, ids: Sequence[str], rules: RuleEffects) -> Matches:
+    entries = [entry for entry in index.get(ids).values() if entry.id not in rules.hidden]
+    return Matches(MatchSet(total=len(entries), extra_candidates=entries))
+
+
+def _strict(index: Index, every_term: Retrieval, query: Query, lexicon: Lexicon, near: Near | None) -> MatchSet:
+    if not near or query.has_code:
+        return index.retrieve(every_term)
+    words_first = not index.remote and _usually_relaxed(query, lexicon)  # a second call costs less than a wasted scan
+    if words_first and (found := index.retrieve(every_term)).text_matches < _enough(query, lexicon):
+        return found
+    alone = near._replace(floor=near.floor + _BY_MEANING_ALONE, by_meaning_alone=True)
+    return index.retrieve(replace(every_term, near=alone))
+
+
+def _usually_relaxed(query: Query, lexicon: Lexicon) -> bool:
+    """A guess that saves work and never changes the result."""
+    return len(query.terms) > 2 and lexicon.size > _LARGE_CATALOG
+
+
+def _preferred(index: Index, strict: Retrieval, query: Query, found: MatchSet) -> list[Entry]:
+    """The cheapest kettle may be the engine's 500th match, so it is fetched by its price and ranked with the rest."""
+    sort = next((_SORTS[preference] for preference in query.preferences if preference in _SORTS), None)
+    if not sort or strict.sort != "relevance" or found.total <= WINDOW:
+        return []
+    heads = [form.tokens[-1] for form in query.terms[query.head].forms] if query.terms else []
+    of_the_kind = (
+        (AnyOf.of("kind", heads),) if any(set(e.kinds.split()) & set(heads) for e in found.entries[:WINDOW]) else ()
+    )
+    by_measure = replace(strict, scope=strict.scope + of_the_kind, sort=sort, facets=(), extra_ids=(), depth=_PREFERRED)
+    return list(index.retrieve(by_measure).entries)
+
+
+def _enough(query: Query, lexicon: Lexicon) -> float:
+    """Two full matches are a good answer from a small shop, and probably an accident in a large one."""
+    return 1 if query.has_code and len(query.terms) == 1 else min(max(lexicon.size * _SCARCE_SHARE, 1), _PAGE)
+
+
+def _boosts(query: Query) -> dict[str, float]:
+    """Brings into the window what ranking is going to like."""
+    boosts = {label("kind", form.tokens[-1]): _KIND_BONUS for form in query.terms[query.head].forms[:3]}
+    return boosts | {label("popular", str(level)): _POPULAR_BONUS for level in range(1, 5)}

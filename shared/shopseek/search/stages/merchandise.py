@@ -1,0 +1,54 @@
+"""Step 4: the final order: pins, then full matches, then partial ones, each by score.
+
+The same window of candidates is ranked whichever page is asked for, and what lies beyond it keeps the engine's order,
+so pages never overlap or leave a gap. An explicit sort is the engine's alone: pins and scores give way to it.
+"""
+
+from ...ranking.rules import RuleEffects
+from ..outcome import Outcome, Placed, Ranked, Ranking, Retrieved, Understanding
+
+_PINNED, _FULL, _PARTIAL = 0, 1, 3  # tiers; burying a product moves it down one
+
+
+def merchandise(asked: Understanding, retrieved: Retrieved, ranked: Ranked) -> Outcome:
+    by_relevance = asked.request.sort == "relevance"
+    if by_relevance:
+        order = _in_score_order(ranked.window, ranked.rest, asked.rules, relaxed=retrieved.matches.relaxed)
+    else:
+        order = _in_engine_order(ranked.window, ranked.rest)
+    return Outcome(
+        request=asked.request,
+        context=asked.context,
+        query=asked.query,
+        selected=asked.selected,
+        rules=asked.rules,
+        matches=retrieved.matches,
+        order=order,
+        personalized=by_relevance and bool(retrieved.signals.taste),
+        by_words=not retrieved.around,
+    )
+
+
+def _in_score_order(window: Ranking | None, rest: Ranking | None, rules: RuleEffects, *, relaxed: bool) -> list[Placed]:
+    if not window:
+        return []
+    entries, scores = window.candidates.entries, window.scores.total.round(9).tolist()
+    places = []
+    for at, (entry, full) in enumerate(zip(entries, window.full.tolist(), strict=True)):
+        if entry.id in rules.pinned:
+            places.append((_PINNED, rules.pinned.index(entry.id), entry.id, at))
+        else:
+            buried = bool(rules.buried) and rules.buries(entry)
+            places.append(((_FULL if full else _PARTIAL) + buried, -scores[at], entry.id, at))
+    places.sort()
+    cut = len(places) if relaxed else sum(tier < _PARTIAL for tier, *_ in places)
+    placed = [Placed(window, at, entries[at], tier < _PARTIAL, tier == _PINNED) for tier, _, _, at in places]
+    return [*placed[:cut], *_in_engine_order(rest), *placed[cut:]]
+
+
+def _in_engine_order(*rankings: Ranking | None) -> list[Placed]:
+    return [
+        Placed(ranking, at, entry, full)
+        for ranking in filter(None, rankings)
+        for at, (entry, full) in enumerate(zip(ranking.candidates.entries, ranking.full.tolist(), strict=True))
+    ]

@@ -1,0 +1,65 @@
+"""Step 2: embed the query, gather the behavioural signals, and ask the index for the match set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...backends.index import Index
+from ...backends.models import Embedder
+from ...errors import Unavailable
+from ...model.profile import Profile
+from ...model.retrieval import MatchSet, Near
+from ...model.vectors import quantise
+from ...query.query import Query
+from ...ranking.signals import Signals
+from ...settings import Settings
+from ...steps import Steps
+from ..outcome import Given, Matches, Retrieved, Source, Understanding
+from ..ports import Personalisation
+from . import matching
+
+
+@dataclass(frozen=True)
+class Retriever:
+    embedder: Embedder
+    personalisation: Personalisation
+    settings: Settings
+
+    @property
+    def floor(self) -> float:
+        """The cosine below which a vector neighbour is no match."""
+        return self.settings.similarity_floor or self.embedder.floor
+
+    def retrieve(
+        self, index: Index | None, asked: Understanding, source: Source, profiles: Sequence[Profile], steps: Steps
+    ) -> Retrieved:
+        if not index:  # nothing has been imported yet
+            return Retrieved(Matches(MatchSet()))
+        request, query, context = asked.request, asked.query, asked.context
+        around = source if isinstance(source, Near) else None
+        vector = b"" if around or request.mode == "keyword" else self._embed(index, query, steps)
+        if request.mode == "vector" and vector:
+            around = matching.around(vector, self.floor)
+
+        signals = self.personalisation.signals(query, context.interpreter.analyser, profiles, steps)
+        if around or not context.settings.weights.engagement:
+            signals = Signals(taste=signals.taste)
+
+        base = matching.plan(request, query, asked.selected, asked.rules, signals)
+        if isinstance(source, Given):
+            matches = matching.given(index, source.ids, asked.rules)
+        elif around:
+            matches = matching.by_vector(index, base, around)
+        else:
+            wide = bool(context.learning or signals.taste or query.preferences or asked.rules.boosted)
+            lexicon = context.interpreter.lexicon
+            matches = matching.by_words(index, base, query, lexicon, vector, self.floor, end=request.end, wide=wide)
+        return Retrieved(matches, signals, around.vector if around and around.space == "text" else vector, around)
+
+    def _embed(self, index: Index, query: Query, steps: Steps) -> bytes:
+        def embed() -> bytes:
+            if index.spec.embedder != self.embedder.name:
+                raise Unavailable(f"the index holds vectors from {index.spec.embedder}, not {self.embedder.name}")
+            return quantise(self.embedder.embed_query(query.subject))
+
+        timeout_ms = self.settings.embedder_timeout_ms if self.embedder.remote else None
+        return (steps.run("embedder", embed, timeout_ms) or b"") if query.meaningful else b""

@@ -1,0 +1,85 @@
+"""What a reply says about its matches as a whole: facets, insights and related queries."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from ... import limits
+from ...model.entry import Entry, fold_value
+from ...model.facets import PRICE_BANDS
+from ...model.retrieval import AnyOf, Condition
+from ...query.intent import intent_words
+from ...query.query import Query
+from ...query.understanding import Interpreter
+from ..reply import FacetValue, Insights
+from ..request import PriceRange
+
+_TOP, _RELATED = 3, 5
+
+
+def facet_values(facet: str, counts: Mapping[str, int], selected: Iterable[Condition]) -> list[FacetValue]:
+    """The commonest first, `Blue` and `blue` as one. A selected value is never cut off the end."""
+    if facet == "price":
+        return [_price_band(low, counts[str(low)]) for low in PRICE_BANDS if counts.get(str(low))]
+    if facet == "rating":
+        return [FacetValue(value=stars, count=counts[stars]) for stars in sorted(counts, reverse=True)]
+    chosen = {value for c in selected if isinstance(c, AnyOf) and c.facet == facet for value in c.values}
+    merged: dict[str, tuple[str, int]] = {}
+    for value, count in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
+        spelling, so_far = merged.get(fold_value(value), (value, 0))
+        merged[fold_value(value)] = spelling, so_far + count
+    ordered = sorted(merged.items(), key=lambda item: (-item[1][1], item[0]))
+    return [
+        FacetValue(value=spelling, count=count, selected=folded in chosen)
+        for at, (folded, (spelling, count)) in enumerate(ordered)
+        if at < limits.FACET_VALUES or folded in chosen
+    ]
+
+
+def insights(entries: Sequence[Entry]) -> Insights:
+    prices = [entry.price for entry in entries if entry.price is not None]
+    ratings = [entry.rating for entry in entries if entry.rating]
+    return Insights(
+        price=PriceRange(min=min(prices), max=max(prices)) if prices else None,
+        brands=_commonest([entry.brand for entry in entries], _TOP),
+        categories=_commonest([entry.category for entry in entries], _TOP),
+        average_rating=round(sum(ratings) / len(ratings), 2) if ratings else None,
+    )
+
+
+def related(query: Query, page: Iterable[Entry], interpreter: Interpreter) -> list[str]:
+    """Each is made of words that one product on the page has, so each has a result without asking the index."""
+    if not query.terms:
+        return []
+    asked, phrases = {token for term in query.terms for token in term.forms[0].tokens}, []
+    for entry in page:
+        kind = _kind_of(entry, interpreter)
+        if len(kind) > 1 and not asked.issuperset(map(interpreter.analyser.stem, kind)):
+            phrases.append(" ".join(kind))
+        if kind and entry.brand and entry.name.partition(" ")[0] not in asked:
+            phrases.append(f"{fold_value(entry.brand)} {kind[-1]}")
+    return _commonest([phrase for phrase in phrases if phrase != query.subject], _RELATED)
+
+
+def _kind_of(entry: Entry, interpreter: Interpreter) -> list[str]:
+    """The head of the name, with the words before it that other names have too: "noise cancelling headphones"."""
+    lexicon, stem, kind = interpreter.lexicon, interpreter.analyser.stem, list[str]()
+    for word in reversed(entry.called.split()):
+        together = lexicon.together(stem(word), stem(kind[0])) if kind else 2
+        if (
+            word in intent_words(interpreter.analyser.language)
+            or together < 2
+            or (len(kind) == 2 and 4 * together <= lexicon.frequency.get(stem(kind[0]), 0))
+        ):
+            break
+        kind.insert(0, word)
+    return kind
+
+
+def _price_band(low: int, count: int) -> FacetValue:
+    high = next((band for band in PRICE_BANDS if band > low), None)
+    span = PriceRange(min=low, max=None if high is None else high - 0.001)
+    return FacetValue(value=f"{low}+" if high is None else f"{low}-{high}", count=count, range=span)
+
+
+def _commonest(values: Iterable[str | None], most: int) -> list[str]:
+    return [value for value, _ in Counter(filter(None, values)).most_common(most)]

@@ -1,0 +1,18 @@
+"""Step 1: read the query and the filters, and find the merchandising rules that they trigger."""
+
+from datetime import UTC, datetime
+
+from ...model.retrieval import AnyOf
+from ..context import QueryContext
+from ..outcome import Understanding
+from ..request import SearchRequest
+
+
+def understand(request: SearchRequest, context: QueryContext) -> Understanding:
+    interpreter, now = context.interpreter, datetime.now(UTC)
+    query = interpreter.understand(request.query, request.ignore, unfinished=request.unfinished)
+    selected = request.filters.conditions(interpreter.lexicon)
+    named = [c for c in (*selected, *query.mentions) if isinstance(c, AnyOf) and c.facet == "category"]
+    readings = [query.typed, query.corrected or query.typed, query.subject]
+    rules = context.rulebook.apply(readings, [category for condition in named for category in condition.values], now)
+    return Understanding(request, context, query, selected, rules, now)

@@ -1,0 +1,1 @@
+"""Profiles: learning them from events, merging them at sign-in, and erasing them."""

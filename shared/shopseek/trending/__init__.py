@@ -1,0 +1,1 @@
+"""Queries, products and categories that are rising against their own past."""

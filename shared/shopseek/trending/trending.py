@@ -1,0 +1,181 @@
+"""Serving trends, and refreshing them.
+
+On AWS a schedule calls `refresh`. The embedded backends have no schedule, so a read refreshes them when they are out of
+date, resting in between if that is slow. Products are read from the store as they are served, so one that
+was deleted or sold out a moment ago is not shown.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import cache
+from itertools import islice
+
+import msgspec
+
+from ..backends import nightly
+from ..backends.artifacts import Artifacts
+from ..backends.store import Store
+from ..batching import batches
+from ..catalog import enrichment, listing
+from ..catalog.listing import BestSellers, Edits
+from ..catalog.stored import stored_products
+from ..errors import NewerFormat, Unavailable, UnreadableData
+from ..events import daily
+from ..events.queries import blocklist_filter, is_safe_to_show
+from ..model.entry import Entry, fold_value
+from ..model.events import DAY
+from ..model.facets import is_within
+from ..model.product import CATEGORY_SEPARATOR, Product, PublicProduct, category_path
+from ..search.merchandising import MerchandisingStore
+from ..shoppers.traits import TraitReader
+from . import trends
+from .replies import TrendingCategory, TrendingProduct, TrendingQuery, TrendingReply, Window
+from .trends import Rising, Visits
+
+TRENDS = "trends"
+_FRESH_SECONDS, _PERIOD_SECONDS, _REST = 60, 300, 20
+_KEPT = {"query": 200, "product": 1_000, "category": 500}
+
+log = logging.getLogger(__name__)
+
+
+class Trends(msgspec.Struct, frozen=True):
+    at: float = 0
+    rising: dict[str, list[Rising]] = {}  # by window and kind: `24h query`
+
+
+@dataclass
+class Trending:
+    store: Store
+    artifacts: Artifacts
+    merchandising: MerchandisingStore
+    traits: TraitReader
+    language: str
+    top_results: Callable[[str], list[Entry]]  # of a query; only `refresh` searches
+    last_event_at: Callable[[], float]  # when this process last stored an event
+    _refreshing: threading.Lock = field(default_factory=threading.Lock)
+    _rest_until: float = 0
+
+    def get(self, window: Window, category: str | None, limit: int) -> TrendingReply:
+        current, wanted = self._current(eager=True), fold_value(category_path(category or ""))
+
+        def within(kind: str) -> list[Rising]:
+            return [t for t in current.rising.get(f"{window} {kind}", ()) if _is_within(t.category, wanted)]
+
+        allowed, products = self._allowed(), list(islice(self._products(within("product"), wanted, limit), limit))
+        categories = {t.item: t for t in within("category") if fold_value(t.item) != wanted}
+        for path in filter(None, (trend.product.category for trend in products)):
+            categories.setdefault(path, Rising(path, 0, None))
+        return TrendingReply(
+            window=window,
+            updated_at=datetime.fromtimestamp(current.at, UTC) if current.at else None,
+            queries=[
+                TrendingQuery(query=t.item, shoppers=t.shoppers, growth=t.growth)
+                for t in within("query")
+                if allowed(t.item)
+            ][:limit],
+            products=products,
+            categories=[
+                TrendingCategory(category=t.item, shoppers=t.shoppers, growth=t.growth) for t in categories.values()
+            ][:limit],
+        )
+
+    def queries(self, limit: int) -> list[str]:
+        """Today's, and then this week's."""
+        rising = self._current(eager=False).rising
+        return [trend.item for window in ("24h", "7d") for trend in rising.get(f"{window} query", [])[:limit]]
+
+    def refresh(self) -> None:
+        from ..events.journal import journal_of
+
+        now = time.time()
+        past = nightly.load(self.artifacts, trends.PAST, Visits) or Visits()
+        with journal_of(daily.read_days(self.store, past.until_day, int(now // DAY))) as journal:
+            live = trends.count_visits(journal, self.traits, (0, now + DAY), _PERIOD_SECONDS)
+        counted = (counts for kinds in (past.counts, live) for counts in kinds.values())
+        began = min((at for counts in counted for periods in counts.values() for at, _ in periods), default=now)
+
+        @cache
+        def category_found(query: str) -> str | None:
+            found = self.top_results(query) if is_safe_to_show(query) else []
+            return (found[0].category or "") if found else None
+
+        rising = {}
+        for window in trends.WINDOWS:
+            best = {k: trends.rising(past.counts.get(k, {}), live[k], window, now, began)[:n] for k, n in _KEPT.items()}
+            traits = self.traits.of(trend.item for trend in best["product"])
+            shelves = {id: ["", *known.categories][-1] for id, known in traits.items()}
+            rising[f"{window} query"] = list(trends.shelved(best["query"], category_found))
+            rising[f"{window} product"] = list(trends.shelved(best["product"], shelves.get))
+            rising[f"{window} category"] = list(trends.shelved(best["category"], str))
+        self.artifacts.publish(TRENDS, msgspec.msgpack.encode(Trends(now, rising)), keep=3)
+
+    def _current(self, *, eager: bool) -> Trends:
+        current, now = self._published(), time.time()
+        stale = now - current.at > _FRESH_SECONDS or (eager and self.last_event_at() > current.at)
+        if self.store.remote or not stale or now < self._rest_until or not self._refreshing.acquire(blocking=False):
+            return current
+        try:
+            self.refresh()
+        except Unavailable as error:
+            log.warning("serving the trends as they were: %s", error)
+        finally:
+            took = time.time() - now
+            self._rest_until = now + _REST * took if took > 0.25 else 0
+            self._refreshing.release()
+        return self._published()
+
+    def _published(self) -> Trends:
+        """Damaged trends count as none, which are out of date and so are made again."""
+        try:
+            return listing.load(self.artifacts, TRENDS, Trends)
+        except NewerFormat:
+            raise
+        except UnreadableData as error:
+            log.warning("going on without the trends: %s", error)
+            return Trends()
+
+    def _products(self, rising: list[Rising], wanted: str, limit: int) -> Iterator[TrendingProduct]:
+        edits = listing.load(self.artifacts, listing.EDITS, Edits)
+        best = listing.load(self.artifacts, listing.BEST_SELLERS, BestSellers)
+        shelves = [ids for path, ids in best.items() if path == wanted or path.endswith(CATEGORY_SEPARATOR + wanted)]
+        candidates = {trend.item: trend for trend in rising}
+        for id in [*(id for ids in shelves for id in ids), *edits.ids[:100]]:
+            candidates.setdefault(id, Rising(id, 0, None))
+        hidden = self.merchandising.serving().hidden_everywhere()
+        remaining = (trend for trend in candidates.values() if trend.item not in hidden)
+        for batch in batches(remaining, limit + 5):
+            products = stored_products(self.store, [trend.item for trend in batch])
+            for trend in batch:
+                product = products.get(trend.item)
+                if (
+                    product
+                    and product.active
+                    and enrichment.available(product)
+                    and _is_within(product.category, wanted)
+                ):
+                    yield _trending_product(product, trend, edits)
+
+    def _allowed(self) -> Callable[[str], bool]:
+        return blocklist_filter(self.merchandising.serving().blocked_suggestions, self.language)
+
+
+def _is_within(path: str | None, wanted: str) -> bool:
+    return not wanted or is_within(path or "", wanted)
+
+
+def _trending_product(product: Product, trend: Rising, edits: Edits) -> TrendingProduct:
+    price, change = enrichment.price(product), edits.repriced.get(product.id)
+    recent = change and change.now == price and change.at > time.time() - listing.REPRICED_SECONDS
+    rises = trend.growth is None or trend.growth > 0
+    return TrendingProduct(
+        product=PublicProduct.model_validate_json(product.model_copy(update={"price": price}).to_json(private=False)),
+        reason="Best seller." if not trend.shoppers else "Rising with shoppers." if rises else "Popular with shoppers.",
+        price_change_percent=round(100 * (change.now / change.was - 1), 1) if change and recent else None,
+        shoppers=trend.shoppers,
+        growth=trend.growth,
+    )

@@ -1,0 +1,1 @@
+from tests.support.visits import api, either_api  # noqa: F401

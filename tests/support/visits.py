@@ -1,0 +1,63 @@
+"""Ways to say what shoppers did."""
+
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from tests.support.shops import ADMIN, Api, open_shop
+
+
+def product(id, name, brand, category, price, **more):
+    return {"id": id, "name": name, "brand": brand, "category": category, "price": price, **more}
+
+
+PRODUCTS = [
+    product("h1", "Sonara Wireless Headphones", "Sonara", "Audio > Headphones", 90, cost=41.37),
+    product("h2", "Tembra Wireless Headphones", "Tembra", "Audio > Headphones", 95, tags=["bass"]),
+    product("h3", "Ovrell Wireless Headphones", "Ovrell", "Audio > Headphones", 100),
+    product("h4", "Pellam Wireless Headphones", "Pellam", "Audio > Headphones", 30, in_stock=False),
+    product("s1", "Sonara Bluetooth Speaker", "Sonara", "Audio > Speakers", 60),
+    product("s2", "Tembra Bluetooth Speaker", "Tembra", "Audio > Speakers", 65, features=["Splash proof"]),
+    product("s3", "Ovrell Bluetooth Speaker", "Ovrell", "Audio > Speakers", 70),
+    product("k1", "Morenti Electric Kettle", "Morenti", "Kitchen > Coffee", 40),
+    product("k2", "Morenti Coffee Grinder", "Morenti", "Kitchen > Coffee", 50, units_sold=5_000),
+    product("k3", "Brindle Cast Iron Skillet", "Brindle", "Kitchen > Cookware", 35),
+]
+
+
+def ago(**span):
+    return (datetime.now(UTC) - timedelta(**span)).isoformat()
+
+
+def send(api, *events):
+    reply = api.post("/events", json={"events": list(events)}, headers=ADMIN)
+    assert reply.status_code == 200 and not reply.json()["rejected"], reply.text
+    return reply.json()
+
+
+def crowd(size, type, *, called="visitor", **fields):
+    return [{"type": type, "session_id": f"{called}-{number}", **fields} for number in range(size)]
+
+
+def suggested(api, typed, **parameters):
+    reply = api.get("/autocomplete", params={"q": typed, **parameters})
+    assert reply.status_code == 200, reply.text
+    return [suggestion["text"] for suggestion in reply.json()["suggestions"]]
+
+
+def stream_records(shop):
+    return list(shop.store.table("events").scan())
+
+
+def everything_stored(shop):
+    return [record for table in ("events", "shoppers", "counters") for record in shop.store.table(table).scan()]
+
+
+@pytest.fixture
+def api(tmp_path):
+    return Api(open_shop(tmp_path, PRODUCTS))
+
+
+@pytest.fixture
+def either_api(tmp_path, backends):
+    return Api(open_shop(tmp_path, PRODUCTS, **backends))
