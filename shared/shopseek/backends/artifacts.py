@@ -1,4 +1,4 @@
-"""Versioned artifacts: the lexicon, the settings, models and whatever the nightly job works out.
+"""Versioned artifacts: the lexicon, merchandising settings, models and the nightly job's output.
 
 The content is a blob and never changes. Publishing writes the blob and only then moves a small pointer in the store, so
 a reader has the old version or the new one, and a failed job changes nothing. All pointers share a partition: one read
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 
 class Artifacts:
-    """A version counts up from 1; 0 means that there is none."""
+    """Versions count up from 1; 0 means none."""
 
     def __init__(self, store: Store, blobs: Blobs, refresh_seconds: float) -> None:
         self._store, self._blobs = store, blobs
@@ -38,34 +38,34 @@ class Artifacts:
         self._loaded: dict[str, tuple[int, Any]] = {}
         self._failed: dict[str, tuple[int, float, UnreadableData]] = {}
         self._outages: dict[str, tuple[float, str]] = {}
-        self._held = threading.local()
+        self._pinned = threading.local()
         self._loading = threading.RLock()
 
     @contextmanager
     def pinned_versions(self) -> Iterator[Mapping[str, int]]:
-        """Inside, this thread reads the pointers once and sees one version of everything."""
+        """Within the block, this thread reads the pointers once, so it sees a consistent set of versions."""
         try:
             pointers = self.pointers()
         except NewerFormat:
             raise
-        except Unavailable:  # each `load` will then say so, where the caller knows whether it can do without
+        except Unavailable:  # each `load` will raise it again, to a caller that knows whether it can degrade
             yield {}
             return
-        self._held.pointers = pointers
+        self._pinned.pointers = pointers
         try:
             yield pointers
         finally:
-            self._held.pointers = None
+            self._pinned.pointers = None
 
     def pointers(self) -> Mapping[str, int]:
         """At most `refresh_seconds` old. While the store is down the last ones seen go on being served."""
-        held: Mapping[str, int] | None = getattr(self._held, "pointers", None)
-        if held is not None:
-            return held
+        pinned: Mapping[str, int] | None = getattr(self._pinned, "pointers", None)
+        if pinned is not None:
+            return pinned
         if self._pointers is None or time.monotonic() >= self._fresh_until:
             self._fresh_until = time.monotonic() + self._refresh_seconds
             try:
-                with self._unless_down("store"):
+                with self._circuit_breaker("store"):
                     records = list(self._store.table("control").query(_POINTERS))
                 self._pointers = {record.key: formats.unpack(record.value, int) for record in records}
             except Unavailable as error:
@@ -88,7 +88,7 @@ class Artifacts:
         return value
 
     def current(self, name: str) -> int:
-        """As of now: for writers."""
+        """The live version, read from the store and not the cache. For writers."""
         return read(self._store.table("control"), (_POINTERS, name), int) or 0
 
     def fetch(self, name: str, version: int) -> bytes:
@@ -128,7 +128,7 @@ class Artifacts:
         self._fresh_until = 0
 
     def publish(self, name: str, content: bytes, *, replacing: int | None = None, keep: int = 5) -> int:
-        if replacing is None:  # nothing shows that the caller could read the live one, which may be a newer release's
+        if replacing is None:  # the caller may not have read the live version: refuse to replace a newer release's
             self.fetch_if_readable(name, self.current(name))
         version = self.save(name, content)
         try:
@@ -148,8 +148,8 @@ class Artifacts:
         return [int(blob.rpartition("/")[2]) for blob in self._blobs.names(f"artifacts/{name}/")]
 
     def touch(self, name: str) -> None:
-        """Move a pointer that has no content, to tell every instance that what it cached is stale."""
-        self.current(name)  # refuses a newer release's pointer
+        """Bump a pointer that has no blob, to invalidate every instance's cache."""
+        self.current(name)  # raises if a newer release wrote the pointer
         self._store.table("control").put_many([Record(_POINTERS, name, formats.pack(time.time_ns()))], durable=False)
         self._fresh_until = 0
 
@@ -159,7 +159,7 @@ class Artifacts:
             raise type(error)(error.message)
         try:
             try:
-                with self._unless_down("blobs"):
+                with self._circuit_breaker("blobs"):
                     content = self.fetch(name, version)
                 return decode(content)
             except NotFound as missing:
@@ -171,8 +171,8 @@ class Artifacts:
             raise
 
     @contextmanager
-    def _unless_down(self, backend: str) -> Iterator[None]:
-        """A search reads half a dozen artifacts. When a backend hangs it waits for one time-out, and not for each."""
+    def _circuit_breaker(self, backend: str) -> Iterator[None]:
+        """Circuit breaker: a search reads about six artifacts, and must not wait out a timeout for each."""
         until, message = self._outages.get(backend, (0.0, ""))
         if time.monotonic() < until:
             raise Unavailable(message)

@@ -1,4 +1,4 @@
-"""boto3 clients that are made on first use, give up in time, and fail with `Unavailable`."""
+"""Lazily created boto3 clients whose calls have a deadline and fail with `Unavailable`."""
 
 import random
 import threading
@@ -17,11 +17,11 @@ _THROTTLED = {
     "ThrottlingException",
     "TransactionConflictException",
 }
-_making = threading.Lock()  # clients are safe to share between threads; the session that makes them is not
+_client_lock = threading.Lock()  # clients are safe to share between threads; the session that makes them is not
 
 
 class Refused(Unavailable):
-    """The service answered with an error that trying again at once would not cure. `reason` is its code."""
+    """A non-retryable error from the service. `reason` is its error code."""
 
     def __init__(self, service: str, reason: str, detail: str) -> None:
         super().__init__(f"{service} refused the request ({reason})")
@@ -37,7 +37,7 @@ def session() -> Any:
 
 
 def attempts(seconds: float) -> Iterator[None]:
-    """Yield at once, then after pauses that grow at random, for as long as the next would start in time."""
+    """Yield once per attempt, with jittered exponential backoff, while the next can start within `seconds`."""
     deadline, ceiling = time.monotonic() + seconds, 0.025
     yield
     while time.monotonic() + (pause := random.uniform(ceiling / 2, ceiling)) < deadline:
@@ -47,7 +47,7 @@ def attempts(seconds: float) -> Iterator[None]:
 
 
 class Service:
-    """boto3's own retries count attempts, not time, and could hold a shopper for a minute. These have a deadline."""
+    """Retries up to a deadline. boto3's own retries count attempts, and could block a request for a minute."""
 
     def __init__(self, name: str, url: str | None, seconds: float) -> None:
         self.name, self.seconds, self._url = name, seconds, url
@@ -63,11 +63,11 @@ class Service:
             max_pool_connections=2 * PARALLEL_CALLS,
             tcp_keepalive=True,
         )
-        with _making:
+        with _client_lock:
             return session().client(self.name.lower(), endpoint_url=self._url, config=config)
 
     def call(self, operation: str, **parameters: Any) -> Any:
-        """The operation must be safe to repeat: a reply can be lost after the work was done."""
+        """The operation must be idempotent: a reply can be lost after the work was done."""
         from botocore import exceptions
 
         for _ in attempts(self.seconds):

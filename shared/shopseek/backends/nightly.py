@@ -1,4 +1,4 @@
-"""What the nightly rebuild publishes. Each function loads only the parts that it needs.
+"""What the nightly rebuild publishes. Each Lambda function loads only the parts that it needs.
 
 The parts are stored first and then one small manifest names their versions, so readers have all of last night's or
 all of tonight's.
@@ -24,10 +24,10 @@ def load(artifacts: Artifacts, part: str, kind: type[T]) -> T | None:
 
 def publish(artifacts: Artifacts, parts: Mapping[str, object]) -> int:
     manifest = artifacts.fetch_if_readable(_MANIFEST, artifacts.current(_MANIFEST))
-    live = _decode_manifest(manifest) if manifest else {}  # none on the first run, or one that repairs the damage
+    live = _decode_manifest(manifest) if manifest else {}  # empty on the first run, or if the manifest is corrupt
     versions = {}
     for part, value in parts.items():
-        # However many runs fail after this point, the version that is being served is not cleared away.
+        # Keep every version since the live one, so that repeated failed runs never prune what is being served.
         since_live = sum(version >= live.get(part, 0) for version in artifacts.versions(part))
         versions[part] = artifacts.publish(part, msgspec.msgpack.encode(value), keep=since_live + 1)
     return artifacts.publish(_MANIFEST, msgspec.msgpack.encode(versions), keep=2)

@@ -1,4 +1,4 @@
-"""A SQLite file that threads and processes share: write-ahead logged, stamped, and failing with named errors."""
+"""A SQLite file that threads and processes share: in WAL mode, with a format version and Shopseek's errors."""
 
 import sqlite3
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,7 @@ _LOCK_WAIT_SECONDS = 10
 
 
 class Database:
-    """Connections are pooled rather than kept by thread, so a server's short-lived threads leak none."""
+    """Connections are pooled rather than thread-local, so a server's short-lived threads leak none."""
 
     def __init__(self, path: Path, schema: str, *, mapped_bytes: int = 0) -> None:
         self.path, self._mapped_bytes = path, mapped_bytes
@@ -24,7 +24,7 @@ class Database:
             version = connection.execute("PRAGMA user_version").fetchone()[0]
             formats.require_readable(version, str(path))
             if not version:
-                # Switching to WAL does not wait for other connections, so two first starts take turns.
+                # Switching to WAL does not wait for other connections, so a lock serialises concurrent first starts.
                 with FileLock(f"{path}.lock"):
                     connection.executescript(
                         f"PRAGMA journal_mode=WAL; BEGIN; {schema}; PRAGMA user_version={formats.VERSION}; COMMIT"

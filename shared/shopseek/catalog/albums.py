@@ -1,4 +1,4 @@
-"""A product's picture vectors, stored beside it so that an edit or a reindex never has to fetch a picture again."""
+"""An album is a product's image vectors, stored beside it so that edits and reindexes never refetch an image."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -21,10 +21,10 @@ class Picture(msgspec.Struct, frozen=True):
 
 class Album(msgspec.Struct, frozen=True):
     model: str
-    pictures: dict[str, Picture] = {}  # by address or path
+    pictures: dict[str, Picture] = {}  # by URL or path
 
     def vectors(self, product: PublicProduct) -> tuple[bytes, ...]:
-        """Of the pictures that the product has now."""
+        """The vectors of the product's current images."""
         return tuple(self.pictures[source].vector for source in sources_of(product) if source in self.pictures)
 
 
@@ -59,7 +59,7 @@ FolderOf = Callable[[str], Path | None]  # from a product's id to the folder of 
 
 
 class PictureEmbedder(Protocol):
-    """What the catalog needs of search by photo, which is a layer above it."""
+    """The catalog's interface to image search, which is in a higher layer."""
 
     @property
     def enabled(self) -> bool: ...

@@ -17,10 +17,10 @@ from .albums import ALBUM, FolderOf, PictureEmbedder, PictureReport, sources_of
 from .indexer import Indexer
 from .stored import PRODUCT
 
-CATALOG = "catalog"  # the pointer that moves whenever search results may have changed
+CATALOG = "catalog"  # the artifact pointer that is bumped whenever search results may have changed
 _BULK_BATCH = 4_000
 _ATTEMPTS = 20
-_PICTURE_SECONDS = 18  # API Gateway waits for 30, and the vectors have still to be indexed
+_PICTURE_SECONDS = 18  # API Gateway times out at 30 s, and the vectors must still be indexed
 
 
 log = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ class BatchReport:
     updated: int
     unchanged: int
     rejected: list[Rejected]
-    pictures: PictureReport | None = None  # with an image model
+    pictures: PictureReport | None = None  # only when an image model is configured
 
 
 class Catalog:
@@ -73,7 +73,7 @@ class Catalog:
         return changes
 
     def put_batch(self, records: Sequence[object]) -> BatchReport:
-        """Keep the good products and say what is wrong with each of the others."""
+        """Store the valid products and report the error in each of the others."""
         if len(records) > limits.BATCH_ITEMS:
             raise InvalidInput(f"a batch holds at most {limits.BATCH_ITEMS:,} products", "products")
         products, rejected = [], []
@@ -87,7 +87,7 @@ class Catalog:
         return BatchReport(changes.created, changes.updated, changes.unchanged, rejected, pictures)
 
     def patch(self, id: str, fields: Mapping[str, Any]) -> Product:
-        """Replace the given fields; a null clears one. Two patches at once both take effect."""
+        """Replace the given fields; a null clears one. Concurrent patches both take effect."""
         self._indexer.require_compatible(self._indexer.live())
         for _ in range(_ATTEMPTS):
             if (stored := self._table.get(id, PRODUCT)) is None:
@@ -121,33 +121,33 @@ class Catalog:
     ) -> Changes:
         """Upsert any number of products. `replace` then deletes all others, but for the ids in `keep`.
 
-        Only with `folder_of` are pictures read from paths.
+        Images given as local paths are read only when `folder_of` is passed.
         """
         if not dry_run:
             self._indexer.require_compatible(self._indexer.live())
             if self._photos:
                 self._photos.require_working()
-        changes, seen, moved = Changes(), set(keep), False
+        changes, seen, index_changed = Changes(), set(keep), False
         for batch in batches(products, _BULK_BATCH):
             ids = self._save(batch, changes, dry_run=dry_run)
             seen.update(ids if replace else ())
-            moved |= not dry_run and bool(self._indexer.sync_everywhere(ids))
+            index_changed |= not dry_run and bool(self._indexer.sync_everywhere(ids))
             if self._photos and not dry_run:
-                pictured = self._photos.embed(batch, changes.pictures, folder_of=folder_of)
-                moved |= bool(pictured and self._indexer.sync_everywhere(pictured))
+                with_new_images = self._photos.embed(batch, changes.pictures, folder_of=folder_of)
+                index_changed |= bool(with_new_images and self._indexer.sync_everywhere(with_new_images))
         others = (
             [r.partition for r in self._table.scan() if r.key == PRODUCT and r.partition not in seen] if replace else []
         )
         changes.deleted = len(others)
         if dry_run:
             return changes
-        if replace:  # going by the index as well finishes the deletions of a run that was cut short
+        if replace:  # scanning the index too completes the deletions of an interrupted run
             others = sorted({*others, *(entry.id for entry in self._indexer.live().scan() if entry.id not in seen)})
         for ids in batches(others, _BULK_BATCH):
             self._remove(ids)
-            moved |= bool(self._indexer.sync_everywhere(ids))
+            index_changed |= bool(self._indexer.sync_everywhere(ids))
         lexicons.recount(self._artifacts, self._indexer.live())
-        if moved:
+        if index_changed:
             self._artifacts.touch(CATALOG)
         return changes
 
@@ -172,7 +172,7 @@ class Catalog:
         self._table.delete_many((id, key) for id in ids for key in (PRODUCT, ALBUM))
 
     def _publish_pictures(self, products: Sequence[Product], deadline: float) -> PictureReport:
-        """The products are searchable by now, so trouble with their pictures is reported and fails nothing."""
+        """The products are already searchable, so an image failure is reported and does not fail the write."""
         report, latest = PictureReport(), {product.id: product for product in products}
         if not self._photos:
             return report
@@ -193,10 +193,10 @@ class Catalog:
 
 
 def product_from(id: str, fields: Mapping[str, Any]) -> Product:
-    """The fields of a request whose address already names the product."""
+    """Validates the body of a request whose URL holds the product's id."""
     product = validated(Product, {"id": id, **fields})
     if product.id != id:
-        raise InvalidInput("differs from the id in the address", "id")
+        raise InvalidInput("differs from the id in the URL", "id")
     return product
 
 

@@ -1,4 +1,4 @@
-"""What can be worked out from one product alone. Its price tier needs its neighbours: see `query.lexicon`."""
+"""Values derived from one product alone. Its price tier depends on other products: see `query.lexicon`."""
 
 import math
 
@@ -27,7 +27,7 @@ def discount(product: Product) -> float:
 
 
 def quality(product: Product) -> float:
-    """0 to 1. Ratings are pulled toward an ordinary one, so 4.7 from 300 reviews beats 5.0 from two."""
+    """0 to 1. A Bayesian average of the rating, so 4.7 from 300 reviews beats 5.0 from two."""
     reviews = 0 if not product.rating else 1 if product.review_count is None else product.review_count
     return ((product.rating or 0) * reviews + _PRIOR_RATING * _PRIOR_REVIEWS) / (reviews + _PRIOR_REVIEWS) / 5
 
@@ -43,16 +43,16 @@ def available(product: Product) -> bool:
 def sales(product: Product) -> float:
     """0 to 1 on a log scale that tops out at 100,000 units. A review stands for about ten sales."""
     units = product.units_sold if product.units_sold is not None else 10 * (product.review_count or 0)
-    converting = min(_share(product.conversion_rate or 0), 0.1)
+    converting = min(_fraction(product.conversion_rate or 0), 0.1)
     return round(min(math.log10(1 + units) / 5 + converting, 1), 2)
 
 
 def margin(product: Product) -> float:
-    """To the nearest tenth, so that no score can be solved for the true figure."""
+    """Rounded to a tenth, so that the true margin cannot be recovered from a score."""
     share, charged = product.margin, price(product)
     if share is None and product.cost is not None and charged:
         share = 1 - product.cost / charged
-    return round(min(max(_share(share or 0), 0), 1), 1)
+    return round(min(max(_fraction(share or 0), 0), 1), 1)
 
 
 def seasonal_boost(product: Product) -> list[float]:
@@ -85,5 +85,5 @@ def specifications(product: Product) -> list[str]:
     return list(dict.fromkeys(phrases))
 
 
-def _share(figure: float) -> float:
+def _fraction(figure: float) -> float:
     return figure / 100 if figure > 1 else figure

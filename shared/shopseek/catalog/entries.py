@@ -1,4 +1,4 @@
-"""From a product to its index entry: tokens by field, facets, and the figures that ranking reads."""
+"""From a product to its index entry: tokens by field, facets, and ranking signals."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,7 +16,7 @@ from ..text.naming import body_and_head
 from . import enrichment
 from .facets import facets_and_options
 
-_LAST_PLACE = 62  # ranking keeps a name's positions in the bits of one integer
+_MAX_POSITION = 62  # ranking keeps a name's positions in the bits of one integer
 _DESCRIPTION_CHARACTERS = 5_000
 _EMBEDDED_CHARACTERS = 300
 
@@ -24,7 +24,7 @@ _EMBEDDED_CHARACTERS = 300
 class _Text(NamedTuple):
     words: list[Word]
     absent: set[int]  # the indexes of words that the product is said not to have
-    denied: set[int]  # those, and the words of which it has only an imitation or is "free"
+    denied: set[int]  # `absent`, plus words negated as in "faux leather" or "sugar-free"
 
     @classmethod
     def of(cls, text: str, analyser: Analyser) -> "_Text":
@@ -36,16 +36,20 @@ class _Text(NamedTuple):
 def entry_of(product: Product, analyser: Analyser) -> Entry:
     """Without its vector and digests, which the indexer adds."""
     name = _Text.of(product.name, analyser)
-    prose = _Text.of((product.description or "")[:_DESCRIPTION_CHARACTERS], analyser)
+    description = _Text.of((product.description or "")[:_DESCRIPTION_CHARACTERS], analyser)
     details = [_Text.of(text, analyser) for text in _details(product)]
     codes = filter(None, map(analyser.joined, _codes(product)))
-    detail_tokens = [*_tokens(w for text in details for w in text.words), *codes, *_denied([name, prose, *details])]
-    prose_tokens = _tokens(word for at, word in enumerate(prose.words) if at not in prose.absent)
+    detail_tokens = [
+        *_tokens(w for text in details for w in text.words),
+        *codes,
+        *_denied([name, description, *details]),
+    ]
+    description_tokens = _tokens(word for at, word in enumerate(description.words) if at not in description.absent)
 
     words = name.words
-    places = [min(place, _LAST_PLACE) for place in accumulate((word.kind != "stop" for word in words), initial=0)]
+    places = [min(place, _MAX_POSITION) for place in accumulate((word.kind != "stop" for word in words), initial=0)]
     body, head = body_and_head(words, fold(product.name), analyser.language)
-    # Each place's own word comes first. A stop word shares the place of the word after it.
+    # A stop word shares the position of the next word, and sorts after it.
     ordered = sorted(range(len(words)), key=lambda at: (places[at], words[at].kind == "stop"))
     spans = token_spans(product.name, words)
 
@@ -66,9 +70,9 @@ def entry_of(product: Product, analyser: Analyser) -> Entry:
         head=places[head],
         body=places[body],
         details=" ".join(dict.fromkeys(detail_tokens)),
-        description=" ".join(dict.fromkeys(prose_tokens)),
+        description=" ".join(dict.fromkeys(description_tokens)),
         kinds=" ".join([words[head].token, *_category_kinds(product, analyser)]) if words else "",
-        called=_called(words[: head + 1], product.brand),
+        called=_head_phrase(words[: head + 1], product.brand),
         facets=facets,
         options=options,
         price=price,
@@ -84,14 +88,14 @@ def entry_of(product: Product, analyser: Analyser) -> Entry:
     )
 
 
-def meaning_of(product: Product) -> str:
-    """The text behind the product's vector. The rest is cut short so that it cannot drown the name."""
+def embedding_text(product: Product) -> str:
+    """The text to embed. Features and description are truncated so that they do not outweigh the name."""
     rest = [", ".join(product.features), product.description or ""]
     parts = [product.name, (product.category or "").replace(CATEGORY_SEPARATOR, " ")]
     return " ".join(part for part in [*parts, *(text[:_EMBEDDED_CHARACTERS] for text in rest)] if part)
 
 
-def _called(words: Sequence[Word], brand: str | None) -> str:
+def _head_phrase(words: Sequence[Word], brand: str | None) -> str:
     called: list[Word] = []
     for word in reversed(words[-3:]):
         plain = word.kind == "word" and len(word.text) > 1 and word.text not in fold(brand or "").split()
@@ -116,7 +120,7 @@ def _tokens(words: Iterable[Word]) -> list[str]:
 
 
 def _denied(texts: Sequence[_Text]) -> list[str]:
-    """Only what is never mentioned as present: "Leather. Faux leather lining." denies nothing."""
+    """Tokens that are negated at every mention: "Leather. Faux leather lining." yields none."""
     if not (denied := {text.words[at].token for text in texts for at in text.denied}):
         return []
     present = {word.token for text in texts for at, word in enumerate(text.words) if at not in text.denied}
@@ -124,7 +128,7 @@ def _denied(texts: Sequence[_Text]) -> list[str]:
 
 
 def _category_kinds(product: Product, analyser: Analyser) -> Iterator[str]:
-    """The category "Laptops & Tablets" holds two kinds of thing, and "Laptop & Tablet Cases" one."""
+    """The category "Laptops & Tablets" names two product types, and "Laptop & Tablet Cases" one."""
     parts = re.split(r",|&| and |/", (product.category or "").rpartition(CATEGORY_SEPARATOR)[2])
     phrases = [(words, part) for part in parts if (words := analyser.words(part))]
     for words, part in phrases:

@@ -10,7 +10,7 @@ from ..model.facets import PRICE_BANDS, Facets, attribute_facet
 from ..model.product import CATEGORY_SEPARATOR, Attributes, Product
 from . import enrichment
 
-_MOST_VARIANTS, _MOST_OPTION_CHARACTERS = 5_000, 1_000_000  # OpenSearch takes 10,000 nested documents
+_MAX_VARIANTS, _MAX_OPTION_CHARACTERS = 5_000, 1_000_000  # OpenSearch takes 10,000 nested documents
 
 
 def facets_and_options(product: Product) -> tuple[Facets, list[Facets]]:
@@ -44,11 +44,11 @@ def facets_and_options(product: Product) -> tuple[Facets, list[Facets]]:
 def _options(own: Facets, variants: list[Facets], names: list[str]) -> list[Facets]:
     """Sorted and without repeats, so that products sold in the same colours and sizes have equal options.
 
-    An engine keeps every facet for every variant. Where that would swamp it there are no options, and filters may then
-    be met by different variants.
+    The engine stores every facet for every variant. When that would be too large, no options are returned, and each
+    filter may then be met by a different variant.
     """
     shared = sum(len(name) + len(value) for name, values in own.items() for value in values)
-    if len(variants) > _MOST_VARIANTS or len(variants) * (shared + sum(map(len, names))) > _MOST_OPTION_CHARACTERS:
+    if len(variants) > _MAX_VARIANTS or len(variants) * (shared + sum(map(len, names))) > _MAX_OPTION_CHARACTERS:
         return []
     columns = {
         name: [tuple(sorted(map(fold_value, v.get(name, own.get(name, ()))))) for v in variants]

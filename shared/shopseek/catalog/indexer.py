@@ -1,8 +1,8 @@
 """Keeps the index in step with the store.
 
 There is one operation: make an index agree with the store for these ids. It reads the store, writes what differs, and
-reads the store again, repeating until nothing moved. So whichever of two racing writers finishes last leaves the truth
-in the index, a repeated call changes nothing, and a rebuild cannot overwrite an edit that was made while it ran.
+reads the store again, until nothing has changed. So the last of two racing writers leaves the index correct, the
+operation is idempotent, and a reindex cannot overwrite an edit that was made while it ran.
 """
 
 import hashlib
@@ -24,13 +24,13 @@ from ..model.product import Product
 from ..model.vectors import quantise
 from ..text.analysis import analyser_for
 from .albums import ALBUM, Album
-from .entries import entry_of, meaning_of
+from .entries import embedding_text, entry_of
 from .stored import PRODUCT
 
 BUILDING = ("index", "building")  # in the control table: the name of the generation that a reindex is filling
 _FIRST_GENERATION = "00000000-000000-first"
 _PICTURE_MODELS = "picture-models"  # in the control table, by generation
-_MOST_ROUNDS = 8
+_MAX_ROUNDS = 8
 
 
 class _Stored(NamedTuple):
@@ -52,19 +52,19 @@ class Indexer:
     def live(self) -> Index:
         """Created on first use, under a fixed name so that two first writers agree."""
         if (index := self.generations.live()) is None:
-            # An index is made before the first product is stored. So this one was lost, and an empty one would hide it.
+            # The index is created before any product is stored, so it has been lost; an empty one would hide that.
             if next(self.store.table("catalog").scan(), None):
                 if index := self.generations.live():
                     return index
                 raise UnreadableData("the store has products and the index is missing: run `shopseek reindex`")
             index = self.generations.create(_FIRST_GENERATION, self.spec)
-            if rival := self.generations.live():  # which a reindex may already have moved on
-                return rival
+            if existing := self.generations.live():  # another writer got there first, and may have reindexed since
+                return existing
             self.generations.activate(index.name)
         return index
 
     def new_generation(self) -> Index:
-        """It may take the place of a damaged one, but not of a newer release's."""
+        """A new, empty generation. It may replace a damaged index, but not one written by a newer release."""
         try:
             self.generations.live()
         except NewerFormat:
@@ -83,8 +83,8 @@ class Indexer:
             )
 
     def sync_everywhere(self, ids: Sequence[str]) -> list[Revision]:
-        """The live index and, during a reindex, the next one. Returns what changed in the live one."""
-        # In this order: were the swap to fall between the two reads the other way round, both would miss the new index.
+        """Sync the live index and, during a reindex, the one being built. Returns what changed in the live one."""
+        # Read `BUILDING` first: in the other order, a swap between the two reads would make both miss the new index.
         building = read(self.store.table("control"), BUILDING, str)
         live = self.live()
         try:
@@ -94,15 +94,15 @@ class Indexer:
         except Unavailable:
             if self.live().name == live.name:
                 raise
-            return self.sync_everywhere(ids)  # it was replaced, and then dropped, under this write
+            return self.sync_everywhere(ids)  # the index was swapped out and dropped during this write
         return revisions
 
     def sync(self, index: Index, ids: Sequence[str], donor: Index | None = None) -> list[Revision]:
-        """A `donor` lends the vectors of products whose text has not changed, and their demand."""
+        """Demand, and the vectors of products whose text is unchanged, are copied from the `donor` index."""
         self.require_compatible(index)
         revisions: list[Revision] = []
         stored = self._stored(ids)
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(_MAX_ROUNDS):
             written = self._write(index, stored, donor)
             revisions += written
             again = self._stored(stored) if written else stored
@@ -112,7 +112,7 @@ class Indexer:
         raise Unavailable("the same products keep changing while they are indexed; try again")
 
     def set_demand(self, demand: Mapping[str, float]) -> None:
-        """Record how much shoppers want these products, from 0 to 1. No text is embedded again."""
+        """Set these products' demand (popularity from events, 0 to 1). No text is embedded again."""
         index = self.live()
         changed = {id: e for id, e in index.get(demand).items() if e.demand != demand[id]}
         self._write(index, self._stored(changed), demand=demand)
@@ -135,13 +135,13 @@ class Indexer:
         donor: Index | None = None,
         demand: Mapping[str, float] | None = None,
     ) -> list[Revision]:
-        held = index.get(stored)
+        indexed = index.get(stored)
         present = {id: value for id, value in stored.items() if value}
         digests = {id: _digest(value.product + value.album) for id, value in present.items()}
-        stale = [id for id in digests if demand or id not in held or held[id].digest != digests[id]]
+        stale = [id for id in digests if demand or id not in indexed or indexed[id].digest != digests[id]]
         products = [product for id in stale if (product := formats.unpack(present[id].product, Product)).active]
-        gone = sorted(held.keys() & ({*stale, *(stored.keys() - digests.keys())} - {p.id for p in products}))
-        earlier = {**(donor.get(p.id for p in products) if donor else {}), **held}
+        gone = sorted(indexed.keys() & ({*stale, *(stored.keys() - digests.keys())} - {p.id for p in products}))
+        earlier = {**(donor.get(p.id for p in products) if donor else {}), **indexed}
         entries = [
             replace(entry, digest=digests[entry.id], demand=(demand or {}).get(entry.id, entry.demand))
             for entry in self._entries(products, earlier, index.spec.language)
@@ -149,24 +149,26 @@ class Indexer:
         if entries or gone:
             pictures = self._pictures(index, products, present)
             index.write([Document(entry, pictures.get(entry.id, ())) for entry in entries], gone)
-        settled = {id: entry for id, entry in held.items() if entry.digest}  # the others' write was cut short
-        return [*(Revision(settled.get(e.id), e) for e in entries), *(Revision(held[id], None) for id in gone)]
+        committed = {id: entry for id, entry in indexed.items() if entry.digest}  # no digest means an interrupted write
+        return [*(Revision(committed.get(e.id), e) for e in entries), *(Revision(indexed[id], None) for id in gone)]
 
     def _pictures(
         self, index: Index, products: Sequence[Product], stored: Mapping[str, _Stored]
     ) -> dict[str, tuple[bytes, ...]]:
-        """Another model's vectors cannot be compared with those already here, and wait for the next generation."""
+        """Vectors from another image model are not comparable, so they are left out until the next reindex."""
         albums = [(p, formats.unpack(stored[p.id].album, Album)) for p in products if stored[p.id].album]
         if not (offered := next((album.model for _, album in albums if album.pictures), None)):
             return {}
-        model = update(self.store.table("control"), (_PICTURE_MODELS, index.name), str, lambda held: held or offered)
+        model = update(
+            self.store.table("control"), (_PICTURE_MODELS, index.name), str, lambda indexed: indexed or offered
+        )
         return {product.id: album.vectors(product) for product, album in albums if album.model == model}
 
     def _entries(self, products: Sequence[Product], earlier: Mapping[str, Entry], language: str) -> list[Entry]:
-        texts = [meaning_of(product) for product in products]
-        meanings = [_digest(f"{self.embedder.name}\n{text}".encode()) for text in texts]
+        texts = [embedding_text(product) for product in products]
+        text_digests = [_digest(f"{self.embedder.name}\n{text}".encode()) for text in texts]
         vectors = {entry.meaning: entry.vector for entry in earlier.values()}
-        missing = {meaning: text for meaning, text in zip(meanings, texts, strict=True) if meaning not in vectors}
+        missing = {meaning: text for meaning, text in zip(text_digests, texts, strict=True) if meaning not in vectors}
         if missing:
             vectors.update(zip(missing, map(quantise, self.embedder.embed(list(missing.values()))), strict=True))
         return [
@@ -176,7 +178,7 @@ class Indexer:
                 vector=vectors[meaning],
                 demand=earlier[product.id].demand if product.id in earlier else 0.0,
             )
-            for product, meaning in zip(products, meanings, strict=True)
+            for product, meaning in zip(products, text_digests, strict=True)
         ]
 
 

@@ -1,6 +1,6 @@
-"""The stored lexicon: counted afresh after an import or a reindex, and adjusted when a few products change.
+"""The stored lexicon: recounted after an import or a reindex, and adjusted when a few products change.
 
-The names that autocomplete offers are kept in step at the same moments.
+Autocomplete's product names are updated at the same time.
 """
 
 from collections.abc import Iterator, Sequence
@@ -38,15 +38,15 @@ def recount(artifacts: Artifacts, index: Index) -> None:
 
 
 def adjust(artifacts: Artifacts, index: Index, revisions: Sequence[Revision]) -> None:
-    """A change of price or stock alone is not worth every instance reloading the lexicon; the next recount has it."""
-    reworded = [revision for revision in revisions if _wording(revision.old) != _wording(revision.new)]
+    """Price and stock changes wait for the next recount, to spare every instance a reload of the lexicon."""
+    reworded = [revision for revision in revisions if _lexicon_inputs(revision.old) != _lexicon_inputs(revision.new)]
     lexicon = _adjusted(artifacts, reworded) if reworded else None
     if (reworded and not lexicon) or not listing.note(artifacts, revisions, lexicon):
         recount(artifacts, index)
 
 
 def _adjusted(artifacts: Artifacts, revisions: Sequence[Revision]) -> Lexicon | None:
-    """None when there is no lexicon to adjust, or other writers keep getting there first."""
+    """None when there is no lexicon to adjust, or every attempt conflicts with another writer."""
     for _ in range(_ATTEMPTS):
         version = artifacts.current(LEXICON)
         if (content := artifacts.fetch_if_readable(LEXICON, version)) is None:
@@ -62,5 +62,5 @@ def _adjusted(artifacts: Artifacts, revisions: Sequence[Revision]) -> Lexicon | 
     return None
 
 
-def _wording(entry: Entry | None) -> object:
+def _lexicon_inputs(entry: Entry | None) -> object:
     return entry and (entry.name, entry.details, entry.description, entry.price is None)

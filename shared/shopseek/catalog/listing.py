@@ -1,7 +1,7 @@
-"""What autocomplete and trending know of the catalog, so that neither needs the index.
+"""A snapshot of the catalog for autocomplete and trending, so that neither needs the index.
 
-`Names` holds every product and is made when the lexicon is counted. An edit in between changes only `Edits`, which is
-small and overrides it. Comparing the two is also how a change of price is noticed.
+`Names` holds every product and is rebuilt when the lexicon is recounted. Changes in between go to `Edits`, a small
+overlay on it. Price changes are recorded there too, on each edit and by comparing a new snapshot with the last.
 """
 
 import time
@@ -22,7 +22,7 @@ from ..text.completions import Completions
 T = TypeVar("T")
 NAMES, EDITS, BEST_SELLERS = "names", "name-edits", "best-sellers"
 REPRICED_SECONDS = 30 * 86_400
-_MOST_EDITS, _MOST_REPRICED, _BEST_A_CATEGORY, _NAME_CHARACTERS, _ATTEMPTS = 5_000, 5_000, 100, 200, 8
+_MAX_EDITS, _MAX_REPRICED, _BEST_PER_CATEGORY, _NAME_CHARACTERS, _ATTEMPTS = 5_000, 5_000, 100, 200, 8
 _encode = partial(msgspec.msgpack.encode, order="deterministic")
 
 
@@ -88,7 +88,7 @@ def edited(artifacts: Artifacts) -> dict[str, str | None]:
 
 
 def relist(artifacts: Artifacts, products: list[Listed], lexicon: Lexicon, covered: dict[str, str | None]) -> None:
-    """`covered` is what `edited` gave before the products were read. An edit made since then stays in force."""
+    """Rebuild the snapshot. `covered` is the result of `edited` from before the scan; later edits are kept."""
     products.sort(key=lambda product: (-product.standing, len(product.name), product.id))
     earlier = _current(artifacts, NAMES, Names)[1]
     prices = dict(zip(earlier.ids, earlier.prices, strict=True))
@@ -97,7 +97,7 @@ def relist(artifacts: Artifacts, products: list[Listed], lexicon: Lexicon, cover
     best: BestSellers = defaultdict(list)
     for product in products:
         for category in map(fold_value, product.categories):
-            if len(best[category]) < _BEST_A_CATEGORY:
+            if len(best[category]) < _BEST_PER_CATEGORY:
                 best[category].append(product.id)
     names = Names([p.id for p in products], [p.price for p in products], Completions.of([p.name for p in products]))
     for name, value in ((NAMES, names), (BEST_SELLERS, best)):
@@ -106,13 +106,13 @@ def relist(artifacts: Artifacts, products: list[Listed], lexicon: Lexicon, cover
 
     def cleared(edits: Edits) -> Edits:
         later = {id: name for id, name in edits.names.items() if id not in covered or covered[id] != name}
-        return Edits(later, _repriced(edits, changes), *_shelves(lexicon))
+        return Edits(later, _repriced(edits, changes), *_brands_and_categories(lexicon))
 
     _amend(artifacts, cleared)
 
 
 def note(artifacts: Artifacts, revisions: Sequence[Revision], lexicon: Lexicon | None) -> bool:
-    """False when the edits have piled up and it is time to list everything again."""
+    """Add revisions to `Edits`. Returns False when it has grown too large and the snapshot should be rebuilt."""
     names: dict[str, str | None] = {}
     for old, new in revisions:
         if (entry := new or old) and (old and _name(old)) != (new and _name(new)):
@@ -120,10 +120,10 @@ def note(artifacts: Artifacts, revisions: Sequence[Revision], lexicon: Lexicon |
     changes = [(new.id, old.price, new.price) for old, new in revisions if old and new and old.price != new.price]
 
     def amended(edits: Edits) -> Edits:
-        shelves = _shelves(lexicon) if lexicon else (edits.brands, edits.categories)
-        return Edits(edits.names | names, _repriced(edits, changes), *shelves)
+        facet_values = _brands_and_categories(lexicon) if lexicon else (edits.brands, edits.categories)
+        return Edits(edits.names | names, _repriced(edits, changes), *facet_values)
 
-    return not (names or changes or lexicon) or len(_amend(artifacts, amended).names) <= _MOST_EDITS
+    return not (names or changes or lexicon) or len(_amend(artifacts, amended).names) <= _MAX_EDITS
 
 
 def _amend(artifacts: Artifacts, change: Callable[[Edits], Edits]) -> Edits:
@@ -136,7 +136,7 @@ def _amend(artifacts: Artifacts, change: Callable[[Edits], Edits]) -> Edits:
         except Conflict:
             continue
         return changed
-    artifacts.publish(EDITS, _encode(changed))  # a rival's edit may be lost from suggestions until the next count
+    artifacts.publish(EDITS, _encode(changed))  # suggestions may lose a concurrent edit until the next recount
     return changed
 
 
@@ -146,10 +146,10 @@ def _repriced(edits: Edits, changes: Iterable[tuple[str, float | None, float | N
     for id, was, now in changes:
         if was and now is not None and (id not in repriced or repriced[id].now != now):
             repriced[id] = Repriced(at, was, now)
-    return dict(nlargest(_MOST_REPRICED, repriced.items(), key=lambda item: item[1].at))
+    return dict(nlargest(_MAX_REPRICED, repriced.items(), key=lambda item: item[1].at))
 
 
-def _shelves(lexicon: Lexicon) -> tuple[list[str], list[str]]:
+def _brands_and_categories(lexicon: Lexicon) -> tuple[list[str], list[str]]:
     brands, categories = (lexicon.values.get(facet, {}) for facet in ("brand", "category"))
     return sorted(brands, key=lambda b: (-brands[b], b)), sorted(categories, key=lambda c: (-categories[c], c))
 

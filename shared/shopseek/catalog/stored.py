@@ -1,4 +1,4 @@
-"""Reading products straight from the store, for functions that have no index."""
+"""Reading products straight from the store, for Lambda functions that have no index."""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""What several commands read and print alike."""
+"""Argument types and output shared by several commands."""
 
 import json
 import shutil
@@ -28,14 +28,14 @@ def read_settings(path: Path | None) -> "MerchandisingSettings | None":
 
 
 def say(*lines: str) -> None:
-    """A product's name or a query must not be able to send the terminal a control sequence."""
+    """Print lines without control characters, so that a product name or query cannot inject terminal escapes."""
     for line in lines:
         click.echo("".join(character if character.isprintable() else " " for character in line))
 
 
 @contextmanager
 def rereadable(path: Path) -> Iterator[Path]:
-    """Files are read more than once, which a pipe does not allow."""
+    """Copies a pipe to a temporary file, because input is read more than once."""
     if not is_pipe(path):
         yield path
         return

@@ -61,7 +61,7 @@ def import_(
             progress=stack.enter_context(_progress_bar()),
             picture_folders=[None if is_pipe(path) else path.parent for path in files],
         )
-    for line in _remarks(report):
+    for line in _report_lines(report):
         click.echo(line, err=True)
     click.echo(
         f"{'Would import' if dry_run else 'Imported'} {report.products:,} product{'s' * (report.products != 1)}: "
@@ -96,7 +96,7 @@ def _progress_bar() -> Iterator["Progress"]:
         yield show
 
 
-def _remarks(report: "ImportReport") -> Iterator[str]:
+def _report_lines(report: "ImportReport") -> Iterator[str]:
     from ..importing.columns import IGNORE, is_private
 
     for file in report.files:

@@ -11,7 +11,7 @@ from .arguments import rereadable
 
 @click.group()
 def events() -> None:
-    """What shoppers did."""
+    """Import shoppers' events."""
 
 
 @events.command("import")

@@ -25,13 +25,13 @@ def experiments(context: click.Context) -> None:
 @experiments.command()
 @click.argument("id")
 @click.option("--settings", type=FILE, help="The treatment's settings: JSON as for PATCH /settings.")
-@click.option("--model", type=int, help="The treatment's ranker; 0 is the formula.")
+@click.option("--model", type=int, help="The treatment's ranker; 0 is the built-in formula.")
 @click.option("--method", type=click.Choice(["ab", "interleaving"]), default="ab", show_default=True)
 @click.option("--traffic", default=1.0, show_default=True, help="The share of shoppers who take part.")
 @click.option("--goal", default="click_through", show_default=True, help="Or conversion, or revenue_per_search.")
 @click.pass_obj
 def start(shop: Shop, /, settings: Path | None, model: int | None, **plan: object) -> None:
-    """Try a treatment against what is live."""
+    """Start an experiment that compares a treatment with the live settings and ranker."""
     from ..experiments.experiments import Plan
 
     treatment = {"settings": read_settings(settings), "model": model}
@@ -43,7 +43,7 @@ def start(shop: Shop, /, settings: Path | None, model: int | None, **plan: objec
 @click.option("--json", "as_json", is_flag=True)
 @click.pass_obj
 def report(shop: Shop, id: str, as_json: bool) -> None:
-    """The figures and the verdict. It is safe to look every day."""
+    """Show the metrics and the verdict. They stay valid if you check every day."""
     found = shop.reports.get(id, fresh=True)
     if as_json:
         click.echo(found.model_dump_json(indent=2))
@@ -63,7 +63,7 @@ def report(shop: Shop, id: str, as_json: bool) -> None:
 @click.argument("id")
 @click.pass_obj
 def stop(shop: Shop, id: str) -> None:
-    """End it and change nothing."""
+    """End an experiment and change nothing."""
     say(_described(shop.experiments.stop(id)))
 
 
@@ -72,7 +72,7 @@ def stop(shop: Shop, id: str) -> None:
 @click.option("--force", is_flag=True, help="Promote the treatment whatever the verdict.")
 @click.pass_obj
 def promote(shop: Shop, id: str, force: bool) -> None:
-    """End it and make the winner live."""
+    """End an experiment and make the winner live."""
     say(_described(shop.reports.promote(id, force=force)))
 
 

@@ -21,7 +21,7 @@ _VERSION = click.IntRange(0)
 
 @click.command()
 @click.option("--judgments", type=FILE, help="Columns query, product_id and grade. Without it, the search log.")
-@click.option("--save-only", is_flag=True, help="Never go live; for trying the model in an experiment first.")
+@click.option("--save-only", is_flag=True, help="Do not activate the model, so it can be tested in an experiment.")
 @click.pass_obj
 def train(shop: Shop, judgments: Path | None, save_only: bool) -> None:
     """Train a ranker, which goes live if it beats the current one."""
@@ -47,7 +47,7 @@ def models(context: click.Context) -> None:
 @click.argument("version", type=_VERSION)
 @click.pass_obj
 def activate(shop: Shop, version: int) -> None:
-    """Make a version live; 0 is the formula alone."""
+    """Make a version live; 0 is the built-in formula, with no model."""
     say(_live(shop.rankers.activate(version).live))
 
 
@@ -79,7 +79,7 @@ def evaluate(
     against_model: int | None,
     as_json: bool,
 ) -> None:
-    """Score search on graded judgments. Any --against option adds a baseline: what is live, but for that option."""
+    """Score search on graded judgments. An --against option adds a baseline: the live setup with that one change."""
     from ..learning import evaluation
     from ..learning.judgments import read_judgments
     from ..search.context import Overrides

@@ -25,7 +25,7 @@ def serve(shop: Shop, host: str, port: int, workers: int) -> None:
     import uvicorn
 
     _listener(host, port).close()
-    click.echo(f"Serving on {_address(host, port)}", err=True)
+    click.echo(f"Serving on {_base_url(host, port)}", err=True)
     uvicorn.run("shopseek_functions.local:serve", factory=True, host=host, port=port, workers=workers, **_QUIET)
 
 
@@ -49,10 +49,10 @@ def demo(shop: Shop, host: str, port: int) -> None:
         fill(demo_shop)
     app = import_from_string("shopseek_functions.local:create_app")(demo_shop)
     app.state.describe_demo = partial(describe, demo_shop)
-    address = _address(host, port)
+    url = _base_url(host, port)
     made_key = None if shop.settings.admin_key else demo_shop.settings.admin_key
     click.echo(
-        f"\n  Storefront  {address}/\n  Console     {address}/console\n  API docs    {address}/docs\n"
+        f"\n  Storefront  {url}/\n  Console     {url}/console\n  API docs    {url}/docs\n"
         f"  Admin key   {made_key.get_secret_value() if made_key else 'the one in SHOPSEEK_ADMIN_KEY'}\n\n"
         f"Ctrl+C stops it. Delete {demo_shop.settings.data} to start afresh."
     )
@@ -61,7 +61,7 @@ def demo(shop: Shop, host: str, port: int) -> None:
 
 
 def _listener(host: str, port: int) -> socket.socket:
-    """Opened before any slow work: a taken port is reported at once, and an early visitor waits and is not refused."""
+    """Opened before any slow work: a port in use is reported at once, and early connections wait in the backlog."""
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
@@ -72,6 +72,6 @@ def _listener(host: str, port: int) -> socket.socket:
         raise click.ClickException(f"cannot listen on {host} port {port}: {error.strerror}") from None
 
 
-def _address(host: str, port: int) -> str:
+def _base_url(host: str, port: int) -> str:
     shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     return f"http://[{shown}]:{port}" if ":" in shown else f"http://{shown}:{port}"

@@ -16,18 +16,20 @@ FOLDER = Path(".shopseek-demo")
 EXAMPLES = ("gaming laptop under $1500", "wireles hedphones", "best espresso machine", "cheap office chair")
 
 _FILLED = "demo-filled"
-_BORROWED = {"data", "admin_key", "log_level", "image_model"}  # nothing that reaches an outside service
+_INHERITED_SETTINGS = {"data", "admin_key", "log_level", "image_model"}  # nothing that reaches an outside service
 
 
 def open_demo(given: Settings) -> Shop:
-    """The token secret is always new: the storefront hands out tokens, and they must open nothing in a real shop."""
+    """The token secret is always new: the storefront hands out tokens, and they must not be valid in a real shop."""
     own = {
         "data": FOLDER,
         "log_level": "WARNING",
         "admin_key": SecretStr(secrets.token_urlsafe(12)),
         "token_secret": SecretStr(secrets.token_urlsafe(32)),
     }
-    return Shop(Settings.model_validate(own | {n: getattr(given, n) for n in _BORROWED & given.model_fields_set}))
+    return Shop(
+        Settings.model_validate(own | {n: getattr(given, n) for n in _INHERITED_SETTINGS & given.model_fields_set})
+    )
 
 
 def is_filled(shop: Shop) -> bool:
@@ -35,7 +37,7 @@ def is_filled(shop: Shop) -> bool:
 
 
 def fill(shop: Shop) -> None:
-    """Marked only at the end, so a run that was interrupted is done again."""
+    """The marker file is written last, so an interrupted run is repeated."""
     products = catalog.products()
     ids = {product.id for product in products}
     if any(product.id not in ids for product in shop.catalog.products()):

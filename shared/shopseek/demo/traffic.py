@@ -60,7 +60,7 @@ SHOPPERS = (
     ),
 )
 
-_ERRANDS = [  # what is searched for, most often first, and what tends to be ordered with it
+_DEPARTMENTS = [  # per department: queries, most frequent first, and queries for accessories ordered with them
     ("laptop, laptop for students, monitor, 4k monitor, tablet, portable ssd", "laptop sleeve, wireless mouse"),
     ("wireless headphones, headphones, earbuds, bluetooth speaker, noise cancelling, microphone", "usb-c charger"),
     ("gaming mouse, mechanical keyboard, controller, gaming monitor, gaming headset", "gaming keyboard"),
@@ -75,9 +75,9 @@ _VISITORS, _SURGE_VISITORS, _DAYS = 700, 45, 21
 
 
 def simulate(shop: Shop) -> int:
-    """Adds the traffic, learns from it, and returns how many events were new. Twice in a day adds nothing more."""
+    """Adds the traffic, learns from it, and returns how many events were new. A rerun on the same day adds none."""
     simulation = _Simulation(shop)
-    added = shop.events.add([*simulation.crowd(), *simulation.regulars()])
+    added = shop.events.add([*simulation.visitors(), *simulation.personas()])
     shop.rebuild.run()
     return added
 
@@ -88,26 +88,26 @@ class _Simulation:
         self._today, self._random = int(self._now // DAY), random.Random(0)
         self._search = cache(lambda query: shop.pipeline.search(SearchRequest(query=query, limit=8, track=False)))
 
-    def crowd(self) -> Iterator[Record]:
-        choose = self._random
+    def visitors(self) -> Iterator[Record]:
+        rng = self._random
         for number in range(_VISITORS + _SURGE_VISITORS):
-            queries, extras = (part.split(", ") for part in choose.choice(_ERRANDS))
-            asked = choose.choices(queries, [1 / (rank + 1) for rank in range(len(queries))], k=choose.randint(1, 3))
-            age = choose.uniform(0.02, _DAYS)
+            queries, extras = (part.split(", ") for part in rng.choice(_DEPARTMENTS))
+            asked = rng.choices(queries, [1 / (rank + 1) for rank in range(len(queries))], k=rng.randint(1, 3))
+            age = rng.uniform(0.02, _DAYS)
             if number >= _VISITORS:
-                asked, age = [choose.choice(_SURGING)], choose.uniform(0.02, 0.9)
-            elif choose.random() < 0.06:
-                asked.append(choose.choice(_NOT_SOLD))
+                asked, age = [rng.choice(_SURGING)], rng.uniform(0.02, 0.9)
+            elif rng.random() < 0.06:
+                asked.append(rng.choice(_NOT_SOLD))
             session, at = f"simulated-{self._today}-{number}", self._now - age * DAY
             brands = [result.product.brand for result in self._search(asked[0]).results]
-            brand, buys = choose.choice(brands or [None]), choose.random() < 0.3
-            for step, query in enumerate([asked[0], choose.choice(extras)] if buys else asked):
+            brand, buys = rng.choice(brands or [None]), rng.random() < 0.3
+            for step, query in enumerate([asked[0], rng.choice(extras)] if buys else asked):
                 products = self._products(query)
                 appeal = [(3 if p.brand == brand else 1) / (rank + 1) for rank, p in enumerate(products)]
-                picked = choose.choices(products, appeal) if products and (buys or choose.random() < 0.6) else []
+                picked = rng.choices(products, appeal) if products and (buys or rng.random() < 0.6) else []
                 yield from self._visit(session, query, at + 120 * step, picked, buys=buys)
 
-    def regulars(self) -> Iterator[Record]:
+    def personas(self) -> Iterator[Record]:
         for shopper in SHOPPERS:
             for step, query in enumerate(shopper.queries):
                 products = self._products(query)

@@ -5,7 +5,7 @@
         row.line, row.values, row.problem
         file.notation.number(row.values["Grade"], "Grade")
 
-A fault in one row is that row's `problem`. A fault that puts the rest in doubt (a file cut short, an unclosed quote)
+An error in one row is that row's `problem`. One that makes the rest unreliable (a truncated file, an unclosed quote)
 raises `UnreadableFile` when reading reaches it, so read to the end before changing anything.
 """
 

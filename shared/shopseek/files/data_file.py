@@ -1,4 +1,4 @@
-"""Opens a file, tells its format from its content rather than its name, and hands it to the right reader."""
+"""Opens a file, detects its format from its content rather than its name, and hands it to the right parser."""
 
 import gzip
 import io

@@ -1,9 +1,9 @@
 """CSV and its relatives.
 
-The separator is the one that reveals the most known column names, then the most even table. Python's reader is
-forgiving, and would take everything after an unclosed quote for one long value, so each record with a quote in it is
-also checked against the grammar. `"3.5\\" fan"` fails that check; if the file has fewer failures with backslashes read
-as escapes, it is read that way.
+The separator is the one that reveals the most known column names, then the most consistent row widths. Python's
+reader is lenient, and would take everything after an unclosed quote for one long value, so each record with a quote
+in it is also checked against the CSV grammar. `"3.5\\" fan"` fails that check; if the file has fewer failures with
+backslashes read as escapes, it is read that way.
 """
 
 import csv
@@ -57,14 +57,14 @@ def _fit(sample: str, separator: str, known: Known) -> tuple[int, int]:
 def _faults(lines: Iterable[str], separator: str) -> float:
     widths: Counter[int] = Counter()
     try:
-        widths.update(-1 if cells.problem else len(cells.texts) for cells in _records(lines, separator, mend=False))
+        widths.update(-1 if cells.problem else len(cells.texts) for cells in _records(lines, separator, repair=False))
     except UnreadableFile:
         return float("inf")
     del widths[0]
     return widths.total() - max((count for width, count in widths.items() if width > 0), default=0)
 
 
-def _records(lines: Iterable[str], separator: str, *, mend: bool = True) -> Iterator[Cells]:
+def _records(lines: Iterable[str], separator: str, *, repair: bool = True) -> Iterator[Cells]:
     mark = re.escape(separator)
     value = rf'(?: *+"(?:[^"]++|"")*+" *+| *+(?!")[^{mark}\n]*+)'
     well_formed = re.compile(rf"{value}(?:{mark}{value})*+\s*")
@@ -83,7 +83,7 @@ def _records(lines: Iterable[str], separator: str, *, mend: bool = True) -> Iter
             if '"' in record and not well_formed.fullmatch(record):
                 if len(raw) > 1:
                     raise csv.Error
-                if mend and len(plain := record.split(separator)) == width:  # nothing escaped: `"Big Al" hat`
+                if repair and len(plain := record.split(separator)) == width:  # nothing escaped: `"Big Al" hat`
                     texts = [re.sub(r'^"(.*)"$', r"\1", text.strip()) for text in plain]
                 else:
                     problem = 'a quote inside a quoted value must be doubled ("")'

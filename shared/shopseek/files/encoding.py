@@ -2,8 +2,8 @@
 
 In order: a byte-order mark, the option, the zero bytes of UTF-16, valid UTF-8, an XML declaration, and last a guess
 among Windows code pages. `Caf\\xe9` reads as a Western word, so it is Windows-1252; `\\xd7\\xe0\\xe9\\xed\\xe8\\xea`
-does not. Such text must either spell one Latin alphabet in just one code page, or read like a language in another
-script to charset-normalizer, which is not trusted to tell the Latin code pages apart.
+does not. Non-Western text must either fit one Latin alphabet in exactly one code page, or be recognised as a non-Latin
+script by charset-normalizer, which is not trusted to tell the Latin code pages apart.
 """
 
 import codecs
@@ -14,7 +14,7 @@ from typing import IO
 
 from .row import Ambiguous, UnreadableFile
 
-_MARKS = (
+_BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -28,7 +28,7 @@ _ALPHABETS = {
 }
 _OTHER_SCRIPTS = [f"cp{page}" for page in (874, 932, 936, 949, 950, 1251, 1253, 1255, 1256)]
 _UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
-# What other alphabets look like in Windows-1252: runs of accents, signs inside words, letters the West seldom uses.
+# Mojibake when decoded as Windows-1252: runs of accents, symbols inside words, letters rare in Western languages.
 _NOT_WESTERN = re.compile(r"[À-ÿ][^\x00-\x7f]{2}|[ƒ†‡ˆ‰¤¦¨¬¯¸ýðþÝÐÞ\ufffd]|[a-z][³¹¿±¾]+[a-z]|[ìù][a-z]|ø[íá]|[a-z]æ\b")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _CHUNK = 1 << 20
@@ -37,7 +37,7 @@ _CHUNK = 1 << 20
 def detect_encoding(stream: IO[bytes], chosen: str | None) -> tuple[str, bool]:
     """The encoding, and whether it was a guess."""
     head = stream.read(4096)
-    for mark, name in _MARKS:
+    for mark, name in _BOMS:
         if head.startswith(mark):
             return name, False
     if chosen:
@@ -52,7 +52,7 @@ def detect_encoding(stream: IO[bytes], chosen: str | None) -> tuple[str, bool]:
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", head)
     if declared and not declared[1].lower().startswith(b"utf"):
         return _checked(declared[1].decode()), False
-    return _code_page(list(islice(_beyond_ascii(stream), 5000))), True
+    return _code_page(list(islice(_non_ascii_parts(stream), 5000))), True
 
 
 def undecodable_line(stream: IO[bytes], encoding: str) -> int:
@@ -86,7 +86,7 @@ def _is_utf8(stream: IO[bytes]) -> bool:
     return True
 
 
-def _beyond_ascii(stream: IO[bytes]) -> Iterator[tuple[int, bytes]]:
+def _non_ascii_parts(stream: IO[bytes]) -> Iterator[tuple[int, bytes]]:
     """Each stretch of a line that holds a byte above 127, with its line number."""
     stream.seek(0)
     line = 1

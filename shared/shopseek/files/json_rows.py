@@ -1,7 +1,7 @@
 """JSON Lines, a JSON array, or an array wrapped as `{"data": {"items": [...]}}`, one record at a time.
 
 In JSON Lines a broken line is one bad row, unless it is an unfinished last line, which means the file was cut short.
-In a document nothing after a fault can be trusted.
+In a single JSON document, nothing after a syntax error can be trusted.
 """
 
 import json
@@ -76,7 +76,7 @@ def _too_deep(value: Any) -> bool:
 
 
 class _Document:
-    """A window on the text, from which whole values are decoded; only the wrapping is walked by hand."""
+    """A streaming parser: values are decoded whole from a sliding buffer, and only the wrappers are parsed by hand."""
 
     def __init__(self, text: IO[str], wrappers: Collection[str]) -> None:
         self._text, self._wrappers = text, wrappers

@@ -1,8 +1,8 @@
-"""Numbers, dates and yes-or-no as people write them.
+"""Numbers, dates and booleans as people write them.
 
-Most values read one way only: `1.234,50`, `25/12/2024`. The first that reads two ways (`1.234`, `01/02/2024`) causes
-one survey of the file, and follows the clear values of its own column or, failing that, of all columns. If they are
-silent or disagree, `Ambiguous` names the option to pass. A value that is simply wrong raises `ValueError`.
+Most values are unambiguous: `1.234,50`, `25/12/2024`. The first ambiguous one (`1.234`, `01/02/2024`) triggers one scan
+of the file, and follows the unambiguous values of its column or, failing that, of all columns. If there are none or
+they disagree, `Ambiguous` names the option to pass. An invalid value raises `ValueError`.
 """
 
 import math
@@ -23,7 +23,7 @@ _SIGN = r"(?:[A-Za-z]{0,3}[$¢£¥₠-₿฿]|[A-Z]{3}|(?i:usd|eur|gbp|euros?|kr
 _UNIT = r"(?:%|(?i:pcs|pieces|units?|items?|reviews?|stars?|each)\.?)"
 _NUMBER = re.compile(rf"([-+]?)\s*({_SIGN})?\s*(-?)([.,]?\d[\d.,' ]*?)(?:[.,]-+)?\s*({_SIGN}|{_UNIT})?(-?)")
 _PLAIN = re.compile(r"-?\d+(?:\.\d{1,2}|(?:\.\d+)?[eE][-+]?\d+)?")
-_TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS_NUMBER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SPELLINGS: dict[DecimalMark, re.Pattern[str]] = {
     "point": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[,' ]\d{2,3})*[,' ]\d{3})(?:\.\d*)?"),
     "comma": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,\d*)?"),
@@ -55,7 +55,7 @@ class Notation:
         self._rows, self._options = rows, options
 
     def number(self, value: Any, column: str, *, usually: DecimalMark | None = None) -> float | None:
-        """Currency signs and `%` are passed over. `usually` is the last resort, for formats that have a habit."""
+        """Ignores currency signs and `%`. `usually` is the format's default, the last resort."""
         if is_missing(value):
             return None
         if type(value) in (int, float, StoredNumber) or (isinstance(value, str) and _PLAIN.fullmatch(value)):
@@ -66,23 +66,23 @@ class Notation:
         if not marks:
             raise ValueError(f"{_shown(value)} is not a number")
         mark: str | None = marks[0]
-        if _TWO_WAYS.fullmatch(digits):
+        if _AMBIGUOUS_NUMBER.fullmatch(digits):
             if "," in digits and re.match(r"[$£¥]", str(value)):
                 usually = "point"
-            mark = self._options.decimal or self._habit(column, {"point", "comma"}) or usually
+            mark = self._options.decimal or self._convention(column, {"point", "comma"}) or usually
         if not mark:
             raise Ambiguous(f"{_shown(value)} in {column!r} reads two ways; pass --decimal point or --decimal comma")
         number = float(re.sub(r"[^\d.]", "", digits if mark == "point" else digits.replace(".", "").replace(",", ".")))
         return self.number(-number if negative else number, column)
 
     def moment(self, value: Any, column: str, *, usually: DateOrder | None = None) -> datetime | None:
-        """Also Unix time and spreadsheet serial days. A time with no zone is taken as UTC."""
+        """Parses dates, Unix time and spreadsheet serial days. A time with no zone is taken as UTC."""
         text = unicodedata.normalize("NFKC", str(value)).strip()
         if is_missing(value) or text.startswith("0000-00-00") or text == "0":
             return None
         order: str | None = None
         if short := _SHORT_DATE.match(text):
-            order = _date_order(text) or self._options.dates or self._habit(column, {"day-first", "month-first"})
+            order = _date_order(text) or self._options.dates or self._convention(column, {"day-first", "month-first"})
             if short[2] == "." or re.search(r"(?i)\d ?[ap]m\b", text):
                 usually = "day-first" if short[2] == "." else "month-first"
             if not (order := order or usually) and int(short[1]) != int(short[3]):
@@ -90,18 +90,18 @@ class Notation:
                     f"{_shown(value)} in {column!r} reads two ways; pass --dates day-first or --dates month-first"
                 )
         try:
-            moment = _parse_moment(text, day_first=order == "day-first")
+            moment = _parse_datetime(text, day_first=order == "day-first")
             return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
         except (ValueError, ArithmeticError, OSError):
             raise ValueError(f"{_shown(value)} is not a date") from None
 
-    def _habit(self, column: str, choices: set[str]) -> str | None:
+    def _convention(self, column: str, choices: set[str]) -> str | None:
         seen = self._survey.get(column, set()) & choices or set().union(*self._survey.values()) & choices
         return seen.pop() if len(seen) == 1 else None
 
     @cached_property
     def _survey(self) -> dict[str, set[str]]:
-        habits: defaultdict[str, set[str]] = defaultdict(set)
+        conventions: defaultdict[str, set[str]] = defaultdict(set)
 
         def look(column: str, value: Any) -> None:
             if isinstance(value, dict | list):
@@ -109,14 +109,14 @@ class Notation:
                     look(name, inner)
             elif type(value) is str and len(value) < 40 and not value.isalnum():
                 if order := _date_order(value):
-                    habits[column].add(order)
+                    conventions[column].add(order)
                 elif len(marks := _split_number(value)[2]) == 1:
-                    habits[column].add(marks[0])
+                    conventions[column].add(marks[0])
 
         for row in self._rows():
             if not row.problem:
                 look("", row.values)
-        return habits
+        return conventions
 
 
 def _shown(value: Any) -> str:
@@ -139,7 +139,7 @@ def _date_order(text: str) -> DateOrder | None:
     return "day-first" if int(found[1]) > 12 else "month-first" if int(found[3]) > 12 else None
 
 
-def _parse_moment(text: str, *, day_first: bool) -> datetime:
+def _parse_datetime(text: str, *, day_first: bool) -> datetime:
     if re.fullmatch(r"\d{4}", text):
         return datetime(int(text), 1, 1)
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):

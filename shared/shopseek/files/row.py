@@ -1,4 +1,4 @@
-"""What every reader yields, takes and raises."""
+"""The row type, options and errors shared by all file parsers."""
 
 import re
 import unicodedata
@@ -20,7 +20,7 @@ class UnreadableFile(InvalidInput):
 
 
 class Ambiguous(UnreadableFile):
-    """Something reads two ways and nothing in the file says which. The message names the option that does."""
+    """A value or encoding is ambiguous, and the file does not settle it. The message names the option to pass."""
 
     code = "ambiguous_file"
 
@@ -34,7 +34,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Answers for what a file may leave open."""
+    """Explicit choices for what may be ambiguous in a file."""
 
     encoding: str | None = None
     decimal: DecimalMark | None = None

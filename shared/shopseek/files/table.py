@@ -1,7 +1,7 @@
 """From a grid of cells to named rows, for delimited text and workbooks alike.
 
 The header is the early row with the most names the caller knows, so a title or a band of group names above it is
-passed over. If none is known, it is the first row as wide as the table.
+skipped. If none is known, it is the first row as wide as the table.
 """
 
 import re
@@ -23,7 +23,7 @@ class Cells(NamedTuple):
 
 
 def find_header(top: Sequence[Cells], known: Known) -> tuple[int, int]:
-    """The header's place among the first rows, and how many known names it has."""
+    """The header's index among the first rows, and how many known names it has."""
     scores = [len({text for text in cells.texts if 0 < len(text) < 100 and known(text)}) for cells in top]
     if any(scores):
         return scores.index(max(scores)), max(scores)
@@ -40,17 +40,17 @@ def table_rows(grid: Iterable[Cells], known: Known, note: Callable[[str], None])
     place, _ = find_header(top, known)
     header = top[place].texts
     names = _distinct(header)
-    held: Cells | None = None  # one row behind, as only the last row can be a total
+    previous: Cells | None = None  # one row behind, as only the last row can be a total
     for cells in chain(top[place + 1 :], filled):
         if cells.texts == header:  # two exports pasted together
             continue
-        if held:
-            yield _named(held, names)
-        held = cells
-    if held and _is_total(held.texts):
-        note(f"line {held.line} is a totals row and was skipped")
-    elif held:
-        yield _named(held, names)
+        if previous:
+            yield _named(previous, names)
+        previous = cells
+    if previous and _is_total(previous.texts):
+        note(f"line {previous.line} is a totals row and was skipped")
+    elif previous:
+        yield _named(previous, names)
 
 
 def _distinct(header: list[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """RSS, Atom and plain XML lists: each outermost `<item>` or `<entry>` is a row, and its children are the columns.
 
-Prefixes are dropped (`g:price` is `price`), and a prefixed element hides a plain one of the same name. A file that
-declares entities is refused, so none is ever expanded or fetched.
+Namespace prefixes are dropped (`g:price` is `price`), and a prefixed element hides a plain one of the same name. A
+file that declares entities is refused, so none is ever expanded or fetched.
 """
 
 from collections.abc import Collection, Iterator

@@ -1,4 +1,4 @@
-"""Cells that hold more than they seem to: HTML, lists and category paths."""
+"""Parses cells with inner structure: HTML, lists and category paths."""
 
 import html
 import json
@@ -9,29 +9,29 @@ from typing import Any
 from ..model.product import category_path
 
 _BLOCKS = {"blockquote", "br", "dd", "div", "dt", "h1", "h2", "h3", "h4", "h5", "h6", "hr", "li", "ol", "p", "tr", "ul"}
-_UNSEEN = {"head", "iframe", "noscript", "script", "style", "svg", "template"}
+_HIDDEN = {"head", "iframe", "noscript", "script", "style", "svg", "template"}
 _TAG = re.compile(r"</[a-z][\w:]*\s*>|<(?:br|hr|p|li|ul|div)\s*/?>|<[a-z]+\s+[\w-]+=|<!--", re.IGNORECASE)
 _ENTITY = re.compile(r"&(?:[a-zA-Z][a-zA-Z\d]{1,30}|#\d{1,7}|#[xX][\da-fA-F]{1,6});")
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\ufeff]")
 _VALUE_KEYS = ("name", "title", "src", "url", "href", "value", "amount", "feature", "label", "rate", "average", "en")
 
 
-class _Words(HTMLParser):
+class _TextExtractor(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.parts: list[str] = []
-        self._unseen = 0
+        self._hidden_depth = 0
 
     def handle_starttag(self, tag: str, attrs: object) -> None:
-        self._unseen += tag in _UNSEEN
+        self._hidden_depth += tag in _HIDDEN
         self.parts.append("\n" if tag in _BLOCKS else " " if tag in ("td", "th") else "")
 
     def handle_endtag(self, tag: str) -> None:
-        self._unseen = max(0, self._unseen - (tag in _UNSEEN))
+        self._hidden_depth = max(0, self._hidden_depth - (tag in _HIDDEN))
         self.parts.append("\n" if tag in _BLOCKS else "")
 
     def handle_data(self, data: str) -> None:
-        if not self._unseen:
+        if not self._hidden_depth:
             self.parts.append(data)
 
     def parse_marked_section(self, i: int, report: Any = 1) -> int:
@@ -43,10 +43,10 @@ def plain(text: str) -> str:
     if "&lt;/" in text and "<" not in text:  # HTML that was escaped once more on its way into a feed
         text = html.unescape(text)
     if "<" in text and _TAG.search(text):
-        words = _Words()
-        words.feed(text)
-        words.close()
-        text = "".join(words.parts)
+        extractor = _TextExtractor()
+        extractor.feed(text)
+        extractor.close()
+        text = "".join(extractor.parts)
     elif "&" in text:
         text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
     text = _CONTROL.sub("", text)
@@ -54,7 +54,7 @@ def plain(text: str) -> str:
 
 
 def scalar(value: Any) -> Any:
-    """The value itself, out of wrappings such as `{"name": "Acme"}` or a list."""
+    """Unwraps a value from containers such as `{"name": "Acme"}` or a list."""
     while isinstance(value, dict | list):
         if isinstance(value, list):
             value = value[0] if value else None
@@ -73,7 +73,7 @@ def as_text(value: Any) -> str:
 
 
 def as_code(value: Any) -> str:
-    """Without the apostrophe that guards a code from a spreadsheet, or the `.0` that a data frame adds to it."""
+    """Strips the leading apostrophe that marks spreadsheet text, and the `.0` that a data frame adds."""
     code = as_text(value).removeprefix("'")
     return code[:-2] if code.endswith(".0") and code[:-2].isdigit() else code
 

@@ -1,8 +1,8 @@
-"""What a column means, from its name.
+"""Maps a column's name to a product field.
 
 Names are compared by `column_key`. In order: the user's mapping, the platform's own names, common names, then two
-nets: a name that hints at what the shop pays, holds or sells is left out, and so is bookkeeping. The rest become
-attributes, which are public. So `Cost per item` is `cost`, `Landed cost 2023` is left out, `Fabric` is an attribute.
+deny lists: names that suggest private data (costs, stock, sales) and bookkeeping columns are ignored. The rest become
+attributes, which are public. So `Cost per item` is `cost`, `Landed cost 2023` is ignored, `Fabric` is an attribute.
 """
 
 import re

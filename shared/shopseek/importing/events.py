@@ -1,4 +1,4 @@
-"""Past events from a file. It is read to the end before anything is stored, so a file cut short changes nothing."""
+"""Imports past events. The whole file is read before anything is stored, so a truncated file changes nothing."""
 
 import tempfile
 import time

@@ -1,4 +1,4 @@
-"""From cells sorted by meaning to the typed fields of a product.
+"""From cells grouped by field to the typed fields of a product.
 
 `{"price": "€ 65,00", "sale_price": "55"}` becomes a price of 55, an original price of 65 and the currency EUR.
 A value that cannot be read raises `ValueError` naming its column, which makes its row a bad row.
@@ -27,8 +27,8 @@ _WORDS = {  # a product that can be ordered counts as in stock
         re.compile("draft|archived|inactive|disabled|hidden|private|pending|unlisted|unpublished|trash|deleted"),
     ),
 }
-# Names that shops also use for other things, so that a value of another kind is no fault: `Quantity` may be `500 g`.
-_LOOSE = {"availability", "conversion", "popularity", "quantity", "reviews", "sales", "sold", "status"}
+# Column names with other uses too, so a value of the wrong type is not an error: `Quantity` may be `500 g`.
+_AMBIGUOUS_COLUMNS = {"availability", "conversion", "popularity", "quantity", "reviews", "sales", "sold", "status"}
 _PAIR_NAMES = ("name", "attribute_name", "key", "label")
 _PAIR_VALUES = ("value", "attribute_value", "values", "options", "option")
 
@@ -72,7 +72,7 @@ class Cells:
             try:
                 number = self.notation.number(scalar(value), column, usually=self.decimal or usually)
             except ValueError as error:
-                if column_key(column) in _LOOSE:
+                if column_key(column) in _AMBIGUOUS_COLUMNS:
                     continue
                 raise ValueError(f"{column}: {error}") from None
             if number is not None:
@@ -92,10 +92,10 @@ def product_fields(cells: Cells) -> dict[str, Any]:
     attributes = _attributes(cells)
     fields: dict[str, Any] = {
         **{name: cells.code(name) for name in ("id", "sku", "gtin", "vendor_id") if name in cells.by_field},
-        **_words(cells),
+        **_text_fields(cells),
         **_prices(cells),
-        **_state(cells, attributes),
-        **_figures(cells),
+        **_stock_and_status(cells, attributes),
+        **_numeric_fields(cells),
         "images": list(dict.fromkeys(url for value in cells.all("images") for url in _urls(value))),
         "url": cells.text("url"),
         "created_at": cells.moment("created_at"),
@@ -105,11 +105,11 @@ def product_fields(cells: Cells) -> dict[str, Any]:
 
 
 def _urls(value: Any) -> list[str]:
-    # Image services put commas inside addresses (w_300,h_300), so one splits only before or after a whole entry.
+    # Image CDNs put commas inside URLs (w_300,h_300), so split on a comma only at the start or end of a URL.
     return as_list(value, r"[|\n]|[,;]\s+|[,;\s](?=https?://|/)|(?:(?<=\.(?:jpg|png|gif))|(?<=\.(?:jpeg|webp)))[,;]")
 
 
-def _words(cells: Cells) -> dict[str, Any]:
+def _text_fields(cells: Cells) -> dict[str, Any]:
     summary = plain(cells.text("summary"))
     description = plain(cells.text("description")) or summary
     features = [plain(text) for value in cells.all("features") for text in as_list(value, r"[|\n;•]")]
@@ -130,7 +130,7 @@ def _words(cells: Cells) -> dict[str, Any]:
 
 
 def _categories(value: Any) -> list[str]:
-    paths = list(value) if isinstance(value, tuple) else category_paths(value)  # a platform has split a tuple already
+    paths = list(value) if isinstance(value, tuple) else category_paths(value)  # a tuple is already split into paths
     return [path for path in paths if not (is_missing(path) or path.isdigit() or path.lower() == "uncategorized")]
 
 
@@ -162,7 +162,7 @@ def _sale_is_on(cells: Cells) -> bool:
     return (not start or start <= now) and (not end or now <= end)
 
 
-def _state(cells: Cells, attributes: dict[str, Any]) -> dict[str, Any]:
+def _stock_and_status(cells: Cells, attributes: dict[str, Any]) -> dict[str, Any]:
     """Stock and status. Shops put counts under `In stock` and words under `Stock`, so the value decides."""
     counts, words = [], []
     for column, value in cells.by_field.get("in_stock", []) + cells.by_field.get("stock_quantity", []):
@@ -173,15 +173,15 @@ def _state(cells: Cells, attributes: dict[str, Any]) -> dict[str, Any]:
             words.append((column, value))
     cells.by_field["stock_quantity"] = counts
     quantity = cells.count("stock_quantity")
-    stocked = list(_answers("in_stock", words, attributes))
+    stocked = list(_booleans("in_stock", words, attributes))
     return {
         "stock_quantity": quantity,
         "in_stock": stocked[0] if stocked else None if quantity is None else quantity > 0,
-        "active": all(list(_answers("active", cells.by_field.get("active", []), attributes))) and None,
+        "active": all(list(_booleans("active", cells.by_field.get("active", []), attributes))) and None,
     }
 
 
-def _answers(field: str, cells: list[tuple[str, Any]], attributes: dict[str, Any]) -> Iterator[bool]:
+def _booleans(field: str, cells: list[tuple[str, Any]], attributes: dict[str, Any]) -> Iterator[bool]:
     yes, no = _WORDS[field]
     for column, value in cells:
         text = as_text(value)
@@ -190,13 +190,13 @@ def _answers(field: str, cells: list[tuple[str, Any]], attributes: dict[str, Any
             yield answer
         elif yes.fullmatch(word) or no.fullmatch(word):
             yield bool(yes.fullmatch(word))
-        elif column_key(column) in _LOOSE:
+        elif column_key(column) in _AMBIGUOUS_COLUMNS:
             attributes[attribute_name(column)] = text
         elif not is_missing(text) and not (field == "active" and re.match(r"\d{4}-\d\d", text)):  # Atom's <published>
             raise ValueError(f"{column}: {text[:40]!r} is neither yes nor no")
 
 
-def _figures(cells: Cells) -> dict[str, Any]:
+def _numeric_fields(cells: Cells) -> dict[str, Any]:
     found = cells.by_field
     if "review_count" in found:  # `reviews` may be the reviews themselves
         found["review_count"] = [(name, len(v) if isinstance(v, list) else v) for name, v in found["review_count"]]

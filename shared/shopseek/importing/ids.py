@@ -1,7 +1,7 @@
 """Ids for records that have none, which stay the same when the file is reordered or prices and stock change.
 
-A record goes by its barcode or else by a digest of its brand and name. Namesakes add a digest of what else describes
-them, and records alike even in that are numbered, so none is lost.
+The id is the barcode, or else a hash of brand and name. Records that collide add a hash of their descriptive fields,
+and those that still collide are numbered, so none is lost.
 """
 
 import hashlib
@@ -19,10 +19,10 @@ def base_id(record: Record) -> str:
     return str(fields.get("gtin") or _digest([fields.get(name, "").casefold() for name in ("brand", "name")]))
 
 
-def with_ids(base: str, namesakes: list[Record]) -> Iterator[Record]:
+def with_ids(base: str, colliding: list[Record]) -> Iterator[Record]:
     seen: Counter[str] = Counter()
-    for record in namesakes:
-        own = base if len(namesakes) == 1 else f"{base}-{_digest([record.fields.get(n) for n in _DESCRIBING])[:6]}"
+    for record in colliding:
+        own = base if len(colliding) == 1 else f"{base}-{_digest([record.fields.get(n) for n in _DESCRIBING])[:6]}"
         seen[own] += 1
         record.fields["id"] = own if seen[own] == 1 else f"{own}-{seen[own]}"
         yield record

@@ -1,4 +1,4 @@
-"""Reads the rows of one file as records, working out what each set of column names means once."""
+"""Reads the rows of one file as records, mapping each set of column names to fields only once."""
 
 import re
 from collections.abc import Mapping
@@ -30,11 +30,11 @@ def as_product(row: Row) -> Product | None:
         product = Product.model_validate_json(row.json, strict=True)
     except ValidationError:
         return None
-    return product if product.to_json() == row.json.encode() else _tidied(product)
+    return product if product.to_json() == row.json.encode() else _cleaned(product)
 
 
-def _tidied(product: Product) -> Product | None:
-    """Someone else wrote it, so it may need what any file needs. None sends it the long way."""
+def _cleaned(product: Product) -> Product | None:
+    """Cleans up JSON that `export` did not write. None means that it needs the full column mapping."""
     names = [*product.attributes, *(name for variant in product.variants for name in variant.attributes)]
     no_stock = product.in_stock is None and (product.variants or product.stock_quantity is not None)
     if no_stock or (product.variants and product.price is None) or any(map(is_private, names)):
@@ -69,7 +69,7 @@ class Layout:
             return {found.strip() for found in _JSON_ID.findall(row.json or "")}
         cells = self._cells(row.values, self.platform or GENERIC)
         found = {as_code(value) for field in _IDENTIFYING for value in cells.all(field)}
-        if found and row.problem:  # its cells may have slipped sideways
+        if found and row.problem:  # its cells may have shifted into other columns
             found |= {as_code(value) for value in row.values.values()}
         return found
 
@@ -103,7 +103,7 @@ class Layout:
         for column in ranked:
             field = meanings[column].field
             if field in taken and meanings[column].rank >= 0:
-                field = _runner_up(column, field)
+                field = _fallback_field(column, field)
             taken.add(field)
             if len(self.columns) < 1000:
                 self.columns.setdefault(column, field)
@@ -112,8 +112,8 @@ class Layout:
         return plan, taken
 
 
-def _runner_up(column: str, field: str) -> str:
-    """Beside a better column for its field, a loosely named one means something else."""
+def _fallback_field(column: str, field: str) -> str:
+    """The field for an ambiguous column (`vendor`, `type`) when a better column already fills its usual one."""
     key = column_key(column)
     if key == "vendor":
         return "vendor_id"

@@ -1,6 +1,6 @@
 """Catalog files into the catalog: read all of them first, then load.
 
-row (shopseek.files) -> cells by meaning (columns, layout) -> record (fields, platforms)
+row (shopseek.files) -> cells by field (columns, layout) -> record (fields, platforms)
     -> product (variants, ids) -> scratch file (staging) -> catalog
 """
 
@@ -31,14 +31,14 @@ def import_files(
 ) -> ImportReport:
     """Raises `UnreadableFile`, having changed nothing, if any file cannot be read or has no good row.
 
-    `picture_folders` has, for each file, the folder that its pictures' paths start from. Without it none is read.
+    `picture_folders` has, for each file, the base folder of its image paths. Without it no local image is read.
     """
-    tell: Progress = progress or (lambda *_: None)
+    report_progress: Progress = progress or (lambda *_: None)
     size, done = sum(path.stat().st_size for path in paths if path.is_file()), 0
 
     def advance(count: int) -> None:
         nonlocal done
-        tell("reading", done := done + count, size)
+        report_progress("reading", done := done + count, size)
 
     with read_products(paths, mapping=mapping, options=options, progress=advance) as reading:
         report = reading.report
@@ -47,7 +47,7 @@ def import_files(
             for count, product in enumerate(reading.products(), 1):
                 yield product
                 if count % 500 == 0 or count == report.products:
-                    tell("loading", count, report.products)
+                    report_progress("loading", count, report.products)
 
         def folder_of(id: str) -> Path | None:
             return picture_folders[reading.source_of(id)] if picture_folders else None

@@ -1,4 +1,4 @@
-"""Files to products: each row becomes a record, groups of records fold, and every product is validated and staged."""
+"""Files to products: each row becomes a record, variants are merged, and every product is validated and staged."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -24,15 +24,15 @@ class Reading:
     def __init__(self, stage: Stage) -> None:
         self._stage = stage
         self.report = ImportReport()
-        self.spared: set[str] = set()  # ids that bad rows may stand for
-        self.unidentified: str | None = None  # where the first bad row is that could stand for any product
+        self.spared: set[str] = set()  # ids that bad rows may refer to, which `replace` must not delete
+        self.unidentified: str | None = None  # file and line of the first bad row with no id
         self._accepted = 0
 
     def products(self) -> Iterator[Product]:
         return self._stage.products()
 
     def source_of(self, id: str) -> int:
-        """The position among the files of the one that this product came from."""
+        """The index of the file that this product came from."""
         return self._stage.source_of(id)
 
     def read(self, file: DataFile, mapping: Mapping[str, str]) -> None:
@@ -53,12 +53,12 @@ class Reading:
                     self._reject(name, folded.record.line, folded.cause, {group, group.removeprefix("id:")})
                 else:
                     self._finish(name, folded)
-        for base, namesakes in self._stage.take_without_ids():
-            for record in with_ids(base, namesakes):
+        for base, colliding in self._stage.take_without_ids():
+            for record in with_ids(base, colliding):
                 self._finish(name, record)
         self.report.bad_rows[listed:] = sorted(self.report.bad_rows[listed:], key=lambda bad: bad.line)
         if self._accepted == accepted:
-            raise UnreadableFile(self._why_nothing(layout, listed), name)
+            raise UnreadableFile(self._empty_import_message(layout, listed), name)
         summary = FileReport(name=name, platform=platform.name, rows=rows, columns=layout.columns, notes=file.notes)
         self.report.files.append(summary)
 
@@ -99,7 +99,7 @@ class Reading:
         if not ids:
             self.unidentified = self.unidentified or f"{file} line {line}"
 
-    def _why_nothing(self, layout: Layout, listed: int) -> str:
+    def _empty_import_message(self, layout: Layout, listed: int) -> str:
         if layout.columns and "name" not in layout.columns.values():
             columns = ", ".join(repr(column[:40]) for column in list(layout.columns)[:20])
             return f"no column holds the product name; pass --map COLUMN=name for one of {columns}"

@@ -1,4 +1,4 @@
-"""One row in product terms, before variants are folded."""
+"""One row mapped to product fields, before variants are merged into products."""
 
 from typing import Any
 
@@ -13,11 +13,11 @@ class Record(msgspec.Struct, array_like=True):
     is_variant: bool = False
     claims: dict[str, dict[str, Any]] = {}  # other groups that belong to this one, and their options
     store_view: str | None = None  # set on a row that only translates another
-    unlisted: bool = False  # may be sold as a variant, but is not to be found on its own
+    unlisted: bool = False  # may be sold as a variant, but is not searchable on its own
 
 
 class Skipped(msgspec.Struct):
-    """A record that folding could not use."""
+    """A record that could not be merged into a product."""
 
     record: Record
     cause: str

@@ -1,6 +1,6 @@
 """A scratch SQLite file that holds an import until every file has been read to its end.
 
-It is what lets an unreadable file change nothing, and lets rows that are far apart fold in bounded memory.
+So an unreadable file changes nothing, and variant rows that are far apart can be merged in bounded memory.
 """
 
 import sqlite3

@@ -1,8 +1,8 @@
 """The rows of one group become a product with variants, or several products.
 
-Platforms say which row is the parent. A feed only gives a group id, and shops misuse it for whole ranges, so there
-rows fold only if their names agree once their own options are taken out: `Trail Tee - Red, S` and `Trail Tee - Blue, M`
-are both `trail tee`, while `Trail Tee` and `Trail Sock` stay apart.
+Platforms say which row is the parent. A feed only gives a group id, which shops misuse for whole product ranges, so its
+rows are merged ("folded") only if their names agree once option values are removed: `Trail Tee - Red, S` and
+`Trail Tee - Blue, M` are both `trail tee`, while `Trail Tee` and `Trail Sock` stay apart.
 """
 
 import re
@@ -15,18 +15,18 @@ from .record import Record, Skipped
 Fold = Callable[[str, list[Record]], Iterator[Record | Skipped]]
 
 _SIZES = {"xxs", "xs", "s", "m", "l", "xl", "xxl", "xxxl", "small", "medium", "large", "x", "extra", "size"}
-OF_ONE_VARIANT = ("sku", "gtin", "price", "original_price", "in_stock", "stock_quantity", "cost", "margin")
+VARIANT_FIELDS = ("sku", "gtin", "price", "original_price", "in_stock", "stock_quantity", "cost", "margin")
 _SEGMENT = re.compile(r"\s+[-–—|/]\s+|,\s+|\s*\(")
 
 
 def with_variants(parent: Record, variants: Sequence[Record]) -> Record:
-    """The lowest price, with that variant's original price and cost; in stock if any variant is."""
+    """The product takes its cheapest variant's price, original price and cost, and is in stock if any variant is."""
     fields, attributes = dict(parent.fields), parent.fields.get("attributes", {})
     if not variants:
         return parent
-    if not (on_sale := [variant for variant in variants if variant.fields.get("active", True)]):
+    if not (active := [variant for variant in variants if variant.fields.get("active", True)]):
         fields["active"] = False
-    variants = on_sale or variants
+    variants = active or variants
     chosen = dict.fromkeys(name for variant in variants for name in variant.options)
     inherited = {name: attributes[name] for name in chosen if name in attributes}  # "any size" on some variants
     fields["attributes"] = {name: value for name, value in attributes.items() if name not in chosen}
@@ -78,12 +78,12 @@ def fold_generic(group: str, records: list[Record]) -> Iterator[Record | Skipped
         and all(parent.options for parent in parents)
         and len({repr(p.options) for p in records}) == len(records)
     ):
-        parents, members = [], records  # no row stands for the whole: one id, or the group's, on each size or colour
+        parents, members = [], records  # no parent row: every row is a size or colour, whichever id it carries
     if parents:
         whole = parents[-1]
-        belongs = [_is_kind_of(member, whole) for member in members]
+        belongs = [_is_variant_of(member, whole) for member in members]
         yield from parents[:-1]  # duplicates, to be reported as such
-        yield with_variants(whole, _told_apart([m for m, yes in zip(members, belongs, strict=True) if yes]))
+        yield with_variants(whole, _with_options([m for m, yes in zip(members, belongs, strict=True) if yes]))
         members = [member for member, yes in zip(members, belongs, strict=True) if not yes]
     clusters = _clusters(members)
     for cluster in clusters:
@@ -97,26 +97,28 @@ def fold_generic(group: str, records: list[Record]) -> Iterator[Record | Skipped
         if len(set(ids)) < len(ids):  # the product's id, repeated on each row
             for record in cluster:
                 record.fields.pop("id", None)
-        yield with_variants(Record(cluster[0].line, fields), _told_apart(cluster))
+        yield with_variants(Record(cluster[0].line, fields), _with_options(cluster))
 
 
 def shared_fields(fields: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in fields.items() if name not in OF_ONE_VARIANT}
+    return {name: value for name, value in fields.items() if name not in VARIANT_FIELDS}
 
 
 def images_of(records: Sequence[Record]) -> list[str]:
     return list(dict.fromkeys(image for record in records for image in record.fields.get("images", ())))
 
 
-def _told_apart(records: list[Record]) -> list[Record]:
+def _with_options(records: list[Record]) -> list[Record]:
     """Any attribute on which siblings differ is an option, whatever its name."""
-    held = [record.fields.get("attributes", {}) for record in records]
-    differing = {name for own in held for name in own if own[name] != held[0].get(name)}
-    differing |= {name for own in held[:1] for name in own if any(name not in other for other in held)}
-    for record, own in zip(records, held, strict=True):
+    attribute_sets = [record.fields.get("attributes", {}) for record in records]
+    differing = {name for own in attribute_sets for name in own if own[name] != attribute_sets[0].get(name)}
+    differing |= {
+        name for own in attribute_sets[:1] for name in own if any(name not in other for other in attribute_sets)
+    }
+    for record, own in zip(records, attribute_sets, strict=True):
         record.options = {name: value for name, value in own.items() if name in differing or name in record.options}
         for name in differing & own.keys():
-            del own[name]  # or the product would lend it to the variants that have none
+            del own[name]  # or variants that lack it would inherit it from the product
     return records
 
 
@@ -129,47 +131,49 @@ def _option_words(record: Record) -> set[str]:
     return words | _SIZES if words else words
 
 
-def _stem(record: Record) -> frozenset[str]:
+def _base_name(record: Record) -> frozenset[str]:
     own = _option_words(record)
     first, *rest = _SEGMENT.split(record.fields.get("name", ""))
     kept = [segment for segment in rest if len(own.intersection(_words(segment))) * 2 < len(_words(segment))]
     return frozenset(_words(" ".join([first, *kept]))) - own
 
 
-def _is_kind_of(member: Record, parent: Record) -> bool:
-    stem, whole = _stem(member), _stem(parent)
-    return not stem or stem == whole or (bool(member.options) and stem > whole) or _are_twins(member, parent)
+def _is_variant_of(member: Record, parent: Record) -> bool:
+    base, whole = _base_name(member), _base_name(parent)
+    return not base or base == whole or (bool(member.options) and base > whole) or _are_siblings(member, parent)
 
 
-def _are_twins(one: Record, other: Record) -> bool:
-    """For titles that spell an option their own way (`Navy` where the colour is `Blue`), a second sign is needed."""
-    a, b = _stem(one), _stem(other)
-    return one.options != other.options and len(a & b) * 2 >= len(a | b) and bool(_signs(one) & _signs(other))
+def _are_siblings(one: Record, other: Record) -> bool:
+    """Similar names match if description or URL do too: a title may say `Navy` where the colour is `Blue`."""
+    a, b = _base_name(one), _base_name(other)
+    return one.options != other.options and len(a & b) * 2 >= len(a | b) and bool(_match_keys(one) & _match_keys(other))
 
 
-def _signs(record: Record) -> set[str]:
+def _match_keys(record: Record) -> set[str]:
     return {record.fields.get("description", ""), re.split("[?#]", record.fields.get("url", ""))[0]} - {""}
 
 
 def _clusters(records: list[Record]) -> list[list[Record]]:
     clusters: list[list[Record]] = []
-    by_sign: dict[object, list[Record]] = {}
+    by_key: dict[object, list[Record]] = {}
     for record in records:
-        name = (_stem(record), record.fields.get("brand", "").casefold())
-        twins = (by_sign[s] for s in sorted(_signs(record)) if s in by_sign and _are_twins(record, by_sign[s][0]))
+        name = (_base_name(record), record.fields.get("brand", "").casefold())
+        siblings = (
+            by_key[s] for s in sorted(_match_keys(record)) if s in by_key and _are_siblings(record, by_key[s][0])
+        )
         nameless = clusters[-1] if clusters and "name" not in record.fields else None
-        if (cluster := by_sign.get(name) or nameless or next(twins, None)) is None:
+        if (cluster := by_key.get(name) or nameless or next(siblings, None)) is None:
             clusters.append(cluster := [])
         cluster.append(record)
-        for sign in (name, *_signs(record)):
-            by_sign.setdefault(sign, cluster)
-    # Rows that no attribute tells apart are namesakes: as variants, a shopper could not choose between them.
+        for match_key in (name, *_match_keys(record)):
+            by_key.setdefault(match_key, cluster)
+    # Rows with identical attributes stay separate products: as variants, a shopper could not choose between them.
     return [part for rows in clusters for part in ([rows] if _offers_choice(rows) else ([row] for row in rows))]
 
 
 def _offers_choice(records: list[Record]) -> bool:
-    held = (record.fields.get("attributes", {}).items() for record in records)
-    return len({repr(sorted(item for item in items if item[0] != "mpn")) for items in held}) > 1
+    attribute_sets = (record.fields.get("attributes", {}).items() for record in records)
+    return len({repr(sorted(item for item in items if item[0] != "mpn")) for items in attribute_sets}) > 1
 
 
 def _shared_name(records: list[Record]) -> str | None:

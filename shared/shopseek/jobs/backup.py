@@ -20,12 +20,12 @@ _MARK = "shopseek-backup"
 
 
 def back_up(settings: Settings, blobs: Blobs, target: Path) -> None:
-    """Safe while the shop is serving. Tables come first, so that every artifact they point to is already a blob."""
+    """Safe while the shop is serving. Tables come first, so that every artifact they point to is in the backup."""
     _require_embedded(settings)
     if not (settings.data / "store").is_dir():
         raise NotFound(f"there is no shop in {settings.data}")
     store = SqliteStore(settings.data / "store")
-    with _beside(target) as scratch:
+    with _scratch_beside(target) as scratch:
         with zipfile.ZipFile(scratch / "backup", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             archive.writestr(_MARK, formats.stamp(b""))
             for table in TABLES:
@@ -39,12 +39,12 @@ def back_up(settings: Settings, blobs: Blobs, target: Path) -> None:
 
 
 def unpack_backup(settings: Settings, source: Path) -> None:
-    """Into an empty data folder, which stays empty if the file is damaged. The caller then reindexes."""
+    """Unpack into an empty data folder, which stays empty if the file is damaged. The caller then reindexes."""
     _require_embedded(settings)
     if settings.data.exists() and any(settings.data.iterdir()):
         raise Conflict(f"{settings.data} is not empty; move it away, or set SHOPSEEK_DATA to another folder")
     settings.data.mkdir(parents=True, exist_ok=True)
-    with _beside(settings.data / "store") as scratch:
+    with _scratch_beside(settings.data / "store") as scratch:
         try:
             with zipfile.ZipFile(source) as archive:
                 formats.unstamp(archive.read(_MARK))
@@ -65,7 +65,7 @@ def _require_embedded(settings: Settings) -> None:
 
 
 @contextmanager
-def _beside(path: Path) -> Iterator[Path]:
+def _scratch_beside(path: Path) -> Iterator[Path]:
     """A scratch folder on the same disk, so that the finished work can be moved into place in one step."""
     try:
         with TemporaryDirectory(dir=path.parent) as scratch:

@@ -1,4 +1,4 @@
-"""A job as callers see it, and as the worker keeps it between two parts."""
+"""A job as the API shows it, and the state that the worker saves between parts (time slices)."""
 
 import hashlib
 import secrets
@@ -21,12 +21,12 @@ class Job(BaseModel):
     kind: Kind
     status: Status = "queued"
     step: Step | None = None
-    done: int = Field(0, description="Products that this step has been through.")
-    total: int | None = Field(None, description="Products that it expects; an estimate while filling.")
+    done: int = Field(0, description="Products processed in this step.")
+    total: int | None = Field(None, description="Products expected in this step; an estimate while filling.")
     created_at: datetime
     updated_at: datetime
-    error: str | None = Field(None, description="Why it failed or, while it runs, why its last try did.")
-    generation: str | None = Field(None, description="The index that it makes live.")
+    error: str | None = Field(None, description="Why the job failed or, while it runs, why its last attempt did.")
+    generation: str | None = Field(None, description="The index generation that the job makes live.")
     file: str | None = None
     report: ImportReport | None = None
 
@@ -47,10 +47,10 @@ class ImportOptions(Model):
 
 
 class Work(BaseModel):
-    """A job, and all that another process needs to go on with it."""
+    """A job and its checkpoint: all that another process needs to resume it."""
 
     job: Job
-    tries: int = 0  # parts begun since the job last moved forward
+    tries: int = 0  # attempts since the job last made progress
     after: tuple[str, str] | None = None  # where the scan of the catalog resumes
     replaced: str | None = None  # the generation that was live when it began
     blob: str | None = None

@@ -1,4 +1,4 @@
-"""Asking for jobs, and seeing that someone works on them: the queue's consumer or, with no queue, a thread here."""
+"""Submits jobs and wakes a worker: the queue's consumer or, with no queue, a thread in this process."""
 
 import logging
 import threading
@@ -17,7 +17,7 @@ from .records import JobRecords
 from .worker import Worker
 
 DROPPED = "imports/"  # a file put here in the bucket is imported; under `imports/replace/` it replaces the catalog
-PART_SECONDS = 300.0  # leaves the step then under way ten of Lambda's fifteen minutes
+PART_SECONDS = 300.0  # leaves ten of Lambda's fifteen minutes to finish the step in progress
 PAUSE_SECONDS = 1.0  # before trying again in this process
 _QUEUE_PAUSE_SECONDS = 60
 _ABANDONED_SECONDS = 20
@@ -37,11 +37,11 @@ class Jobs:
         self._woken, self._working = threading.Event(), threading.Lock()
 
     def reindex(self, *, start: bool = True) -> Job:
-        return self._ask_once("reindex", start)
+        return self._submit_once("reindex", start)
 
     def rollback(self, *, start: bool = True) -> Job:
         self._require_previous_index()
-        return self._ask_once("rollback", start)
+        return self._submit_once("rollback", start)
 
     def import_upload(self, name: str, content: bytes, options: ImportOptions, *, start: bool = True) -> Job:
         if not content:
@@ -49,13 +49,13 @@ class Jobs:
         checked_mapping(uploads.mapping_of(options))
         job = new_job("import", file=uploads.file_name(name))
         self._blobs.put(blob := uploads.UPLOADS + job.id, content)
-        return self._ask(Work(job=job, blob=blob, options=options), start)
+        return self._submit(Work(job=job, blob=blob, options=options), start)
 
     def import_dropped(self, blob: str, at: datetime, version: str) -> Job:
-        """Being told twice of one version of a file makes one job."""
+        """Idempotent: repeated notifications for one version of a file make one job."""
         job = new_job("import", at=at, cause=f"{blob}\n{version}", file=uploads.file_name(blob))
         options = ImportOptions(replace=blob.startswith(f"{DROPPED}replace/"))
-        return self._ask(Work(job=job, blob=blob, options=options), start=True)
+        return self._submit(Work(job=job, blob=blob, options=options), start=True)
 
     def get(self, id: str) -> Job:
         job = self._get(id)
@@ -68,7 +68,7 @@ class Jobs:
         return jobs
 
     def finish(self, id: str, watch: Callable[[Job], object] = lambda _: None, *, seconds: float | None = None) -> Job:
-        """Work here and now until this job has ended. `watch` is called between parts of `seconds` each."""
+        """Run jobs in this thread until this one ends. `watch` is called between parts of `seconds` each."""
         while not (job := self._get(id)).finished:
             watch(job)
             if self._worker.work(PART_SECONDS if seconds is None else seconds) == "later":
@@ -76,7 +76,7 @@ class Jobs:
         return job
 
     def work(self) -> None:
-        """What a message from the queue asks for: one part, and another message if there is more to do."""
+        """Handle a queue message: run one part, and send another message if work remains."""
         if (more := self._worker.work(PART_SECONDS)) != "nothing" and self._queue:
             self._queue.send(0 if more == "now" else _QUEUE_PAUSE_SECONDS)
 
@@ -85,19 +85,19 @@ class Jobs:
             raise NotFound("no job has this id; one is kept for 30 days", "id")
         return job
 
-    def _ask_once(self, kind: Kind, start: bool) -> Job:
-        """Asking again for what was last asked for, while that is unfinished, gives the same job."""
+    def _submit_once(self, kind: Kind, start: bool) -> Job:
+        """Repeating the latest reindex or rollback while it is unfinished returns the same job."""
         waiting = [work for work in self._records.unfinished() if work.job.kind != "import" and not work.job.finished]
-        return self._ask(waiting[-1] if waiting and waiting[-1].job.kind == kind else Work(job=new_job(kind)), start)
+        return self._submit(waiting[-1] if waiting and waiting[-1].job.kind == kind else Work(job=new_job(kind)), start)
 
-    def _ask(self, work: Work, start: bool) -> Job:
+    def _submit(self, work: Work, start: bool) -> Job:
         job = self._records.add(work)
         if start:
             self._wake()
         return job
 
     def _resume_abandoned(self, jobs: list[Job]) -> None:
-        """A queue hands a dead worker's message to another. Without one, asking after a job is what revives it."""
+        """A queue redelivers a dead worker's message. With no queue, polling a job's status is what resumes it."""
         now = datetime.now(UTC)
         stalled = any(not j.finished and (now - j.updated_at).total_seconds() > _ABANDONED_SECONDS for j in jobs)
         if stalled and not self._queue and Lease(self._worker.control).is_free():
@@ -117,8 +117,8 @@ class Jobs:
             while (more := self._worker.work(PART_SECONDS)) != "nothing":
                 time.sleep(PAUSE_SECONDS if more == "later" else 0)
         except Unavailable as error:
-            log.error("jobs are on hold until one is asked after: %s", error)
+            log.error("jobs are on hold until one is polled: %s", error)
         finally:
             self._working.release()
-        if self._woken.is_set():  # a job came after the last look, while this thread still seemed to be working
+        if self._woken.is_set():  # a job arrived after the last check, while this thread still held the lock
             self._wake()

@@ -1,7 +1,7 @@
-"""The right to work on jobs, which one process has at a time.
+"""A lease that lets only one process at a time work on jobs.
 
 The holder renews it from a thread every few seconds. One that dies stops renewing, and the lease is free again
-`SECONDS` later. One that was only paused finds out at its next `renew`, which comes before each step that matters.
+`SECONDS` later. One that was only paused finds out at its next `renew`, which comes before each critical step.
 """
 
 import logging
@@ -31,30 +31,30 @@ class Lease:
         self._renewing = threading.Lock()
 
     def is_free(self) -> bool:
-        return _terms(self._table.get(*_KEY))[1] <= time.time()
+        return _holder_and_expiry(self._table.get(*_KEY))[1] <= time.time()
 
     @contextmanager
     def held(self) -> Iterator[bool]:
-        """Yields whether it was free to take."""
+        """Yields whether the lease was acquired."""
         if not self._extend(SECONDS, taking=True):
             yield False
             return
         stop = threading.Event()
-        heart = threading.Thread(target=self._beat, args=[stop], name="lease", daemon=True)
-        heart.start()
+        heartbeat = threading.Thread(target=self._heartbeat, args=[stop], name="lease", daemon=True)
+        heartbeat.start()
         try:
             yield True
         finally:
             stop.set()
-            heart.join()
-            with suppress(Unavailable):  # it runs out by itself
+            heartbeat.join()
+            with suppress(Unavailable):  # it expires anyway
                 self._extend(0)
 
     def renew(self) -> None:
         if not self._extend(SECONDS):
             raise LeaseLost
 
-    def _beat(self, stop: threading.Event) -> None:
+    def _heartbeat(self, stop: threading.Event) -> None:
         while not stop.wait(SECONDS / 5):
             try:
                 self._extend(SECONDS)
@@ -63,12 +63,12 @@ class Lease:
 
     def _extend(self, seconds: float, *, taking: bool = False) -> bool:
         with self._renewing:
-            holder, until = _terms(stored := self._table.get(*_KEY))
+            holder, until = _holder_and_expiry(stored := self._table.get(*_KEY))
             if holder != self._holder and not (taking and until <= time.time()):
                 return False
             return self._table.swap(Record(*_KEY, formats.pack((self._holder, time.time() + seconds))), stored)
 
 
-def _terms(stored: bytes | None) -> tuple[str, float]:
-    """The holder, and when its turn ends."""
+def _holder_and_expiry(stored: bytes | None) -> tuple[str, float]:
+    """The holder, and when the lease expires."""
     return formats.unpack(stored, tuple[str, float]) if stored else ("", 0.0)

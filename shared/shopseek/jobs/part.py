@@ -1,4 +1,4 @@
-"""One stretch of work on one job, short enough for a Lambda function."""
+"""A part is one time slice of a job, short enough for a Lambda function."""
 
 import time
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Part:
         self.records.save(self.work)
 
     def advance(self, step: Step, done: int = 0, total: int | None = None) -> None:
-        """Record that the job has moved forward. A crash after this resumes from here."""
+        """Checkpoint the job's progress. After a crash it resumes from here."""
         job = self.work.job
         job.step, job.done, job.total, job.error, self.work.tries = step, done, total, None, 0
         self.save()

@@ -1,7 +1,7 @@
 """The nightly rebuild: one scan of the events, and from it everything that is learned in bulk.
 
-As the events stream past, a shopper at a time, profiles are brought up to date and the events go into a journal on
-disk. The rest is grouped out of that journal and published at once, so a run that fails leaves yesterday's serving.
+Events are streamed one shopper at a time, updating profiles and filling a journal on disk. Everything else is
+aggregated from that journal and published atomically, so a failed run leaves yesterday's data in service.
 """
 
 import logging
@@ -39,8 +39,9 @@ if TYPE_CHECKING:
     from ..backends.models.chat import Chat
 
 _BATCH, _LONGEST_HISTORY = 5_000, 50_000
-_DEMAND_STEPS, _FULL_DEMAND = 25, 20.0  # in a quiet shop, the busiest product is not yet a best seller
-_MOST_SUMMARIES = 2_000
+_DEMAND_STEPS = 25
+_FULL_DEMAND = 20.0  # the fewest votes that give a demand of 1, so a quiet shop's top product is not a best seller
+_MAX_SUMMARIES = 2_000
 
 log = logging.getLogger(__name__)
 
@@ -76,7 +77,7 @@ class Rebuild:
     def run(self) -> RebuildReport:
         run = _Run(time.time())
         self.shoppers.traits.forget()
-        with journal_of(self._learning(self.store.table("events").scan(), run)) as journal:
+        with journal_of(self._scan_events(self.store.table("events").scan(), run)) as journal:
             demand = training.count_demand(journal, run.now)
             nightly.publish(self.artifacts, self._parts(journal, demand, run))
         self._set_demand(demand)
@@ -88,8 +89,8 @@ class Rebuild:
         run.report.seconds = round(time.time() - run.now, 1)
         return run.report
 
-    def _learning(self, records: Iterable[Record], run: _Run) -> Iterator[StoredEvent]:
-        """Every event that is still to be kept, with each shopper's profile brought up to date on the way."""
+    def _scan_events(self, records: Iterable[Record], run: _Run) -> Iterator[StoredEvent]:
+        """Yields the events within the retention period, updating each shopper's profile on the way."""
         oldest, pending, keys = run.now - self.shoppers.retention_days * DAY, list[StoredEvent](), dict[str, Key]()
         for shopper, own in groupby(records, key=lambda record: record.partition):
             run.report.shoppers += shopper.startswith(("user:", "session:"))
@@ -101,17 +102,17 @@ class Rebuild:
                     keys[shopper] = next(iter(kept))
                     pending += kept.values()
                 if len(pending) >= _BATCH:
-                    yield from self._learned(pending, keys, run)
+                    yield from self._update_profiles(pending, keys, run)
                     pending, keys = [], {}
-        yield from self._learned(pending, keys, run)
+        yield from self._update_profiles(pending, keys, run)
 
-    def _learned(self, stored_events: list[StoredEvent], keys: dict[str, Key], run: _Run) -> list[StoredEvent]:
+    def _update_profiles(self, stored_events: list[StoredEvent], keys: dict[str, Key], run: _Run) -> list[StoredEvent]:
         changed = self.shoppers.learn(stored_events, afresh=True)
         self.shoppers.forget_erased({shopper: keys[shopper] for shopper in changed})
         run.report.events += len(stored_events)
         run.report.profiles_changed += len(changed)
-        if len(run.to_summarise) < _MOST_SUMMARIES:
-            actions, fresh = (h for h in stored_events if isinstance(h, Action)), set(changed)
+        if len(run.to_summarise) < _MAX_SUMMARIES:
+            actions, fresh = (e for e in stored_events if isinstance(e, Action)), set(changed)
             active = (a.user_id for a in actions if a.user_id and (a.shopper in fresh or a.at > run.now - 2 * DAY))
             run.to_summarise |= dict.fromkeys(active)
         return stored_events
@@ -121,11 +122,11 @@ class Rebuild:
         analyser = analyser_for(index.spec.language if index else self.indexer.language)
         engagement = count_engagement(journal, analyser, run.now)
 
-        def answers(query: str) -> list[str]:
+        def products_for(query: str) -> list[str]:
             chosen = list(index.get(engagement.choices(analyser, [query]).clear)) if index else []
             return chosen or [entry.id for entry in self.top_results(query)]
 
-        popular, model = count_popular(journal, answers, run.now), training.train(journal, demand, run.now)
+        popular, model = count_popular(journal, products_for, run.now), training.train(journal, demand, run.now)
         run.report.suggestions, run.report.products_in_model = len(popular.votes), len(model.ids)
         # Yesterday stays open: a 24-hour window reaches into it, and its searches are still turning into orders.
         until = int(run.now // DAY) - 1
@@ -140,11 +141,11 @@ class Rebuild:
         }
 
     def _set_demand(self, votes: dict[str, float]) -> None:
-        """In coarse steps, so that most products keep last night's figure and need no write."""
+        """Demand is quantised, so that most products keep last night's figure and need no write."""
         if not (index := self.indexer.generations.live()):
             return
-        most = max(_FULL_DEMAND, *votes.values(), 0)
-        levels = ((e, round(_DEMAND_STEPS * (votes.get(e.id, 0) / most) ** 0.5) / _DEMAND_STEPS) for e in index.scan())
+        peak = max(_FULL_DEMAND, *votes.values(), 0)
+        levels = ((e, round(_DEMAND_STEPS * (votes.get(e.id, 0) / peak) ** 0.5) / _DEMAND_STEPS) for e in index.scan())
         moved = [(entry.id, level) for entry, level in levels if level != entry.demand]
         for batch in batches(moved, _BATCH):
             self.indexer.set_demand(dict(batch))

@@ -1,4 +1,4 @@
-"""Jobs in the control table. The unfinished have a partition to themselves, so finding the next reads no history."""
+"""Jobs in the control table. Unfinished jobs have their own partition, so finding the next reads no history."""
 
 import time
 from datetime import UTC, datetime
@@ -16,14 +16,14 @@ class JobRecords:
         self._table = table
 
     def add(self, work: Work) -> Job:
-        """Unless a job has this id already."""
+        """If a job has this id already, returns that job and adds nothing."""
         if known := self.get(work.job.id):
             return known
         self._table.add_many([Record(_OPEN, work.job.id, formats.pack(work))])
         return work.job
 
     def get(self, id: str) -> Job | None:
-        """In the order that a job moves, or one that finished between the two reads would be missed."""
+        """Reads open jobs first: in the other order, a job that finished between the reads would be missed."""
         work = read(self._table, (_OPEN, id), Work)
         return work.job if work else read(self._table, (_FINISHED, id), Job)
 

@@ -2,12 +2,12 @@
 generation and a rollback the previous one; from there the steps are the same.
 
     begin      name it in `BUILDING`, after which every ordinary write goes to it as well
-    filling    make it agree with each product in the store, borrowing unchanged vectors from the live generation
-    checking   go through the store again, and insist that nothing is left to write
+    filling    make it agree with each product in the store, reusing unchanged vectors from the live generation
+    checking   go through the store again, and verify that nothing is left to write
     pruning    remove what the store no longer has, and try a search
     swapping   move the alias, recount the lexicon, and drop all but the generation that it replaced
 
-Until the alias moves, shoppers see none of it. Each step may be repeated, so a crash costs one batch.
+Until the alias moves, shoppers see none of it. Each step is idempotent, so a crash costs one batch.
 """
 
 import logging
@@ -63,7 +63,7 @@ class Reindexing:
         return True
 
     def tidy(self, work: Work) -> None:
-        """After success or failure alike."""
+        """Clean up, after success or failure."""
         self.indexer.store.table("control").delete_many([BUILDING])
         job = work.job
         if job.kind == "reindex" and job.status == "failed" and job.generation and job.step != "swapping":
@@ -80,7 +80,7 @@ class Reindexing:
     def _begin(self, part: Part) -> Index:
         work, total = part.work, None
         with suppress(Unavailable):  # a damaged index is one of the reasons to reindex
-            live = self.indexer.live()  # on an empty cluster this makes the first, so no first writer can undo the swap
+            live = self.indexer.live()  # creates the first index if need be, so a first write cannot undo the swap
             work.replaced, total = live.name, live.count()
         index = self.previous_generation() if work.job.kind == "rollback" else self.indexer.new_generation()
         self.indexer.store.table("control").put_many([Record(*BUILDING, formats.pack(index.name))])
@@ -102,19 +102,19 @@ class Reindexing:
                 log.warning("embedding afresh, because the live index cannot be read: %s", error)
                 self.indexer.sync(index, ids)
 
-        self._through_catalog(part, fill, "filling", then="checking")
+        self._scan_catalog(part, fill, "filling", then="checking")
 
     def _check(self, part: Part, index: Index) -> None:
         def check(ids: Sequence[str]) -> None:
-            for _ in range(_CHECKS):  # an edit that is on its way to the index looks the same, but not every time
+            for _ in range(_CHECKS):  # an in-flight edit also shows as a difference, but not on every retry
                 revisions = self.indexer.sync(index, ids)
                 if not (ids := [entry.id for revision in revisions if (entry := revision.new or revision.old)]):
                     return
             raise Unavailable(f"the new index does not keep what is written to it, such as the product {ids[0]}")
 
-        self._through_catalog(part, check, "checking", then="pruning")
+        self._scan_catalog(part, check, "checking", then="pruning")
 
-    def _through_catalog(self, part: Part, visit: Callable[[Sequence[str]], None], step: Step, then: Step) -> None:
+    def _scan_catalog(self, part: Part, visit: Callable[[Sequence[str]], None], step: Step, then: Step) -> None:
         work, job = part.work, part.work.job
         keys = (
             record[:2] for record in self.indexer.store.table("catalog").scan(after=work.after) if record.key == PRODUCT
@@ -145,10 +145,10 @@ class Reindexing:
         if replaced:
             self.indexer.store.table("control").put_many([Record(*PREVIOUS, formats.pack(replaced))])
         lexicons.recount(self.artifacts, index)
-        time.sleep(self.swap_seconds)  # or they would cache answers from the old generation as current
+        time.sleep(self.swap_seconds)  # or other instances would cache the old generation's results as current
         self.artifacts.touch(CATALOG)
         part.lease.renew()
-        if replaced:  # when the live one could not be read, neither is it known which one to keep
+        if replaced:  # if the live index was unreadable, it is unknown which generation to keep, so drop none
             for name in set(self.indexer.generations.names()) - {index.name, replaced}:
                 self.indexer.generations.drop(name)
 

@@ -1,4 +1,4 @@
-"""What learning does each night."""
+"""The nightly learning-to-rank job."""
 
 import logging
 

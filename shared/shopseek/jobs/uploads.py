@@ -1,6 +1,6 @@
-"""Import a catalog file that is in the blobs: one that the console sent, or one dropped in the bucket.
+"""Import a catalog file from blob storage: one that the console sent, or one dropped in the bucket.
 
-Each part reads the whole file, which is the quick half, and loads its products from where the last part stopped. So a
+Each part reads the whole file, which is fast, and loads its products from where the last part stopped. So a
 file that cannot be read changes nothing, and `replace` deletes only once every product is in. Pictures,
 which are far slower than text, come after that in parts of their own.
 """
@@ -60,12 +60,12 @@ class Uploads:
             elif options.replace:
                 keep = {product.id for product in reading.products()} | reading.spared
                 _count(report, catalog.load([], replace=True, dry_run=options.dry_run, keep=keep))
-        if not options.dry_run:  # after a crash the load finds nothing changed, and would tell no one
+        if not options.dry_run:  # a load resumed after a crash sees no change, and would not invalidate caches
             self.artifacts.touch(CATALOG)
         return True
 
     def _embed_pictures(self, part: Part) -> bool:
-        """A part that embeds none is the last, or broken URLs could fill every part. The schedule does the rest."""
+        """Stops once a part embeds nothing, or broken URLs could fill every part. The scheduled run does the rest."""
         job = part.work.job
         if job.step != "pictures":
             part.advance("pictures", job.done, job.total)
@@ -95,8 +95,8 @@ class Uploads:
                 raise NotFound("the file was removed before it could be imported", job.file) from None
             except OSError as error:
                 raise Unavailable(f"the file does not fit in {tempfile.gettempdir()}: {error.strerror}") from error
-            answers = ReadOptions(options.encoding, options.decimal, options.dates)
-            with read_products([path], mapping=mapping_of(options), options=answers) as reading:
+            read_options = ReadOptions(options.encoding, options.decimal, options.dates)
+            with read_products([path], mapping=mapping_of(options), options=read_options) as reading:
                 if job.report and job.report.products != reading.report.products:
                     raise InvalidInput("the file was replaced while it was being imported", job.file)
                 yield reading
@@ -109,7 +109,7 @@ def mapping_of(options: ImportOptions) -> dict[str, str]:
 
 
 def file_name(given: str) -> str:
-    """For reports to show and for a scratch file to have, so never a path."""
+    """A sanitised base name, safe for reports and as a scratch file's name."""
     name = "".join(letter for letter in given.replace("\\", "/").rpartition("/")[2] if letter.isprintable())
     return name.encode()[-200:].decode(errors="ignore").strip(". ") or "catalog"
 
@@ -134,7 +134,7 @@ def _count(report: ImportReport, changes: Changes) -> None:
 
 
 def _storable(report: ImportReport) -> ImportReport:
-    """A job is one record in the store, however many columns and bad rows the file has."""
+    """Trims the report, because a job must fit in one store record however many columns and bad rows there are."""
     report = report.model_copy(update={"bad_rows": report.bad_rows[:_BAD_ROWS_KEPT]})
     if len(formats.pack(report)) > _REPORT_BYTES:
         report.files = [file.model_copy(update={"columns": {}, "notes": []}) for file in report.files]

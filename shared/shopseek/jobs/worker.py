@@ -1,7 +1,7 @@
 """Work on the oldest unfinished job for a while. A queue's consumer, a thread and the command line all call this.
 
-Nothing tells the worker which job or which part: it finds both in the store, under the lease. So a message that comes
-twice, or late, or to two workers at once does no harm, and jobs run one after another in the order they were asked for.
+Nothing tells the worker which job or which part: it finds both in the store, under the lease. So duplicate, late or
+concurrent messages do no harm, and jobs run one at a time in the order they were submitted.
 """
 
 import logging
@@ -40,17 +40,17 @@ class Worker:
 
     def work(self, seconds: float) -> Next:
         records, lease = JobRecords(self.control), Lease(self.control)
-        with lease.held() as ours:
+        with lease.held() as acquired:
             try:
                 waiting = records.unfinished()
-                moved = ours and (
+                progressed = acquired and (
                     not waiting or self._run(Part(waiting[0], time.monotonic() + seconds, records, lease))
                 )
             except LeaseLost:
-                moved = False
+                progressed = False
         if not records.unfinished():
             return "nothing"
-        return "now" if moved else "later"
+        return "now" if progressed else "later"
 
     def _run(self, part: Part) -> bool:
         """False when a backend was down, so that the next try should wait."""
@@ -70,14 +70,14 @@ class Worker:
         if job.finished:
             try:
                 runner.tidy(part.work)
-            except Unavailable as error:  # the next reindex drops what is left, and must not wait behind this one
+            except Unavailable as error:  # the next reindex drops the leftovers, and must not be blocked by this job
                 log.warning("could not tidy up after job %s: %s", job.id, error)
             part.records.close(job)
         return job.finished
 
 
 def _count_try(part: Part) -> None:
-    """Before the work and not after it, so that a part that kills its process is not tried for ever."""
+    """Counted before the work, so that a part that kills its process is not retried for ever."""
     if part.work.tries >= MOST_TRIES:
         raise ShopseekError(f"the worker stopped {MOST_TRIES} times at the same place: it may be out of memory or time")
     part.work.tries += 1
@@ -88,8 +88,8 @@ def _count_try(part: Part) -> None:
 def _note_failure(work: Work, error: Exception) -> None:
     job, expected = work.job, isinstance(error, ShopseekError)
     job.error = str(error)[:5_000] if expected else "something went wrong; the log has more under this job's id"
-    passing = isinstance(error, Unavailable) and not isinstance(error, UnreadableData)
-    if passing and work.tries < MOST_TRIES:
+    transient = isinstance(error, Unavailable) and not isinstance(error, UnreadableData)
+    if transient and work.tries < MOST_TRIES:
         log.warning("job %s will be tried again: %s", job.id, error)
     else:
         job.status = "failed"

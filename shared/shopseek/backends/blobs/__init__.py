@@ -5,7 +5,7 @@ from typing import BinaryIO, Protocol
 
 
 class Blobs(Protocol):
-    """A write is all or nothing. A missing blob raises `NotFound`, a backend that cannot answer `Unavailable`."""
+    """Writes are atomic. A missing blob raises `NotFound`; a backend failure raises `Unavailable`."""
 
     def get(self, name: str) -> bytes: ...
 
@@ -18,4 +18,4 @@ class Blobs(Protocol):
         """Deleting a missing blob is no error."""
 
     def names(self, prefix: str) -> Iterator[str]:
-        """In order."""
+        """Sorted."""

@@ -14,7 +14,7 @@ _UNFINISHED = ".unfinished"
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """A reader, even after a power cut, finds the old file or the new one and never a part."""
+    """A reader, even after a power cut, finds the old file or the new one and never a partial one."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}{_UNFINISHED}")
     try:

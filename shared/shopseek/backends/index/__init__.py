@@ -14,7 +14,7 @@ from ...model.retrieval import MatchSet, Retrieval
 
 
 class IndexSpec(msgspec.Struct, frozen=True):
-    """How an index's tokens and vectors were made. Those made any other way must not be mixed with them."""
+    """The language and embedder an index was built with. Entries built with another spec must not be mixed in."""
 
     language: str
     embedder: str
@@ -23,7 +23,7 @@ class IndexSpec(msgspec.Struct, frozen=True):
 
 
 class Index(Protocol):
-    """One generation. A write is searchable when it returns."""
+    """One generation (a complete build) of the index. A write is searchable when it returns."""
 
     @property
     def name(self) -> str: ...
@@ -44,14 +44,14 @@ class Index(Protocol):
     def count(self) -> int: ...
 
     def write(self, documents: Sequence[Document], deleted: Sequence[str] = ()) -> None:
-        """Upsert and delete. The first pictures written fix the size of the index's picture vectors."""
+        """Upsert and delete. The first image vectors written fix the index's image dimensions."""
 
 
 class Generations(Protocol):
     """Every generation of the index, and which of them is live."""
 
     def live(self) -> Index | None:
-        """As of now, so ask before a write. None until one has been activated."""
+        """The live generation, uncached: use it for writes. None until one has been activated."""
 
     def serving(self) -> Index | None:
         """For reads: the live generation, or for a few seconds after a swap the one before it."""
@@ -59,12 +59,12 @@ class Generations(Protocol):
     def open(self, name: str) -> Index | None: ...
 
     def create(self, name: str, spec: IndexSpec) -> Index:
-        """Or open it, if it exists. A name is lower-case letters, digits and hyphens."""
+        """Create a generation, or open it if it exists. A name is lower-case letters, digits and hyphens."""
 
     def activate(self, name: str) -> None:
-        """Atomically."""
+        """Make a generation live, atomically."""
 
     def drop(self, name: str) -> None: ...
 
     def names(self) -> list[str]:
-        """In order."""
+        """Sorted."""

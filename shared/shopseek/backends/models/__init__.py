@@ -11,7 +11,7 @@ class Embedder(Protocol):
 
     @property
     def name(self) -> str:
-        """Differs whenever the vectors would."""
+        """Identifies the vector space: it changes whenever the vectors would."""
 
     @property
     def dimensions(self) -> int: ...
@@ -25,7 +25,7 @@ class Embedder(Protocol):
         """Whether a call crosses the network."""
 
     def embed(self, texts: Sequence[str]) -> Vectors:
-        """One row a product's text, of any length; all zeros for a text that says nothing."""
+        """One row per product text, not normalised; all zeros for an empty text."""
 
     def embed_query(self, text: str) -> Vectors:
-        """One vector, while a shopper waits."""
+        """One vector, on the latency-sensitive search path."""

@@ -1,4 +1,4 @@
-"""The models that the settings name. Choosing one loads nothing and calls nobody."""
+"""Picks the configured embedder, without loading a model or making a request."""
 
 from ...settings import Settings
 from ..store import Store

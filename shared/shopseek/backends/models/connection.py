@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def connect(settings: Settings) -> "OpenAI":
-    """Without retries, where the SDK would make two. A server of one's own may need no key."""
+    """Turns off the SDK's two default retries. A self-hosted server may need no key."""
     if not settings.openai_api_key and not settings.openai_url:
         raise NotConfigured("set SHOPSEEK_OPENAI_API_KEY, or SHOPSEEK_OPENAI_URL for a server that needs no key")
     try:
@@ -27,7 +27,7 @@ def connect(settings: Settings) -> "OpenAI":
 
 @contextmanager
 def calling(model: str) -> Iterator[None]:
-    """The service's own message is left out: it may quote the key, or a shopper's words."""
+    """Maps SDK errors to `Unavailable`, omitting the service's message: it may quote the key or a shopper's query."""
     from openai import APIStatusError, OpenAIError
 
     try:

@@ -1,4 +1,4 @@
-"""Model folders as Hugging Face lays them out: an ONNX file, and JSON files that say how to feed it."""
+"""Model folders as Hugging Face lays them out: an ONNX file, and JSON files that describe its inputs."""
 
 import hashlib
 import json
@@ -30,7 +30,7 @@ def read_config(path: Path) -> dict[str, Any]:
 
 
 def fingerprint(files: Sequence[Path], spec: object) -> str:
-    """Of the content, so that a folder can be moved and cannot be swapped unnoticed."""
+    """Hashes content and not paths, so a moved folder keeps its fingerprint and a replaced model does not."""
     digest = hashlib.sha256(repr(spec).encode())
     for path in files:
         with path.open("rb") as file:

@@ -23,14 +23,14 @@ if TYPE_CHECKING:
 DEFAULT_MODEL = "sentence-transformers/all-MiniLM-L6-v2"
 _MODEL_FILES = ("model.onnx", "onnx/model.onnx")
 _HUB_NAME = re.compile(r"\w[\w.-]*/\w[\w.-]*")
-_BATCH, _MOST_TOKENS = 32, 256
+_BATCH, _MAX_TOKENS = 32, 256
 
 
-class _Usage(NamedTuple):
+class _ModelConfig(NamedTuple):
     pooled_token: int | None  # 0 for the first, -1 for the last, None for the mean of all
     query_prompt: str
     product_prompt: str
-    most_tokens: int
+    max_tokens: int
 
 
 class OnnxEmbedder:
@@ -43,7 +43,7 @@ class OnnxEmbedder:
     @cached_property
     def name(self) -> str:
         files = [first_file(self._folder, _MODEL_FILES), first_file(self._folder, ["tokenizer.json"])]
-        return f"onnx-{fingerprint(files, tuple(self._usage))}"
+        return f"onnx-{fingerprint(files, tuple(self._config))}"
 
     @cached_property
     def dimensions(self) -> int:
@@ -53,19 +53,19 @@ class OnnxEmbedder:
         """Texts of the same length in tokens are run together, so no time goes on padding."""
         vectors = np.zeros((len(texts), self.dimensions), np.float32)
         by_length: dict[int, dict[int, list[int]]] = {}
-        encodings = self._tokenizer.encode_batch([self._usage.product_prompt + text for text in texts])
+        encodings = self._tokenizer.encode_batch([self._config.product_prompt + text for text in texts])
         for at, (text, encoding) in enumerate(zip(texts, encodings, strict=True)):
             if text.strip() and encoding.ids:
                 by_length.setdefault(len(encoding.ids), {})[at] = encoding.ids
-        for alike in by_length.values():
-            rows = list(alike)
+        for same_length in by_length.values():
+            rows = list(same_length)
             for start in range(0, len(rows), _BATCH):
                 batch = rows[start : start + _BATCH]
-                vectors[batch] = self._run([alike[at] for at in batch])
+                vectors[batch] = self._run([same_length[at] for at in batch])
         return vectors
 
     def embed_query(self, text: str) -> Vectors:
-        vector: Vectors = self._run([self._tokenizer.encode(self._usage.query_prompt + text).ids])[0]
+        vector: Vectors = self._run([self._tokenizer.encode(self._config.query_prompt + text).ids])[0]
         return vector
 
     def _run(self, tokens: list[list[int]]) -> Vectors:
@@ -82,7 +82,7 @@ class OnnxEmbedder:
         except Exception as error:  # onnxruntime's errors share no narrower base
             raise Unavailable(f"the ONNX embedder failed: {error!r}") from error
         if states.ndim == 3:
-            states = states.mean(axis=1) if self._usage.pooled_token is None else states[:, self._usage.pooled_token]
+            states = states.mean(axis=1) if self._config.pooled_token is None else states[:, self._config.pooled_token]
         return np.asarray(states, np.float32)
 
     @cached_property
@@ -94,17 +94,17 @@ class OnnxEmbedder:
         return _download(self._model)
 
     @cached_property
-    def _usage(self) -> _Usage:
+    def _config(self) -> _ModelConfig:
         pooling = read_config(self._folder / "1_Pooling/config.json")
         prompts = read_config(self._folder / "config_sentence_transformers.json").get("prompts") or {}
-        longest = read_config(self._folder / "sentence_bert_config.json").get("max_seq_length") or _MOST_TOKENS
+        longest = read_config(self._folder / "sentence_bert_config.json").get("max_seq_length") or _MAX_TOKENS
         first = pooling.get("pooling_mode_cls_token") or pooling.get("pooling_mode") == "cls"
         last = pooling.get("pooling_mode_lasttoken") or pooling.get("pooling_mode") == "lasttoken"
-        return _Usage(
+        return _ModelConfig(
             0 if first else -1 if last else None,
             prompts.get("query", ""),
             prompts.get("document") or prompts.get("passage", ""),
-            min(longest, _MOST_TOKENS),
+            min(longest, _MAX_TOKENS),
         )
 
     @cached_property
@@ -113,7 +113,7 @@ class OnnxEmbedder:
 
         try:
             tokenizer = Tokenizer.from_file(first_file(self._folder, ["tokenizer.json"]))
-            tokenizer.padding, tokenizer.truncation = None, Truncation(self._usage.most_tokens)
+            tokenizer.padding, tokenizer.truncation = None, Truncation(self._config.max_tokens)
             return tokenizer.compile()
         except ValueError as error:
             raise NotConfigured(f"the model's tokenizer.json cannot be read: {error}") from error

@@ -1,4 +1,4 @@
-"""Embeddings from an OpenAI-compatible service. A query's vector is kept in the store, for every instance to use."""
+"""Embeddings from an OpenAI-compatible service. Query vectors are cached in the store for all instances."""
 
 import hashlib
 import time
@@ -32,8 +32,8 @@ class OpenAIEmbedder:
     def __init__(self, settings: Settings, store: Store) -> None:
         self._settings, self._store = settings, store
         self._model = settings.embedder_model or DEFAULT_MODEL
-        self._shortens = "text-embedding-3" in self._model  # others refuse to be asked for a size
-        if not settings.embedder_dimensions and not self._shortens:
+        self._takes_dimensions = "text-embedding-3" in self._model  # other models reject the `dimensions` parameter
+        if not settings.embedder_dimensions and not self._takes_dimensions:
             raise NotConfigured(f"must give the size of {self._model}'s vectors", "SHOPSEEK_EMBEDDER_DIMENSIONS")
         self.dimensions = settings.embedder_dimensions or _DEFAULT_DIMENSIONS
         self.name = f"{self._model}-{self.dimensions}"
@@ -57,7 +57,7 @@ class OpenAIEmbedder:
         return np.frombuffer(vector, "<f2").astype(np.float32)
 
     def _call(self, client: "OpenAI", texts: list[str]) -> Vectors:
-        size: dict[str, Any] = {"dimensions": self.dimensions} if self._shortens else {}
+        size: dict[str, Any] = {"dimensions": self.dimensions} if self._takes_dimensions else {}
         with calling(self._model):
             reply = client.embeddings.create(model=self._model, input=texts, **size)
             by_position = {item.index: item.embedding for item in reply.data}
@@ -75,7 +75,7 @@ class OpenAIEmbedder:
 
 
 def _batches(texts: Sequence[str]) -> Iterator[Mapping[int, str]]:
-    """By position, without the empty texts, which the service refuses."""
+    """Batches keyed by position. Empty texts are skipped, because the service rejects them."""
     batch, size = dict[int, str](), 0
     for at, text in enumerate(texts):
         if not (clipped := text.strip().encode()[:_BYTES_A_TEXT]):

@@ -1,7 +1,7 @@
-"""Any ONNX image encoder, fed as its `preprocessor_config.json` says.
+"""Any ONNX image encoder, with input prepared as its `preprocessor_config.json` says.
 
-A picture's vector is the mean over four views: the whole and its middle, each also mirrored. A product fills a catalog
-picture and sits somewhere in a shopper's photo, facing either way, and the mean is less put off by that than one view.
+An image's vector is the mean over four views: the whole image and a centre crop, each also mirrored. A product fills
+a catalog image but may be smaller or face the other way in a shopper's photo; the mean is more robust to that.
 """
 
 import threading
@@ -53,7 +53,7 @@ class Preprocessing(BaseModel):
             raise NotConfigured(f"preprocessor_config.json: {InvalidInput.first_of(error.errors())}") from None
 
     def pixels(self, image: Image.Image, zoom: float) -> Vectors:
-        """Channels first. Resizing and cropping are one step, so a long thin picture is never blown up whole."""
+        """Channels first. Resizing and cropping are one step, so a long thin picture is never upscaled whole."""
         size, crop = self.size, self.crop_size if self.do_center_crop else None
         if isinstance(size, _Size):
             resized, wanted = (float(size.width), float(size.height)), (size.width, size.height)
@@ -78,11 +78,11 @@ class ImageEncoder:
 
     @cached_property
     def name(self) -> str:
-        """Differs whenever the vectors would."""
+        """Identifies the vector space: it changes whenever the vectors would."""
         return fingerprint([self._file], (self._preprocessing.model_dump_json(), _ZOOMS))
 
     def embed(self, image: Image.Image) -> Vectors:
-        """Of an RGB image."""
+        """`image` must be RGB."""
         views = np.array([self._preprocessing.pixels(image, zoom) for zoom in _ZOOMS])
         vectors = np.array([self._run(view) for view in (*views, *views[..., ::-1])])
         mean: Vectors = (vectors / np.linalg.norm(vectors, axis=1, keepdims=True).clip(min=1e-9)).mean(axis=0)
@@ -99,7 +99,7 @@ class ImageEncoder:
             features = np.asarray(session.run([output], {needed.name: batch})[0][0], np.float32)
         except Exception as error:  # onnxruntime's errors share no narrower base
             raise Unavailable(f"the image model failed: {error!r}") from error
-        # A vector as it is; of a transformer's tokens the first, which sums up the rest; of a feature map the mean.
+        # Pool by shape: a vector as it is, a transformer's first (CLS) token, or a feature map's mean.
         return np.asarray(features[0] if features.ndim == 2 else features.reshape(len(features), -1).mean(axis=1))
 
     @cached_property

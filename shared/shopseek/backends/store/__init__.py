@@ -1,7 +1,7 @@
-"""The store is the truth: a few tables of bytes, addressed by a partition and a key that sorts within it.
+"""The store is the source of truth: a few tables of bytes, keyed by a partition and a sort key.
 
-The port is what DynamoDB can do cheaply, so a feature written against it behaves alike on both backends. Values are
-stamped with `formats.pack`. An expired record is never returned. A backend that cannot answer raises `Unavailable`.
+The interface is limited to what DynamoDB does cheaply, so features behave alike on both backends. Values are
+versioned by `formats.pack`. An expired record is never returned. A backend that cannot answer raises `Unavailable`.
 """
 
 import random
@@ -14,11 +14,11 @@ from ...formats import pack, unpack
 
 TableName = Literal[
     "catalog",  # products
-    "control",  # settings, jobs, experiments and pointers to artifacts
+    "control",  # merchandising settings, jobs, experiments and pointers to artifacts
     "events",  # what shoppers did; append-only
     "shoppers",  # profiles
     "counters",  # aggregates of events
-    "cache",  # models' answers and spend; safe to lose
+    "cache",  # model responses and token usage; safe to lose
 ]
 TABLES: tuple[TableName, ...] = get_args(TableName)
 VALUE_BYTES = 390_000  # DynamoDB's 400 KB an item, less room for the keys
@@ -48,16 +48,16 @@ class Table(Protocol):
         """One partition in key order: the keys that begin with `prefix` and are not below `start`."""
 
     def scan(self, *, after: Key | None = None) -> Iterator[Record]:
-        """The whole table, streamed in an order that is the backend's own but stable, so `after` resumes it."""
+        """The whole table, streamed in a stable, backend-specific order, so `after` resumes it."""
 
     def put_many(self, records: Sequence[Record], *, durable: bool = True) -> None:
-        """Write each record; the last of a repeated key wins. Not `durable` may be lost in a power cut, not a crash."""
+        """The last of a repeated key wins. With `durable=False`, a write survives a crash but maybe not a power cut."""
 
     def add_many(self, records: Sequence[Record]) -> list[Record]:
-        """Write the records whose keys are free, and return those."""
+        """Insert the records whose keys do not exist yet, and return those."""
 
     def swap(self, record: Record, expected: bytes | None) -> bool:
-        """Write only if the stored value is still `expected`, or is absent when that is None."""
+        """Compare-and-swap: write only if the stored value is still `expected`, or is absent when that is None."""
 
     def delete_many(self, keys: Iterable[Key]) -> None: ...
 
@@ -92,7 +92,7 @@ def read(table: Table, key: Key, kind: type[T]) -> T | None:
 
 
 def update(table: Table, key: Key, kind: type[T], change: Callable[[T | None], T], expires_at: int | None = None) -> T:
-    """Read, change and write one record, starting over when another writer got there first."""
+    """Optimistic read-modify-write of one record, retried on conflict."""
     for attempt in range(12):
         stored = table.get(*key)
         changed = change(None if stored is None else unpack(stored, kind))

@@ -1,10 +1,10 @@
-"""The store on DynamoDB, a table for each of ours. An item is
+"""The store on DynamoDB, one table per `TableName`. An item is
 
 pk, sk       the partition and the key
 payload      the value
 expires_at   the table's TTL attribute; DynamoDB deletes days late, so reads and conditions check it too
 digest       of the value, so that `swap` need not send 390 KB to say what it expects
-writer       on a conditional write, a random mark by which a retry knows that its first try landed
+writer       on a conditional write, a random token that lets a retry see that its first attempt succeeded
 """
 
 import base64
@@ -44,12 +44,12 @@ class DynamoTable:
         if not fits((partition, key)):
             return None
         reply = self._service.call("get_item", TableName=self._name, Key=_key((partition, key)), ConsistentRead=True)
-        return next((record.value for record in _alive([reply["Item"]] if "Item" in reply else [])), None)
+        return next((record.value for record in _unexpired([reply["Item"]] if "Item" in reply else [])), None)
 
     def get_many(self, keys: Iterable[Key]) -> dict[Key, bytes]:
         wanted = [_key(key) for key in dict.fromkeys(keys) if fits(key)]
         batches = _in_parallel(self._read_batch, _batches(wanted, _READ_BATCH))
-        return {(record.partition, record.key): record.value for items in batches for record in _alive(items)}
+        return {(record.partition, record.key): record.value for items in batches for record in _unexpired(items)}
 
     def query(
         self, partition: str, *, prefix: str = "", start: str = "", reverse: bool = False, limit: int | None = None
@@ -106,12 +106,12 @@ class DynamoTable:
         self._write([{"DeleteRequest": {"Key": _key(key)}} for key in dict.fromkeys(keys) if fits(key)])
 
     def sweep(self) -> None:
-        """The table's TTL does it."""
+        """Nothing to do: the table's TTL deletes expired items."""
 
     def _pages(self, operation: str, request: Item) -> Iterator[Record]:
         while True:
             page = self._service.call(operation, TableName=self._name, ConsistentRead=True, **request)
-            yield from _alive(page["Items"])
+            yield from _unexpired(page["Items"])
             if "LastEvaluatedKey" not in page:
                 return
             request["ExclusiveStartKey"] = page["LastEvaluatedKey"]
@@ -127,7 +127,7 @@ class DynamoTable:
             items.extend(reply["Responses"].get(self._name, []))
             return list(reply.get("UnprocessedKeys", {}).get(self._name, {}).get("Keys", []))
 
-        self._finish(read, keys)
+        self._send_all(read, keys)
         return items
 
     def _write(self, requests: list[Item]) -> None:
@@ -135,10 +135,10 @@ class DynamoTable:
             reply = self._service.call("batch_write_item", RequestItems={self._name: batch})
             return list(reply.get("UnprocessedItems", {}).get(self._name, []))
 
-        _in_parallel(lambda batch: self._finish(write, batch), _batches(requests, _WRITE_BATCH))
+        _in_parallel(lambda batch: self._send_all(write, batch), _batches(requests, _WRITE_BATCH))
 
-    def _finish(self, send: Callable[[list[Item]], list[Item]], pending: list[Item]) -> None:
-        """A batch call succeeds in part and hands back the rest."""
+    def _send_all(self, send: Callable[[list[Item]], list[Item]], pending: list[Item]) -> None:
+        """A batch call can succeed in part, so resend its unprocessed items until the deadline."""
         for _ in attempts(self._service.seconds):
             if not (pending := send(pending)):
                 return
@@ -156,7 +156,7 @@ class DynamoStore:
         return DynamoTable(self._service, f"{self._prefix}-{name}")
 
     def create_tables(self) -> None:
-        """Those that are missing, where no template makes them: in tests and on DynamoDB-compatible servers."""
+        """Create missing tables where no template does: in tests and on DynamoDB-compatible servers."""
         for name in TABLES:
             table = {"TableName": f"{self._prefix}-{name}"}
             stream = {"StreamSpecification": {"StreamEnabled": True, "StreamViewType": "NEW_IMAGE"}}
@@ -190,7 +190,7 @@ def _item(record: Record) -> Item:
     return item if record.expires_at is None else item | {"expires_at": {"N": str(record.expires_at)}}
 
 
-def _alive(items: Iterable[Item]) -> Iterator[Record]:
+def _unexpired(items: Iterable[Item]) -> Iterator[Record]:
     return (r for r in map(record_of, items) if r.expires_at is None or r.expires_at > time.time())
 
 
@@ -199,7 +199,7 @@ def _batches(items: list[Item], size: int) -> list[list[Item]]:
 
 
 def _in_parallel(work: Callable[[Any], T], parts: Sequence[Any]) -> list[T]:
-    """After a failure the parts not yet begun are dropped, so an outage costs one deadline and not one a part."""
+    """A failure cancels the parts not yet started, so an outage costs one deadline and not one per part."""
     if len(parts) < 2:
         return [work(part) for part in parts]
     with ThreadPoolExecutor(PARALLEL_CALLS) as pool:

@@ -1,4 +1,4 @@
-"""The embedded store. Each table is its own file, so a long import never holds up an event."""
+"""The embedded store. Each table is its own file, so a long import never blocks event writes."""
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,8 +10,8 @@ from . import Key, Record, TableName, require_fit
 _SCHEMA = """CREATE TABLE IF NOT EXISTS records (
     part TEXT NOT NULL, key TEXT NOT NULL, value BLOB NOT NULL, expires_at INTEGER, PRIMARY KEY (part, key)
 )"""
-_ALIVE = "(expires_at IS NULL OR expires_at > ?)"
-_GET = f"SELECT value FROM records WHERE part = ? AND key = ? AND {_ALIVE}"
+_UNEXPIRED = "(expires_at IS NULL OR expires_at > ?)"
+_GET = f"SELECT value FROM records WHERE part = ? AND key = ? AND {_UNEXPIRED}"
 _PUT = "INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?)"
 _PAGE = 1_000
 _LAST_CHARACTER = "\U0010ffff"
@@ -33,7 +33,7 @@ class SqliteTable:
     ) -> Iterator[Record]:
         low, high = max(prefix, start), prefix + _LAST_CHARACTER
         sql = (
-            f"SELECT * FROM records WHERE part = ? AND key >= ? AND key < ? AND {_ALIVE} "
+            f"SELECT * FROM records WHERE part = ? AND key >= ? AND key < ? AND {_UNEXPIRED} "
             f"ORDER BY key {'DESC' if reverse else 'ASC'} LIMIT ?"
         )
         while limit is None or limit > 0:
@@ -45,7 +45,7 @@ class SqliteTable:
             limit = None if limit is None else limit - _PAGE
 
     def scan(self, *, after: Key | None = None) -> Iterator[Record]:
-        sql = f"SELECT * FROM records WHERE (part, key) > (?, ?) AND {_ALIVE} ORDER BY part, key LIMIT {_PAGE}"
+        sql = f"SELECT * FROM records WHERE (part, key) > (?, ?) AND {_UNEXPIRED} ORDER BY part, key LIMIT {_PAGE}"
         while rows := self.database.rows(sql, (*(after or ("", "")), time.time())):
             yield from map(Record._make, rows)
             after = rows[-1][:2]
@@ -74,10 +74,10 @@ class SqliteTable:
             return True
 
     def delete_many(self, keys: Iterable[Key]) -> None:
-        doomed = list(keys)
+        to_delete = list(keys)
         with self.database.transaction() as connection:
             connection.execute("PRAGMA secure_delete=ON")  # an erased shopper must not linger in free pages
-            connection.executemany("DELETE FROM records WHERE part = ? AND key = ?", doomed)
+            connection.executemany("DELETE FROM records WHERE part = ? AND key = ?", to_delete)
 
     def sweep(self) -> None:
         with self.database.transaction() as connection:

@@ -1,4 +1,4 @@
-"""One module a platform. A file's platform is detected from its column names."""
+"""One module per platform. A file's platform is detected from its column names."""
 
 from collections.abc import Set
 

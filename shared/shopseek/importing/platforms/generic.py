@@ -1,4 +1,4 @@
-"""Any table or feed that is no known platform's. Rows that share a group id may be variants."""
+"""Any table or feed from no known platform. Rows that share a group id may be variants."""
 
 from ..fields import Cells, product_fields
 from ..record import Record

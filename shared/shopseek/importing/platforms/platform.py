@@ -18,8 +18,8 @@ class Platform:
     record: Callable[[int, Cells], Record]
     fold: Fold
     names: Mapping[str, str] = field(default_factory=dict)  # column keys to fields, some of them the platform's own
-    own: str = "(?!)"  # column keys that `record` reads under that very key
-    bookkeeping: str = "(?!)"
+    own: str = "(?!)"  # regex of the column keys that `record` reads directly, unmapped
+    bookkeeping: str = "(?!)"  # regex of the column keys to ignore
     decimal: DecimalMark | None = None
     dates: DateOrder | None = None
 

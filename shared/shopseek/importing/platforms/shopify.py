@@ -1,4 +1,4 @@
-"""Shopify's product CSV: one row a variant or image, grouped by handle."""
+"""Shopify's product CSV: one row per variant or image, grouped by handle."""
 
 import re
 from collections.abc import Iterator, Set
@@ -8,7 +8,7 @@ from ...model.product import category_path
 from ..columns import ATTRIBUTE, attribute_name
 from ..fields import Cells, product_fields
 from ..record import Record, Skipped
-from ..variants import OF_ONE_VARIANT, images_of, shared_fields, with_variants
+from ..variants import VARIANT_FIELDS, images_of, shared_fields, with_variants
 from .platform import Platform
 
 
@@ -29,7 +29,7 @@ def _record(line: int, cells: Cells) -> Record:
         fields["in_stock"] = True
     if untracked:
         fields.pop("stock_quantity", None)
-    # Only a product's first row names its options, so they go by number until the rows are folded.
+    # Only a product's first row names its options, so they are keyed by number until the rows are merged.
     options = {str(n): [cells.text(f"option{n}name"), cells.text(f"option{n}value")] for n in (1, 2, 3)}
     is_variant = any(value for _, value in options.values()) or "price" in fields or "sku" in fields
     return Record(line, fields, options, handle, is_variant)
@@ -45,7 +45,7 @@ def _fold(handle: str, records: list[Record]) -> Iterator[Record | Skipped]:
     variants: dict[str, Record] = {}
     for record in filter(lambda record: record.is_variant, records):
         options = {names[n]: v for n, (_, v) in record.options.items() if v and v.lower() != "default title"}
-        own = {name: record.fields[name] for name in OF_ONE_VARIANT if name in record.fields}
+        own = {name: record.fields[name] for name in VARIANT_FIELDS if name in record.fields}
         variant = Record(record.line, own, options)
         if (first := variants.setdefault(repr((options, own.get("sku"))), variant)) is not variant:
             yield Skipped(record, f"repeats the variant of {handle!r} on line {first.line}")

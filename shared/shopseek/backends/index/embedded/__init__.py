@@ -7,7 +7,7 @@ from .... import formats
 from ....errors import UnreadableData
 from ...blobs.folder import write_atomically
 from .. import IndexSpec
-from .failures import damage_named, engine_errors
+from .failures import engine_errors, reindex_advice
 from .index import SPEC_FILE, EmbeddedIndex
 
 
@@ -18,7 +18,7 @@ class EmbeddedGenerations:
         self._live: EmbeddedIndex | None = None
 
     def live(self) -> EmbeddedIndex | None:
-        with engine_errors(), damage_named():
+        with engine_errors(), reindex_advice():
             try:
                 name = formats.unpack(self._pointer.read_bytes(), str)
             except FileNotFoundError:

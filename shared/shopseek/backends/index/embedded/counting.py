@@ -1,8 +1,8 @@
 """Filters and facet counts that respect variants, on an engine that has no nested documents.
 
-A shirt that comes in blue M and red XXL has the labels `blue` and `xxl`, yet is no match for both. Many products share
-one grid of variants, so each distinct grid has a number: tantivy says which grids matched, each is checked once here,
-and the failures are ruled out or subtracted.
+A shirt sold in blue M and red XXL has the labels `blue` and `xxl`, yet must not match a filter on both. Many products
+share one set of option combinations, so each distinct option set has a number. tantivy reports which sets matched, each
+is checked once in Python, and products whose set fails are excluded or subtracted from the counts.
 """
 
 from collections.abc import Sequence
@@ -17,8 +17,8 @@ from . import queries
 from .ledger import Ledger, Options
 from .schema import RANGES, facet_column
 
-_MOST_BUCKETS = 60_000
-_MOST_VALUES = 1_000
+_MAX_BUCKETS = 60_000
+_MAX_VALUES = 1_000
 
 Counts = dict[str, int]
 Span = tuple[float, float]
@@ -34,11 +34,11 @@ class Counter:
         wanted = per_variant(conditions)
         if len(wanted) < 2:
             return query
-        failed = [number for number, options, _ in self._grids(query) if not some_variant_has(options, wanted)]
+        failed = [number for number, options, _ in self._option_sets(query) if not some_variant_has(options, wanted)]
         return queries.narrowed(query, [(Occur.MustNot, queries.among("options", failed))]) if failed else query
 
     def summary(self, matches: Query, retrieval: Retrieval) -> tuple[dict[str, Counts], dict[str, Span]]:
-        """Each facet under every condition but its own."""
+        """Counts and ranges for each facet, applying every selected filter except the facet's own."""
         facets, ranges = {}, {}
         for facet in retrieval.facets:
             conditions = retrieval.scope + tuple(
@@ -52,11 +52,11 @@ class Counter:
 
     def _facet(self, query: Query, conditions: Sequence[Condition], facet: str) -> dict[str, int]:
         """`query` is already restricted to `conditions`."""
-        buckets = self._buckets(query, f"facets.{facet_column(facet)}", _MOST_VALUES)
+        buckets = self._buckets(query, f"facets.{facet_column(facet)}", _MAX_VALUES)
         counts = {str(bucket["key"])[1:]: int(bucket["doc_count"]) for bucket in buckets}
         if may_vary(facet) and (wanted := per_variant(conditions)):
             spelled = {fold_value(value): value for value in counts}
-            for _, options, products in self._grids(query):
+            for _, options, products in self._option_sets(query):
                 for value in {value for variant in options for value in variant.get(facet, ())} & spelled.keys():
                     if not some_variant_has(options, [*wanted, (facet, frozenset([value]))]):
                         counts[spelled[value]] -= products
@@ -68,17 +68,17 @@ class Counter:
         stats = self.searcher.aggregate(query, {"range": {"stats": {"field": facet}}})["range"]
         return (stats["min"], stats["max"]) if stats["count"] else None
 
-    def _grids(self, query: Query) -> list[tuple[int, Options, int]]:
-        counts = {int(bucket["key"]): bucket["doc_count"] for bucket in self._buckets(query, "options", _MOST_BUCKETS)}
+    def _option_sets(self, query: Query) -> list[tuple[int, Options, int]]:
+        counts = {int(bucket["key"]): bucket["doc_count"] for bucket in self._buckets(query, "options", _MAX_BUCKETS)}
         return [(number, options, counts[number]) for number, options in self.ledger.options(counts).items()]
 
     def _buckets(self, query: Query, field: str, size: int) -> list[dict[str, Any]]:
-        terms = {"field": field, "size": size, "segment_size": _MOST_BUCKETS}
+        terms = {"field": field, "size": size, "segment_size": _MAX_BUCKETS}
         return list(self.searcher.aggregate(query, {"values": {"terms": terms}})["values"]["buckets"])
 
 
 def _merged(counts: dict[str, int]) -> dict[str, int]:
-    """Subtraction goes by folded value, so `Blue` and `blue` must be summed before an empty one is dropped."""
+    """Subtraction is by case-folded value, so `Blue` and `blue` must be summed before zero counts are dropped."""
     spellings: dict[str, str] = {}
     merged: dict[str, int] = {}
     for value, count in counts.items():

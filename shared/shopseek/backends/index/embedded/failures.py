@@ -1,4 +1,4 @@
-"""What it means when tantivy fails: a passing fault, a damaged index, or an entry that it will never take."""
+"""Classifies tantivy's failures: a transient fault, a damaged index, or an entry that it always rejects."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,7 +11,7 @@ from . import schema
 from .ledger import Pending
 
 DAMAGED = "the index is damaged: run `shopseek reindex`"
-_TRIAL_BYTES = 15_000_000  # the least that a writer accepts
+_TRIAL_BYTES = 15_000_000  # the smallest heap that a tantivy writer accepts
 
 
 @contextmanager
@@ -23,14 +23,14 @@ def engine_errors() -> Iterator[None]:
     except (OSError, ValueError) as error:  # tantivy raises ValueError for everything
         raise Unavailable(f"cannot use the index: {error}; if this lasts, run `shopseek reindex`") from error
     except BaseException as error:
-        if type(error).__name__ != "PanicException":  # Rust's, which cannot be imported and is not an `Exception`
+        if type(error).__name__ != "PanicException":  # a Rust panic: not importable, and not an `Exception`
             raise
         raise UnreadableData(DAMAGED) from error
 
 
 @contextmanager
-def damage_named() -> Iterator[None]:
-    """Adds the cure, which for anything in the index is the same."""
+def reindex_advice() -> Iterator[None]:
+    """Reports unreadable data as a damaged index, with the advice to reindex."""
     try:
         yield
     except NewerFormat:
@@ -40,7 +40,7 @@ def damage_named() -> Iterator[None]:
 
 
 def refused(pending: Sequence[Pending]) -> list[Pending]:
-    """Those that even an empty index in memory will not take, so that the disk is not to blame. Found by halving."""
+    """The entries that even an empty in-memory index rejects, which rules out a disk fault. Found by bisection."""
     try:
         with engine_errors():
             writer = tantivy.Index(schema.SCHEMA).writer(_TRIAL_BYTES, 1)

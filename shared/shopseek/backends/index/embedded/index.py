@@ -1,4 +1,4 @@
-"""One embedded generation: tantivy for words, filters and counts, an array for vectors, SQLite for the entries.
+"""One embedded generation: tantivy for text, filters and counts, an array for vectors, SQLite for the entries.
 
 Any number of processes may read while one writes. Each read first compares one revision number, which is how a
 running server sees an import.
@@ -22,7 +22,7 @@ from ...blobs.folder import write_atomically
 from .. import IndexSpec
 from . import queries, schema
 from .counting import Counter
-from .failures import DAMAGED, damage_named, engine_errors, refused
+from .failures import DAMAGED, engine_errors, refused, reindex_advice
 from .ledger import Ledger, Pending
 from .vectors import VectorTable
 
@@ -30,7 +30,7 @@ SPEC_FILE, _LEDGER_FILE = "recipe", "entries.sqlite"
 _WRITER_BYTES = 64_000_000
 _WRITER_WAIT_SECONDS = 60
 _BOOSTED = 40
-_SPARE = 8  # how many neighbours to try for each one wanted, when some will be filtered out
+_OVERFETCH = 8  # neighbours fetched for each one wanted, when filters will drop some
 
 
 log = logging.getLogger(__name__)
@@ -41,15 +41,15 @@ class EmbeddedIndex:
 
     def __init__(self, folder: Path) -> None:
         self.name = folder.name
-        with engine_errors(), damage_named():
+        with engine_errors(), reindex_advice():
             self.spec = formats.unpack((folder / SPEC_FILE).read_bytes(), IndexSpec)
-            self._words = tantivy.Index.open(str(folder / "words"))
-            self._words.config_reader("manual")
+            self._tantivy = tantivy.Index.open(str(folder / "words"))
+            self._tantivy.config_reader("manual")
             if not (ledger := folder / _LEDGER_FILE).exists() or not ledger.stat().st_size:
                 raise UnreadableData(DAMAGED)  # SQLite would start an empty one, and every search would find nothing
             self._ledger = Ledger(ledger)
-        self._writing = FileLock(folder / "writer.lock", timeout=_WRITER_WAIT_SECONDS)
-        self._refreshing = threading.Lock()
+        self._write_lock = FileLock(folder / "writer.lock", timeout=_WRITER_WAIT_SECONDS)
+        self._vectors_lock = threading.Lock()
         self._revision, self._empty_fields = -1, {"details", "description"}
         self._vectors: dict[str, tuple[int, VectorTable]] = {}
 
@@ -64,8 +64,8 @@ class EmbeddedIndex:
         return cls(folder)
 
     def write(self, documents: Sequence[Document], deleted: Sequence[str] = ()) -> None:
-        """An entry that tantivy refuses is left out and named. Left pending, it would fail every later write too."""
-        with engine_errors(), self._writing:
+        """An entry that tantivy rejects is dropped and reported: left pending, it would fail every later write."""
+        with engine_errors(), self._write_lock:
             self._ledger.stage(documents, deleted)
             pending = self._ledger.pending()
             try:
@@ -78,13 +78,13 @@ class EmbeddedIndex:
                 problem = f"the index did not take {len(ids)} of the products, first {ids[0]}"
                 if not {document.entry.id for document in documents}.isdisjoint(ids):
                     raise Unavailable(problem) from error
-                log.error("%s, left by a write that was cut short", problem)
+                log.error("%s, left by an interrupted write", problem)
 
     def _commit(self, pending: Sequence[Pending]) -> None:
         if not pending:
             return
         with engine_errors():
-            writer = self._words.writer(_WRITER_BYTES, 1)
+            writer = self._tantivy.writer(_WRITER_BYTES, 1)
             try:
                 writer.delete_documents_by_query(queries.among("row", [row for row, _, _ in pending]))
                 for row, options, entry in pending:
@@ -120,16 +120,16 @@ class EmbeddedIndex:
         closeness = self._neighbours(retrieval, retrieval.near, counter) if retrieval.near else {}
         extra_rows = sorted({*closeness, *(self._ledger.rows_of(retrieval.extra_ids) if retrieval.extra_ids else ())})
         browsing = not retrieval.terms and not retrieval.near
-        words = Query.all_query() if browsing else queries.worded(retrieval.terms, retrieval.minimum)
-        words = queries.narrowed(words, without := queries.exclusions(retrieval.without))
+        text_query = Query.all_query() if browsing else queries.text_query(retrieval.terms, retrieval.minimum)
+        text_query = queries.narrowed(text_query, without := queries.exclusions(retrieval.without))
         extra = queries.narrowed(queries.among("row", extra_rows), without)
-        matches = Query.boolean_query([(Occur.Should, words), (Occur.Should, extra)]) if extra_rows else words
+        matches = Query.boolean_query([(Occur.Should, text_query), (Occur.Should, extra)]) if extra_rows else text_query
 
         if retrieval.sort == "relevance":
             # Extra candidates are merged in Python: a term-set clause costs tantivy more than the text query.
             if extra_rows and (selected or retrieval.extra_ids):  # neighbours are already within the scope
                 extra_rows = sorted(_rows(searcher, counter.restrict(extra, scope + selected), len(extra_rows))[0])
-            rows, count = _best(searcher, counter.restrict(words, scope + selected), retrieval, len(extra_rows))
+            rows, count = _best(searcher, counter.restrict(text_query, scope + selected), retrieval, len(extra_rows))
             rows = [row for row in rows if row not in extra_rows][: retrieval.depth]
             entries = self._ledger.entries([*extra_rows, *rows])
             extra_candidates = [entries[row] for row in extra_rows if row in entries]
@@ -149,7 +149,7 @@ class EmbeddedIndex:
         facets, ranges = counter.summary(matches, retrieval)
         return MatchSet(
             total=total,
-            text_matches=_rows(searcher, counter.restrict(words, scope), 0, "row")[1] if recount else count,
+            text_matches=_rows(searcher, counter.restrict(text_query, scope), 0, "row")[1] if recount else count,
             entries=[entries[row] for row in rows if row in entries],
             extra_candidates=extra_candidates,
             closeness={entry.id: closeness[row] for row, entry in entries.items() if row in closeness},
@@ -160,7 +160,7 @@ class EmbeddedIndex:
     def _neighbours(self, retrieval: Retrieval, near: Near, counter: Counter) -> dict[int, float]:
         found: dict[int, float] = {}
         without = queries.exclusions(retrieval.without)
-        size = near.size * (_SPARE if retrieval.scope or without else 1)
+        size = near.size * (_OVERFETCH if retrieval.scope or without else 1)
         for batch in self._vector_table(near.space).closest(near.vector, near.floor, size):
             if batch and (retrieval.scope or without):
                 query = counter.restrict(queries.narrowed(queries.among("row", list(batch)), without), retrieval.scope)
@@ -176,14 +176,14 @@ class EmbeddedIndex:
 
     def _searcher(self) -> Searcher:
         if (revision := self._ledger.revision()) != self._revision:
-            self._words.reload()
-            searcher = self._words.searcher()
+            self._tantivy.reload()
+            searcher = self._tantivy.searcher()
             self._empty_fields = {f for f in self._empty_fields if not searcher.terms_with_prefix(f, "", limit=1)}
             self._revision = revision
-        return self._words.searcher()
+        return self._tantivy.searcher()
 
     def _vector_table(self, space: str) -> VectorTable:
-        with self._refreshing:
+        with self._vectors_lock:
             seen, table = self._vectors.get(space, (0, VectorTable(signed=space == "text")))
             if (revision := self._revision) > seen:
                 table = table.updated(self._ledger.vectors_since(seen, space))
@@ -191,11 +191,11 @@ class EmbeddedIndex:
             return table
 
 
-def _best(searcher: Searcher, query: Query, retrieval: Retrieval, spare: int) -> tuple[list[int], int]:
+def _best(searcher: Searcher, query: Query, retrieval: Retrieval, headroom: int) -> tuple[list[int], int]:
     if retrieval.terms or retrieval.near:
-        return _rows(searcher, queries.narrowed(query, queries.extras(retrieval)), retrieval.depth + spare)
-    # tantivy cannot add a score to a stored number, so when browsing a fixed few boosted products simply go first.
-    rows, total = _rows(searcher, query, retrieval.depth + spare, "by_relevance")
+        return _rows(searcher, queries.narrowed(query, queries.extras(retrieval)), retrieval.depth + headroom)
+    # tantivy cannot add a boost to a sort field, so when browsing, up to `_BOOSTED` boosted products go first.
+    rows, total = _rows(searcher, query, retrieval.depth + headroom, "by_relevance")
     if retrieval.boosts:
         boosted = queries.narrowed(query, [queries.required(queries.among("labels", list(retrieval.boosts)))])
         rows = list(dict.fromkeys([*_rows(searcher, boosted, _BOOSTED, "by_relevance")[0], *rows]))

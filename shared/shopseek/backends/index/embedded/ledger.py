@@ -1,7 +1,7 @@
 """The SQLite half of an embedded index: entries by row number, and the revision at which each last changed.
 
-A write marks its rows pending here, commits to tantivy, then settles them. One that was cut short is still pending,
-and the next writer finishes it, so the two halves cannot drift apart.
+A write marks its rows pending here, commits to tantivy, then marks them committed (`settle`). An interrupted write
+stays pending and the next writer finishes it, so SQLite and tantivy cannot drift apart.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -59,7 +59,7 @@ class Ledger:
                 )
             connection.execute(
                 f"UPDATE entries SET revision = NULL, vector = NULL, pictures = NULL, entry = NULL WHERE id IN {_EACH}",
-                _listed(deleted),
+                _json_parameter(deleted),
             )
 
     def pending(self) -> list[Pending]:
@@ -82,22 +82,26 @@ class Ledger:
         }
 
     def entries(self, rows: Sequence[int]) -> dict[int, Entry]:
-        found = self._database.rows(f"SELECT row, entry FROM entries WHERE row IN {_EACH}", _listed(rows))
+        found = self._database.rows(f"SELECT row, entry FROM entries WHERE row IN {_EACH}", _json_parameter(rows))
         return {row: decode_entry(entry) for row, entry in found if entry}
 
     def rows_of(self, ids: Iterable[str]) -> list[int]:
-        return [row for (row,) in self._database.rows(f"SELECT row FROM entries WHERE id IN {_EACH}", _listed(ids))]
+        return [
+            row for (row,) in self._database.rows(f"SELECT row FROM entries WHERE id IN {_EACH}", _json_parameter(ids))
+        ]
 
     def by_id(self, ids: Iterable[str]) -> dict[str, Entry]:
-        """A pending entry comes without its digest: shoppers still see it, and the indexer writes it again."""
+        """A pending entry has its digest cleared, so that it is still served and the indexer rewrites it."""
         sql = f"SELECT id, entry, revision FROM entries WHERE id IN {_EACH} AND entry IS NOT NULL"
         return {
             id: decode_entry(entry) if revision else msgspec.structs.replace(decode_entry(entry), digest=b"")
-            for id, entry, revision in self._database.rows(sql, _listed(ids))
+            for id, entry, revision in self._database.rows(sql, _json_parameter(ids))
         }
 
     def options(self, numbers: Iterable[int]) -> dict[int, Options]:
-        found = self._database.rows(f"SELECT number, variants FROM options WHERE number IN {_EACH}", _listed(numbers))
+        found = self._database.rows(
+            f"SELECT number, variants FROM options WHERE number IN {_EACH}", _json_parameter(numbers)
+        )
         return {number: msgspec.json.decode(variants) for number, variants in found}
 
     def scan(self) -> Iterator[Entry]:
@@ -107,5 +111,5 @@ class Ledger:
             last = page[-1][0]
 
 
-def _listed(values: Iterable[int] | Iterable[str]) -> tuple[str]:
+def _json_parameter(values: Iterable[int] | Iterable[str]) -> tuple[str]:
     return (msgspec.json.encode(list(values)).decode(),)

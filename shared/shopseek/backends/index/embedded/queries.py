@@ -10,7 +10,7 @@ from .schema import SCHEMA
 Clause = tuple[Occur, Query]
 
 
-def worded(terms: Sequence[Term], minimum: int) -> Query:
+def text_query(terms: Sequence[Term], minimum: int) -> Query:
     if minimum >= len(terms):
         return Query.boolean_query([(Occur.Must, _term(term)) for term in terms])
     return Query.boolean_query([(Occur.Should, _term(term)) for term in terms], minimum)
@@ -22,7 +22,7 @@ def extras(retrieval: Retrieval) -> list[Clause]:
 
 
 def conditions(given: Iterable[Condition]) -> list[Clause]:
-    """On the product as a whole; `variants` adds what one variant must meet."""
+    """Product-level filters. `Counter.restrict` adds the check that a single variant meets them all."""
     clauses = []
     for condition in given:
         if isinstance(condition, Between):
@@ -59,12 +59,18 @@ def narrowed(query: Query, clauses: Sequence[Clause]) -> Query:
 
 
 def _term(term: Term) -> Query:
-    ways = [
+    alternatives = [
         Query.boost_query(_form(form, field), form.weight * FIELD_WEIGHTS[field] / len(form.tokens))
         for form in term.forms
         for field in term.fields
     ]
-    return ways[0] if len(ways) == 1 else Query.disjunction_max_query(ways) if ways else Query.empty_query()
+    return (
+        alternatives[0]
+        if len(alternatives) == 1
+        else Query.disjunction_max_query(alternatives)
+        if alternatives
+        else Query.empty_query()
+    )
 
 
 def _form(form: Form, field: str) -> Query:

@@ -1,4 +1,4 @@
-"""How an entry is laid out in tantivy. Tokens arrive ready-made, so nothing here does more than split on spaces."""
+"""How an entry is laid out in tantivy. Text is already analysed, so tantivy only splits on whitespace."""
 
 import hashlib
 import sys
@@ -31,7 +31,7 @@ SCHEMA = _schema().build()
 
 @lru_cache(maxsize=4096)
 def facet_column(facet: str) -> str:
-    """Shops' attribute names may hold dots or anything else, and tantivy reads those as paths."""
+    """A hash, because attribute names may hold any character and tantivy reads dots as JSON paths."""
     return "f" + hashlib.blake2b(facet.encode(), digest_size=8).hexdigest()
 
 

@@ -1,7 +1,7 @@
-"""Nearest neighbours with no graph to build or repair: every int8 vector in one array, compared by SIMD instructions.
+"""Brute-force nearest neighbours, with no graph to maintain: all int8 vectors in one array, compared with SIMD.
 
-A large table is first narrowed by the vectors' signs alone, an eighth of the bytes, and only that shortlist is scored
-in full. When a filter rejects so many that the shortlist runs out, the whole table is scored, and no recall is lost.
+A large table is first shortlisted by Hamming distance on sign bits (an eighth of the bytes), and only the shortlist
+gets exact cosines. If filters exhaust the shortlist, the whole table is scored, so filtering loses no recall.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -20,15 +20,15 @@ Positions = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class VectorTable:
-    """Never changed in place, so a search can go on reading one while its successor is made."""
+    """Immutable, so a search can keep reading one table while the next is built."""
 
     signed: bool  # whether signs tell vectors apart; an image model's may all be positive
     rows: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
     vectors: Int8s = field(default_factory=lambda: np.empty((0, 0), np.int8))
-    signs: NDArray[np.uint64] = field(default_factory=lambda: np.empty((0, 0), np.uint64))  # words by vectors
+    signs: NDArray[np.uint64] = field(default_factory=lambda: np.empty((0, 0), np.uint64))  # (64-bit words, vectors)
 
     def updated(self, changes: Mapping[int, Sequence[bytes]]) -> "VectorTable":
-        """With the vectors of each changed row replaced. A row may have none, or several."""
+        """A copy with the vectors of each changed row replaced. A row may have none, or several."""
         kept = ~np.isin(self.rows, list(changes))
         parts = [(self.rows[kept], self.vectors[kept], self.signs[:, kept])] if kept.any() else []
         if rows := [row for row, vectors in changes.items() for _ in vectors]:
@@ -61,12 +61,12 @@ class VectorTable:
             size *= 8
 
     def _shortlist(self, query: Int8s) -> Positions:
-        differing = np.zeros(len(self.rows), np.uint16)
+        hamming = np.zeros(len(self.rows), np.uint16)
         for words, word in zip(self.signs, _signs(query)[:, 0], strict=True):
-            differing += np.bitwise_count(words ^ word)
+            hamming += np.bitwise_count(words ^ word)
         wanted = max(_SHORTLIST, _SHORTLIST_SHARE * len(self.rows))
-        most = np.searchsorted(np.bincount(differing[::_SAMPLE_STEP]).cumsum(), wanted / _SAMPLE_STEP)
-        return np.flatnonzero(differing <= int(most))
+        cutoff = np.searchsorted(np.bincount(hamming[::_SAMPLE_STEP]).cumsum(), wanted / _SAMPLE_STEP)
+        return np.flatnonzero(hamming <= int(cutoff))
 
     def _best(self, positions: Positions, cosines: NDArray[np.float32], size: int) -> dict[int, float]:
         if len(positions) > size:

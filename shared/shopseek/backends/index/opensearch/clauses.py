@@ -1,4 +1,4 @@
-"""Conditions and terms in OpenSearch's query language."""
+"""Conditions and terms in OpenSearch's query DSL."""
 
 from collections.abc import Iterable, Sequence
 
@@ -12,7 +12,7 @@ def all_of(clauses: Iterable[Json], *, but: Iterable[Json] = ()) -> Json:
 
 
 def any_of(clauses: Iterable[Json], minimum: int = 1) -> Json:
-    """OpenSearch takes a `bool` with no clauses to match everything."""
+    """With no clauses it gives `match_none`, because an empty `bool` matches everything."""
     should = list(clauses)
     return {"bool": {"should": should, "minimum_should_match": minimum}} if should else {"match_none": {}}
 
@@ -21,20 +21,21 @@ def constant(clause: Json, score: float) -> Json:
     return {"constant_score": {"filter": clause, "boost": score}}
 
 
-# Matches no nested document. OpenSearch applies a filter to a picture's product only when it can see that much.
-A_PRODUCT = any_of({"term": {"varies": varies}} for varies in (True, False))
+# Matches only top-level documents. OpenSearch applies a nested k-NN filter to the parent product only when it can
+# tell that the filter matches no nested document.
+IS_PRODUCT = any_of({"term": {"varies": varies}} for varies in (True, False))
 
 
-def admitting(conditions: Sequence[Condition], within: Sequence[Condition] = ()) -> list[Json]:
-    """The filters that say what `admits` does. `within` has been applied already, but one variant must meet both."""
-    filters = [meeting(condition) for condition in conditions]
+def filters_for(conditions: Sequence[Condition], within: Sequence[Condition] = ()) -> list[Json]:
+    """Filters equivalent to `admits`. `within` is already applied, but one variant must meet both sets."""
+    filters = [condition_filter(condition) for condition in conditions]
     if per_variant(conditions):
-        variant = {"nested": {"path": "variants", "query": all_of(of_one_variant([*within, *conditions]))}}
+        variant = {"nested": {"path": "variants", "query": all_of(variant_filters([*within, *conditions]))}}
         filters.append(any_of([{"term": {"varies": False}}, variant]))
     return filters
 
 
-def of_one_variant(conditions: Sequence[Condition]) -> list[Json]:
+def variant_filters(conditions: Sequence[Condition]) -> list[Json]:
     return [
         {"terms": {"variants.labels": sorted(label(facet, value) for value in values)}}
         for facet, values in per_variant(conditions)
@@ -46,16 +47,16 @@ def scoring(term: Term) -> Json:
     return {"dis_max": {"queries": choices}} if choices else {"match_none": {}}
 
 
-def having(term: Term) -> Json:
+def matching(term: Term) -> Json:
     """Matches what `scoring` does, with one clause a field for all the forms that are a single token."""
     tokens = [form.tokens[0] for form in term.forms if len(form.tokens) == 1]
     phrases = [_form_in(field, form) for form in term.forms if len(form.tokens) > 1 for field in term.fields]
     return any_of([*({"terms": {field: tokens}} for field in term.fields if tokens), *phrases])
 
 
-def unwanted(form: Form) -> Json:
-    """A product has the form, and does not have it as "sugar-free" has sugar."""
-    return all_of([having(Term("", (form,)))], but=[{"term": {"details": DENIED + form.tokens[-1]}}])
+def exclusion(form: Form) -> Json:
+    """Matches products that have the form, unless they negate it, as "sugar-free" negates sugar."""
+    return all_of([matching(Term("", (form,)))], but=[{"term": {"details": DENIED + form.tokens[-1]}}])
 
 
 def _form_in(field: str, form: Form) -> Json:
@@ -65,7 +66,7 @@ def _form_in(field: str, form: Form) -> Json:
     return {"bool": {"must": [{"term": {field: token}} for token in form.tokens], "boost": boost}}
 
 
-def meeting(condition: Condition) -> Json:
+def condition_filter(condition: Condition) -> Json:
     if isinstance(condition, Between):
         return {"range": {condition.facet: {"gte": condition.low, "lte": condition.high}}}
     has = {"terms": {"labels": condition.labels()}}

@@ -19,7 +19,7 @@ from ...aws import PARALLEL_CALLS, Refused, attempts, session
 Json = dict[str, Any]
 T = TypeVar("T")
 
-WRITE_SECONDS = 25  # nobody shopping waits on a write, and a bulk request also builds the k-NN graph
+WRITE_SECONDS = 25  # generous: no shopper waits on a write, and a bulk request also builds the k-NN graph
 _BUSY = {429, 502, 503, 504}
 
 
@@ -32,7 +32,7 @@ class Cluster:
         return self._request("GET" if body is None else "POST", path, kind, body, parameters, seconds)
 
     def write(self, method: str, path: str, body: Json | bytes | None = None, **parameters: str) -> Json:
-        """It must be safe to repeat: a reply can be lost after the work was done."""
+        """The request must be idempotent: a reply can be lost after the work was done."""
         return self._request(method, path, Json, body, parameters, WRITE_SECONDS)
 
     def _request(
@@ -48,7 +48,7 @@ class Cluster:
             except msgspec.DecodeError as error:
                 raise Unavailable("SHOPSEEK_OPENSEARCH_URL gave a reply that is not OpenSearch's") from error
             except TransportError as error:
-                # A connection that was closed while Lambda slept has no status, and works on the second try.
+                # A connection that was closed while Lambda was frozen has no status, and works on the second try.
                 answered = isinstance(error.status_code, int)
                 if answered and error.status_code not in _BUSY:
                     reason = error.error if re.fullmatch(r"\w+", str(error.error)) else f"HTTP {error.status_code}"
@@ -79,7 +79,7 @@ class Cluster:
         if settings.opensearch_auth == "sigv4":
             from opensearchpy import Urllib3AWSV4SignerAuth
 
-            # A domain names its region, which need not be the caller's.
+            # A managed domain's hostname holds its region, which may differ from the caller's.
             named = re.search(r"\.([a-z]+(?:-[a-z]+)+-\d)\.(?:es|aos)\.", settings.opensearch_url or "")
             region = named[1] if named else os.environ.get("AWS_REGION") or session().region_name
             if not region or not (credentials := session().get_credentials()):

@@ -1,14 +1,14 @@
-"""Facet counts as aggregations over the match set, each under every selected condition but its own.
+"""Facet counts as aggregations over the match set, each applying every selected filter except its own.
 
-With size M selected, a shirt sold in red M and blue L counts for red and not for blue, because ticking blue would not
-find it. Such products are counted through their variants; the others by their own values; and the two are added.
+With size M selected, a shirt sold in red M and blue L counts for red and not for blue, because selecting blue would
+not find it. Products with variants are counted through their nested documents, the rest directly, and the two summed.
 """
 
 from collections import Counter
 
 from ....limits import FACET_VALUES
 from ....model.retrieval import Retrieval, may_vary
-from .clauses import admitting, all_of, of_one_variant
+from .clauses import all_of, filters_for, variant_filters
 from .cluster import Json
 from .mapping import prefix_of
 
@@ -18,23 +18,25 @@ _VALUES = 10 * FACET_VALUES  # more than are shown, because spellings of one val
 
 def aggregations(retrieval: Retrieval) -> Json:
     """Named by position, since OpenSearch forbids some characters that a facet's name may have."""
-    return {str(place): _aggregation(facet, retrieval) for place, facet in enumerate(retrieval.facets)}
+    return {str(position): _aggregation(facet, retrieval) for position, facet in enumerate(retrieval.facets)}
 
 
 def counts_in(results: Json, retrieval: Retrieval) -> dict[str, dict[str, int]]:
     facets = enumerate(retrieval.facets)
-    return {facet: _counts(facet, results[str(place)]) for place, facet in facets}
+    return {facet: _counts(facet, results[str(position)]) for position, facet in facets}
 
 
 def ranges_in(results: Json, retrieval: Retrieval) -> dict[str, tuple[float, float]]:
-    spans = {facet: results[str(place)]["span"] for place, facet in enumerate(retrieval.facets) if facet in _RANGES}
+    spans = {
+        facet: results[str(position)]["span"] for position, facet in enumerate(retrieval.facets) if facet in _RANGES
+    }
     return {facet: (span["min"], span["max"]) for facet, span in spans.items() if span["count"]}
 
 
 def _aggregation(facet: str, retrieval: Retrieval) -> Json:
     others = [condition for condition in retrieval.selected if condition.facet != facet]
     parts: Json
-    if may_vary(facet) and (wanted := of_one_variant([*retrieval.scope, *others])):
+    if may_vary(facet) and (wanted := variant_filters([*retrieval.scope, *others])):
         values: Json = _values("variants.shown", facet) | {"aggs": {"products": {"reverse_nested": {}}}}
         fitting = {"filter": all_of(wanted), "aggs": {"values": values}}
         parts = {
@@ -45,7 +47,7 @@ def _aggregation(facet: str, retrieval: Retrieval) -> Json:
         parts = {"values": _values("shown", facet)}
     if facet in _RANGES:
         parts["span"] = {"stats": {"field": facet}}
-    return {"filter": all_of(admitting(others, retrieval.scope)), "aggs": parts}
+    return {"filter": all_of(filters_for(others, retrieval.scope)), "aggs": parts}
 
 
 def _values(field: str, facet: str) -> Json:

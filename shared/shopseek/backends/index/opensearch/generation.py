@@ -43,7 +43,7 @@ class OpenSearchIndex:
         return {entry.id: entry for entry in entries}
 
     def scan(self) -> Iterator[Entry]:
-        """In order of id, which needs no scroll to be kept open and is not upset by writes between pages."""
+        """Pages by id with `search_after`, which needs no open scroll and tolerates writes between pages."""
         request: Json = {**ENTRIES_ONLY, "sort": ["id"], "size": _PAGE, "track_total_hits": False}
         while hits := self._search(request).hits.hits:
             yield from (hit.entry for hit in hits)
@@ -54,7 +54,7 @@ class OpenSearchIndex:
 
     def write(self, documents: Sequence[Document], deleted: Sequence[str] = ()) -> None:
         for size in {len(picture) for document in documents for picture in document.pictures}:
-            self._make_room_for_pictures(size)
+            self._ensure_picture_mapping(size)
         batch: list[bytes] = []
         size = 0
         for action in _actions(documents, deleted):
@@ -64,12 +64,12 @@ class OpenSearchIndex:
             batch.append(action)
             size += len(action)
         if batch:
-            self._bulk(batch, refresh="true")  # there is one shard, so this shows the earlier batches too
+            self._bulk(batch, refresh="true")  # there is one shard, so this refreshes the earlier batches too
 
     def _search(self, request: Json) -> Reply:
         return self._cluster.read(f"{self._path}/_search", Reply, request, allow_partial_search_results="false")
 
-    def _make_room_for_pictures(self, size: int) -> None:
+    def _ensure_picture_mapping(self, size: int) -> None:
         if size == self._picture_size:
             return
         try:
@@ -81,9 +81,9 @@ class OpenSearchIndex:
         self._picture_size = size
 
     def _bulk(self, actions: list[bytes], refresh: str) -> None:
-        """Items fail one by one inside a 200. When the cluster shed some, all go again, which keeps their order.
+        """Items fail individually inside a 200. If any was throttled, the whole batch is resent, to keep its order.
 
-        A write to an index that has been dropped would create it afresh, with no mapping; one to an alias cannot.
+        Writes go through an alias, because writing directly to a dropped index would recreate it with no mapping.
         """
         path, body = f"{self._path}{WRITE_ALIAS}/_bulk", b"".join(actions)
         for _ in attempts(WRITE_SECONDS):
@@ -91,8 +91,8 @@ class OpenSearchIndex:
             failed = [result for item in reply["items"] for result in item.values() if "error" in result]
             if not failed:
                 return
-            if lasting := [result for result in failed if result["status"] not in (429, 503)]:
-                failed = lasting
+            if permanent := [result for result in failed if result["status"] not in (429, 503)]:
+                failed = permanent
                 break
         error = failed[0]["error"]
         reason = error.get("caused_by", error).get("reason", error["type"])
@@ -108,6 +108,6 @@ def _actions(documents: Sequence[Document], deleted: Sequence[str]) -> Iterator[
 
 
 def _document_id(product_id: str) -> str:
-    """OpenSearch allows 512 bytes, which an id of 256 characters can pass."""
+    """Hashes an id over OpenSearch's limit of 512 bytes, which 256 characters can exceed."""
     encoded = product_id.encode()
     return product_id if len(encoded) <= 512 else hashlib.sha512(encoded).hexdigest()

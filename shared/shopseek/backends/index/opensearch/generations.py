@@ -30,20 +30,20 @@ class OpenSearchGenerations:
         self._alias = settings.opensearch_index
         self._refresh_seconds = settings.refresh_seconds
         self._serving: OpenSearchIndex | None = None
-        self._asked_at = 0.0
+        self._resolved_at = 0.0
 
     def live(self) -> OpenSearchIndex | None:
-        self._serving, self._asked_at = self._behind(self._alias), time.monotonic()
+        self._serving, self._resolved_at = self._resolve(self._alias), time.monotonic()
         return self._serving
 
     def serving(self) -> OpenSearchIndex | None:
-        """That there is none is not remembered, so a shop's first import is searchable at once."""
-        if self._serving and time.monotonic() - self._asked_at < self._refresh_seconds:
+        """Cached, except when there is no live index, so that a shop's first import is searchable at once."""
+        if self._serving and time.monotonic() - self._resolved_at < self._refresh_seconds:
             return self._serving
         return self.live()
 
     def open(self, name: str) -> OpenSearchIndex | None:
-        return self._behind(self._index(name)) if _NAME.fullmatch(name) else None
+        return self._resolve(self._index(name)) if _NAME.fullmatch(name) else None
 
     def create(self, name: str, spec: IndexSpec) -> OpenSearchIndex:
         index = self._index(name)
@@ -77,7 +77,7 @@ class OpenSearchGenerations:
             raise InvalidInput("must be lower-case letters, digits and hyphens", "name")
         return f"{self._alias}.{name}"
 
-    def _behind(self, target: str) -> OpenSearchIndex | None:
+    def _resolve(self, target: str) -> OpenSearchIndex | None:
         found = self._cluster.read(f"/{target}/_mapping", Json, ignore_unavailable="true")
         if not found:
             return None

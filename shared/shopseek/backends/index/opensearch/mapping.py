@@ -1,14 +1,14 @@
-"""How an entry lies in OpenSearch. A shirt in red M and blue L is
+"""The OpenSearch mapping of an entry. A shirt in red M and blue L is
 
     name, details, description   its tokens, split on spaces and scored by BM25
     labels                       brand=acme, attributes.color=red, ...   what conditions and boosts match
-    shown                        each facet value as written, behind a prefix that stands for its facet
+    shown                        each facet value as written, prefixed with a hash of the facet's name
     variants                     a nested document for red M and one for blue L, with labels and shown of their own
     vector, pictures             int8, in Lucene's HNSW graphs
     entry                        the whole `Entry`, encoded; the only thing a search reads back
 
 Facets share two fields, so a catalog's thousands of attribute names never reach the mapping. There is no `_source`:
-the store is the truth, and `entry` in doc values is read without decompressing or parsing anything.
+the store is authoritative, and `entry` in doc values is read without decompressing or parsing anything.
 """
 
 import hashlib
@@ -29,7 +29,7 @@ _COUNTED = {"type": "keyword", "index": False, "eager_global_ordinals": True}
 def definition(spec: IndexSpec) -> Json:
     tokens = {"type": "text", "analyzer": "whitespace", "index_options": "freqs"}
     return {
-        # One shard makes word statistics, the k nearest and facet counts exact. It holds millions of products.
+        # One shard makes term statistics, the k-NN top k and facet counts exact. It holds millions of products.
         "settings": {"number_of_shards": 1, "auto_expand_replicas": "0-2", "knn": True},
         "mappings": {
             "_meta": {"shopseek": msgspec.to_builtins(spec)},
@@ -81,7 +81,7 @@ def numbers(vector: bytes) -> list[int]:
 
 @lru_cache(maxsize=4_096)
 def prefix_of(facet: str) -> str:
-    """Hex digits, so that whatever the facet is called, its prefix is harmless in a regular expression."""
+    """A hex hash, so that it is safe in a regular expression whatever the facet's name."""
     return hashlib.blake2b(facet.encode(), digest_size=6).hexdigest()
 
 
@@ -90,7 +90,7 @@ def _shown(facets: dict[str, list[str]]) -> list[str]:
 
 
 def _variant(entry: Entry, options: dict[str, list[str]]) -> Json:
-    """A variant takes the product's values of a facet that it does not set, so it answers for every facet alone."""
+    """A variant inherits the product's values of facets it does not set, so it can be filtered on its own."""
     facets = {
         facet: [value for value in values if facet not in options or fold_value(value) in options[facet]]
         for facet, values in entry.facets.items()

@@ -1,14 +1,14 @@
 """A `Retrieval` as one search request, and its reply as a `MatchSet`.
 
-    query         within the scope: enough of the terms, or a neighbour, or an `also` id
-    post_filter   what is selected, so that aggregations still see the whole match set
-    aggs          facets, and how many matched by their words
+    query         within the scope: enough of the terms, or a neighbour, or one of `extra_ids`
+    post_filter   the selected filters, so that aggregations still see the whole match set
+    aggs          facets, and the number of text matches
 
-Invited products must all come back however poorly their words score, so they are given scores that no words reach:
+Extra candidates must all be returned however low their text score, so they get scores above any BM25 score:
 
     a neighbour   2**40 * (1 + cosine) / 2, from which the cosine is read back
-    an `also` id  2**26
-    the rest      BM25, hints and boosts; on a page with no query, standing and boosts
+    an extra id   2**26
+    the rest      BM25, hints and boosts; with no query, the static score (`standing`) and boosts
 """
 
 import binascii
@@ -21,14 +21,14 @@ from ....errors import Unavailable
 from ....model.entry import Entry, decode_entry
 from ....model.retrieval import SORT_KEYS, MatchSet, Near, Retrieval, Term, has_enough_terms
 from . import facets
-from .clauses import A_PRODUCT, admitting, all_of, any_of, constant, having, meeting, scoring, unwanted
+from .clauses import IS_PRODUCT, all_of, any_of, condition_filter, constant, exclusion, filters_for, matching, scoring
 from .cluster import Json
 from .mapping import numbers
 
 ENTRIES_ONLY = {"stored_fields": "_none_", "docvalue_fields": ["entry"]}
 
-_NEIGHBOUR, _ALSO = 2.0**40, 2.0**26
-# OpenSearch refuses a query of more than 1,024 clauses, so each part that can grow has its share.
+_NEIGHBOUR_SCORE, _EXTRA_ID_SCORE = 2.0**40, 2.0**26
+# OpenSearch refuses a query of more than 1,024 clauses, so each part that can grow has a budget.
 _TERM_CLAUSES, _HINT_CLAUSES, _BOOSTS = 450, 100, 100
 
 
@@ -66,7 +66,7 @@ class Reply(msgspec.Struct):
     aggregations: Json = {}
 
     def __post_init__(self) -> None:
-        """OpenSearch answers 200 with whatever it has, and that would pass for "no such product"."""
+        """OpenSearch returns partial results with a 200, which would look like missing products."""
         if self.timed_out or self.shards.successful < self.shards.total:
             raise Unavailable("OpenSearch answered only in part")
 
@@ -80,80 +80,90 @@ def request_for(retrieval: Retrieval) -> Json:
         key, descending = SORT_KEYS[retrieval.sort]
         request["sort"] = [{key: {"order": "desc" if descending else "asc", "missing": "_last"}}, "tiebreak"]
     if retrieval.selected:
-        request["post_filter"] = all_of(admitting(retrieval.selected, retrieval.scope))
+        request["post_filter"] = all_of(filters_for(retrieval.selected, retrieval.scope))
     request["aggs"] = facets.aggregations(retrieval)
-    # Otherwise all that matched without the words comes back among the hits, and is counted from them.
+    # In other cases every non-text match is among the hits, so text matches are counted from those.
     if retrieval.selected or (retrieval.sort != "relevance" and (retrieval.near or retrieval.extra_ids)):
-        worded = _enough([having(term) for term in retrieval.terms], retrieval.minimum)
-        request["aggs"]["worded"] = {"filter": all_of([]) if _browsing(retrieval) else worded}
+        by_text = _at_least([matching(term) for term in retrieval.terms], retrieval.minimum)
+        request["aggs"]["worded"] = {"filter": all_of([]) if _browsing(retrieval) else by_text}
     return request
 
 
 def match_set_of(reply: Reply, retrieval: Retrieval) -> MatchSet:
     hits, total = reply.hits.hits, reply.hits.total.value
     scores = [float(hit.sort[0] or 0) for hit in hits] if retrieval.sort == "relevance" else []
-    extra_candidates = [hit.entry for hit, score in zip(hits, scores, strict=False) if score >= _ALSO]
+    extra_candidates = [hit.entry for hit, score in zip(hits, scores, strict=False) if score >= _EXTRA_ID_SCORE]
     scored = zip(extra_candidates, scores, strict=False)
-    worded = reply.aggregations.get("worded")
+    by_text = reply.aggregations.get("worded")
     return MatchSet(
         total=total,
-        text_matches=worded["doc_count"]
-        if worded
+        text_matches=by_text["doc_count"]
+        if by_text
         else total - sum(not has_enough_terms(e, retrieval) for e in extra_candidates),
         entries=[hit.entry for hit in hits[len(extra_candidates) : len(extra_candidates) + retrieval.depth]],
         extra_candidates=extra_candidates,
-        closeness={entry.id: min(2 * score / _NEIGHBOUR - 1, 1.0) for entry, score in scored if score > 2 * _ALSO},
+        closeness={
+            entry.id: min(2 * score / _NEIGHBOUR_SCORE - 1, 1.0)
+            for entry, score in scored
+            if score > 2 * _EXTRA_ID_SCORE
+        },
         facets=facets.counts_in(reply.aggregations, retrieval),
         ranges=facets.ranges_in(reply.aggregations, retrieval),
     )
 
 
 def _query(retrieval: Retrieval) -> Json:
-    extra_clauses = [constant({"terms": {"id": retrieval.extra_ids}}, _ALSO)] if retrieval.extra_ids else []
+    extra_clauses = [constant({"terms": {"id": retrieval.extra_ids}}, _EXTRA_ID_SCORE)] if retrieval.extra_ids else []
     if retrieval.near and retrieval.near.size and any(retrieval.near.vector):
         extra_clauses.append(_neighbours(retrieval.near, retrieval))
-    ways_in: list[Json] = [{"dis_max": {"queries": extra_clauses}}] if extra_clauses else []
-    boosts = nlargest(_BOOSTS, ((worth, label) for label, worth in retrieval.boosts.items() if worth > 0))
-    extras = [constant({"term": {"labels": label}}, worth) for worth, label in boosts]
+    alternatives: list[Json] = [{"dis_max": {"queries": extra_clauses}}] if extra_clauses else []
+    boosts = nlargest(_BOOSTS, ((weight, label) for label, weight in retrieval.boosts.items() if weight > 0))
+    extras = [constant({"term": {"labels": label}}, weight) for weight, label in boosts]
     if _browsing(retrieval):
-        ways_in.append({"function_score": {"field_value_factor": {"field": "standing"}}})
+        alternatives.append({"function_score": {"field_value_factor": {"field": "standing"}}})
     else:
-        ways_in.append(_enough(_scored(retrieval.terms, _TERM_CLAUSES), retrieval.minimum))
+        alternatives.append(_at_least(_scored(retrieval.terms, _TERM_CLAUSES), retrieval.minimum))
         extras += _scored(retrieval.hints, _HINT_CLAUSES)
-    scope = {"filter": admitting(retrieval.scope), "must_not": [unwanted(form) for form in retrieval.without]}
-    return {"bool": {"must": any_of(ways_in), "should": extras, **scope}}
+    scope = {"filter": filters_for(retrieval.scope), "must_not": [exclusion(form) for form in retrieval.without]}
+    return {"bool": {"must": any_of(alternatives), "should": extras, **scope}}
 
 
 def _browsing(retrieval: Retrieval) -> bool:
     return not retrieval.terms and not retrieval.near
 
 
-def _enough(terms: list[Json], minimum: int) -> Json:
+def _at_least(terms: list[Json], minimum: int) -> Json:
     return any_of(terms, max(1, min(minimum, len(terms))))
 
 
 def _scored(terms: Sequence[Term], clauses: int) -> list[Json]:
-    """Past the share of clauses, as under a huge synonym list, a term still matches but scores a flat point."""
-    needs = [len(term.fields) * sum(len(form.tokens) for form in term.forms) for term in terms]
-    while sum(needs) > clauses:
-        needs[needs.index(max(needs))] = 0
-    return [scoring(term) if need else constant(having(term), 1) for term, need in zip(terms, needs, strict=True)]
+    """Over the clause budget (a huge synonym list), the largest terms still match but score a constant 1."""
+    costs = [len(term.fields) * sum(len(form.tokens) for form in term.forms) for term in terms]
+    while sum(costs) > clauses:
+        costs[costs.index(max(costs))] = 0
+    return [scoring(term) if cost else constant(matching(term), 1) for term, cost in zip(terms, costs, strict=True)]
 
 
 def _neighbours(near: Near, retrieval: Retrieval) -> Json:
     """The scope goes inside the k-NN clause: applied afterwards, it could leave none of the k."""
     search: Json = {"vector": numbers(near.vector), "k": near.size}
-    narrowed, excluded = retrieval.scope or retrieval.without, map(unwanted, retrieval.without)
+    narrowed, excluded = retrieval.scope or retrieval.without, map(exclusion, retrieval.without)
     nearest: Json
     if near.space == "text":
-        inside = all_of(admitting(retrieval.scope), but=excluded)
+        inside = all_of(filters_for(retrieval.scope), but=excluded)
         nearest = {"knn": {"vector": search | {"filter": inside} if narrowed else search}}
     else:
-        # From among pictures the variants cannot be reached, so that one variant has it all is checked afterwards.
-        inside = all_of([A_PRODUCT, *map(meeting, retrieval.scope)], but=excluded)
+        # A filter on nested pictures cannot reach nested variants, so the same-variant check is applied afterwards.
+        inside = all_of([IS_PRODUCT, *map(condition_filter, retrieval.scope)], but=excluded)
         pictures = {"knn": {"pictures.vector": search | {"filter": inside} if narrowed else search}}
         nearest = {"nested": {"path": "pictures", "query": pictures, "score_mode": "max", "ignore_unmapped": True}}
-    # A k-NN clause takes a count or a floor but not both, so the floor is put on its score.
-    close = {"function_score": {"query": nearest, "weight": _NEIGHBOUR, "min_score": _NEIGHBOUR * (1 + near.floor) / 2}}
-    worded = [having(term) for term in retrieval.terms if near.by_meaning_alone]
-    return {"bool": {"must": close, "must_not": worded}} if worded else close
+    # A k-NN clause takes `k` or a minimum score but not both, so the floor goes on a wrapping query.
+    close = {
+        "function_score": {
+            "query": nearest,
+            "weight": _NEIGHBOUR_SCORE,
+            "min_score": _NEIGHBOUR_SCORE * (1 + near.floor) / 2,
+        }
+    }
+    by_text = [matching(term) for term in retrieval.terms if near.by_meaning_alone]
+    return {"bool": {"must": close, "must_not": by_text}} if by_text else close
