@@ -26,7 +26,7 @@ __all__ = [
     "shopper_token",
 ]
 
-_HOMES = {
+_MODULES = {
     "Product": "model.product",
     "SearchReply": "search.reply",
     "SearchRequest": "search.request",
@@ -39,7 +39,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    """Imports on first use, so that a function pays only for the modules it needs."""
-    if name not in _HOMES:
+    """Imports on first use, so that a Lambda function loads only the modules it needs."""
+    if name not in _MODULES:
         raise AttributeError(f"module 'shopseek' has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    return getattr(import_module(f".{_MODULES[name]}", __name__), name)

@@ -1,4 +1,4 @@
-"""Who may do what. The admin key opens everything; a shopper token speaks for one `user_id`, for a short while.
+"""Authorisation. The admin key allows everything; a short-lived shopper token authorises one `user_id`.
 
 A token is a standard JWT (HS256, with `sub` and `exp`), so a shop's backend can mint one in any language.
 """
@@ -40,7 +40,7 @@ class Caller:
             raise Unauthorized("send the admin key as `Authorization: Bearer KEY`", "authorization")
 
     def require_shopper(self, user_id: str | None) -> None:
-        """Naming no shopper needs nothing."""
+        """A request with no `user_id` needs no credential."""
         if user_id is not None and not self.is_admin and self._token_subject() != user_id:
             raise Forbidden("the token is for another shopper", "user_id")
 

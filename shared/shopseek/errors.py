@@ -67,7 +67,7 @@ class Unavailable(ShopseekError):
 
 
 class UnreadableData(Unavailable):
-    """Stored data is corrupt or missing. What is derived from other data may be made again over it."""
+    """Stored data is corrupt or missing. Derived data may be rebuilt and overwritten."""
 
     code = "unreadable_data"
 
@@ -77,9 +77,9 @@ class NewerFormat(UnreadableData):
 
 
 def out_of_space(error: Exception) -> Unavailable | None:
-    """Scratch files are written in many places, so the API and the command line name this failure as it leaves."""
-    no_scratch = "No usable temporary directory" in str(error)  # how `tempfile` says that it could write nowhere
-    if isinstance(error, OSError) and (no_scratch or error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)):
+    """The error for a full disk, or None. The API and the CLI call this, as many places write temporary files."""
+    no_temp_dir = "No usable temporary directory" in str(error)  # how `tempfile` says that it could write nowhere
+    if isinstance(error, OSError) and (no_temp_dir or error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)):
         return Unavailable(f"the disk is full ({error.strerror}): make room in the data and temporary folders")
     return None
 

@@ -1,4 +1,4 @@
-"""The stamp on everything Shopseek stores: `shopseek/1`, a line feed, then JSON.
+"""The format header ("stamp") on everything Shopseek stores: `shopseek/1`, a line feed, then JSON.
 
 A release reads its own format and every earlier one, and refuses a later one rather than guess at it.
 Adding a field with a default needs no new version; renaming or reinterpreting one does.
@@ -28,7 +28,7 @@ def require_readable(version: int, what: str) -> None:
 
 
 def require_replaceable(stored: Iterable[bytes]) -> None:
-    """Before writing over records without reading them. One that is corrupt may be replaced, and a newer one not."""
+    """Call before overwriting records without decoding them. Corrupt ones may be replaced; a newer format raises."""
     for value in stored:
         if stamped := _STAMPED.match(value):
             require_readable(int(stamped[1]), "stored data")

@@ -10,7 +10,7 @@ from .shop import Shop
 
 
 class Shopseek:
-    """On the backends that `settings` name; by default, those of the `SHOPSEEK_*` variables. The caller is trusted."""
+    """Uses the backends in `settings`, by default those of the `SHOPSEEK_*` variables. The caller is trusted."""
 
     def __init__(self, settings: Settings | None = None) -> None:
         self._shop = Shop(settings)

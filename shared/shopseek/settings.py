@@ -1,6 +1,6 @@
 """How this installation is wired. Each field is the environment variable `SHOPSEEK_<FIELD>`.
 
-What a merchant changes while the shop runs (synonyms, weights, rules) is not here but in `search.settings`.
+What a merchant changes while the shop runs (synonyms, weights, rules) is not here but in `search.merchandising`.
 """
 
 import logging
@@ -33,7 +33,7 @@ class Settings(BaseModel):
     secret_ids: Annotated[tuple[str, ...], _comma_separated] = ()  # in Secrets Manager; read by the Lambda functions
     cors_origins: Annotated[tuple[str, ...], _comma_separated] = ("*",)
 
-    # Naming an outside service selects it in place of the embedded backend.
+    # Configuring an external service selects it in place of the embedded backend.
     opensearch_url: Url | None = None
     opensearch_index: str = Field("products", pattern=r"^[a-z0-9][a-z0-9_-]*$")
     opensearch_auth: Literal["none", "basic", "sigv4"] = "none"
@@ -68,7 +68,7 @@ class Settings(BaseModel):
 
     @property
     def self_contained(self) -> bool:
-        """Whether a search waits for no service and no heavy model."""
+        """Whether a search needs no remote service and no heavy model."""
         services = self.opensearch_url or self.dynamodb_prefix or self.s3_bucket or self.chat_uses
         return not services and self.embedder == "static"
 

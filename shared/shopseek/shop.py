@@ -1,7 +1,7 @@
 """The composition root: the one place that reads the settings and chooses the backends.
 
-Every part is made, and its module imported, when it is first used. So a function pays at a cold start for what it
-uses and nothing else. Where a part needs another only now and then, it is handed a lambda, which defers the import.
+Every component is built, and its module imported, on first use, so a Lambda cold start loads only what it needs. A
+dependency that is rarely needed is passed as a lambda, which defers the import.
 """
 
 from functools import cached_property
@@ -85,7 +85,7 @@ class Shop:
 
     @cached_property
     def chat(self) -> "Chat | None":
-        """None unless `chat_uses` names a use."""
+        """None when `chat_uses` is empty."""
         if not self.settings.chat_uses:
             return None
         from .backends.models.chat import Chat
@@ -229,7 +229,7 @@ class Shop:
 
     @cached_property
     def trending(self) -> "Trending":
-        """`trending.refresh()` is for a schedule of every few minutes. Unlike `get`, it needs the index."""
+        """`trending.refresh()` should be scheduled every few minutes. Unlike `get`, it needs the index."""
         from .trending.trending import Trending
 
         return Trending(

@@ -16,22 +16,22 @@ _threads = ThreadPoolExecutor(max_workers=32, thread_name_prefix="step")
 
 
 def start_in_thread(work: Callable[[], T]) -> Callable[[], T]:
-    """Begin work that keeps its own deadline, and return what waits for it. If no thread was free, that does it."""
+    """Start work that has its own timeout. The function returned waits for it, or runs it if no thread was free."""
     future = _threads.submit(copy_context().run, work)
     return lambda: work() if future.cancel() else future.result()
 
 
 class Steps:
-    """One for each request."""
+    """Runs the optional steps of one request, and records which of them failed."""
 
     def __init__(self) -> None:
         self.degraded: list[str] = []
 
     def start(self, name: str, step: Callable[[], T], timeout_ms: int | None = None) -> Callable[[], T | None]:
-        """Begin a step, and return the function that waits for it.
+        """Start a step, and return the function that waits for it.
 
-        With a time-out the step runs beside the caller. Give none for work that stays in this process: it cannot hang,
-        and a thread would cost more than the work.
+        With a timeout the step runs in a worker thread. Give none for in-process work: it cannot hang, and a thread
+        would cost more than the work.
         """
         if timeout_ms is None:
             return lambda: self._guarded(name, step)
@@ -42,7 +42,7 @@ class Steps:
             try:
                 return future.result(max(deadline - time.monotonic(), 0))
             finally:
-                future.cancel()  # if it is still queued behind other slow calls, nobody wants it now
+                future.cancel()  # drops the step if it is still queued behind other slow calls
 
         return lambda: self._guarded(name, wait)
 
@@ -50,7 +50,7 @@ class Steps:
         return self.start(name, step, timeout_ms)()
 
     def require_whole(self) -> None:
-        """For measuring and training, where a plainer answer would be a wrong one."""
+        """Raise if any step failed. For evaluation and training, where a degraded result would be a wrong one."""
         if self.degraded:
             raise Unavailable(f"searches are running without the {' and the '.join(self.degraded)}; see the log above")
 
@@ -62,6 +62,6 @@ class Steps:
     def _guarded(self, name: str, step: Callable[[], T]) -> T | None:
         try:
             return step()
-        except Exception as error:  # whatever went wrong, a shopper is better served by a plainer answer than by none
+        except Exception as error:  # whatever the cause, a degraded reply is better than none
             self.give_up(name, repr(error))
             return None

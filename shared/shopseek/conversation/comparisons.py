@@ -1,4 +1,4 @@
-"""Words that point at the results: "cheaper", "more like the second one", "not the first", "cheaper than #3"."""
+"""Follow-ups that refer to the results: "cheaper", "more like the second one", "not the first", "cheaper than #3"."""
 
 import re
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ _PEERS = 5
 
 class Comparisons(NamedTuple):
     refinements: list[Refinement]
-    price: PriceBound | None  # whose end is not included
+    price: PriceBound | None  # an exclusive bound
     rest: str  # the text without the words that were read
 
 
@@ -25,25 +25,25 @@ def take_comparisons(
 ) -> Comparisons:
     """`shown` is the page that the shopper saw. A position that is not on it changes nothing."""
     found, liked, bound = [], about, None
-    if pointed := patterns.like.search(text):
-        text = text.replace(pointed[0], " , ")
-        if not about and (liked := _meant(pointed, shown, patterns)):
+    if reference := patterns.like.search(text):
+        text = text.replace(reference[0], " , ")
+        if not about and (liked := _referent(reference, shown, patterns)):
             found.append(refinements.like(liked))
     if compared := patterns.compared.search(text):
-        named = _meant(compared, shown, patterns) if compared["than"] else liked
-        bound = _beyond(named, matches, less=bool(compared["less"]))
+        named = _referent(compared, shown, patterns) if compared["than"] else liked
+        bound = _relative_bound(named, matches, less=bool(compared["less"]))
         preference = "cheap" if compared["less"] else "premium"
         text = text.replace(compared[0], " , " if bound else f" {preference} ")
     found += [
         refinements.other_than(entry)
         for match in patterns.remove.finditer(text)
-        if (entry := _meant(match, shown, patterns))
+        if (entry := _referent(match, shown, patterns))
     ]
     return Comparisons(found, bound, patterns.remove.sub(" , ", text))
 
 
-def _meant(match: re.Match[str], shown: Sequence[Entry | None], patterns: Patterns) -> Entry | None:
-    """With no position, as in "like this", the first."""
+def _referent(match: re.Match[str], shown: Sequence[Entry | None], patterns: Patterns) -> Entry | None:
+    """The result that the phrase refers to. With no position, as in "like this", the first."""
     if match["word"]:
         position = patterns.ordinals[match["word"]]
         position = len(shown) if position < 0 else position
@@ -52,10 +52,11 @@ def _meant(match: re.Match[str], shown: Sequence[Entry | None], patterns: Patter
     return shown[position - 1] if 0 < position <= len(shown) else None
 
 
-def _beyond(named: Entry | None, matches: Sequence[Entry], *, less: bool) -> PriceBound | None:
-    """Past the price of the product named, or of a typical one at the top. None when that would leave none of its kind.
+def _relative_bound(named: Entry | None, matches: Sequence[Entry], *, less: bool) -> PriceBound | None:
+    """A bound below or above the price of the named product, or else the median price of the top results.
 
-    Only products of the first one's kind count: cheaper than these laptops is not a sleeve.
+    Only results in the first one's category count, so "cheaper" after laptops does not mean a sleeve. None when the
+    bound would leave nothing in that category.
     """
     priced = [(entry.category, entry.price) for entry in matches if entry.price is not None]
     prices = [price for category, price in priced if category == priced[0][0]]

@@ -1,4 +1,4 @@
-"""Reading a shopper's next words against the results in front of them.
+"""Interprets a follow-up query in the context of the current results.
 
     after "gaming laptop"    under $1000, not Kestra, in black    a price, a brand ruled out, a colour chosen
                              backlit                              a word that some of these results have
@@ -26,47 +26,47 @@ from .comparisons import take_comparisons
 from .patterns import patterns_of
 from .state import Conversation, Refinement
 
-_NAMES_A_KIND = 0.25
+_PRODUCT_HEAD_SHARE = 0.25
 
 
 @dataclass
 class Turn:
     refinements: list[Refinement] = field(default_factory=list)
-    overruled: list[str] = field(default_factory=list)  # chips of the opening words: the "black" of "black boots"
+    superseded: list[str] = field(default_factory=list)  # first-query chips it replaces: "black" in "black boots"
     fresh: bool = False
-    unsure: bool = False  # some words were taken on trust, so a language model may do better
+    unsure: bool = False  # some words were added unparsed, so a language model may do better
 
     def applied_to(self, state: Conversation) -> Conversation:
-        return state.without(self.overruled).adding(self.refinements)
+        return state.without(self.superseded).adding(self.refinements)
 
 
 def read_turn(
     typed: str, before: Outcome, matches: Sequence[Entry], shown: Sequence[Entry | None], about: Entry | None = None
 ) -> Turn:
-    """`matches` are the best of the search `before`. `about` is a product that the words compare with, unnamed.
+    """`matches` are the top results of the search `before`. `about` is the implied product of any comparison.
 
-    The refinements are there even if the turn is `fresh`.
+    The refinements are filled in even if the turn is `fresh`, that is, starts a new search.
     """
     interpreter, turn = before.context.interpreter, Turn()
     language = interpreter.analyser.language
     patterns = patterns_of(language)
     text = patterns.refusal.sub("not", " ".join(fold(typed).split()))
-    cued = bool(patterns.continuation.match(text))
+    continues = bool(patterns.continuation.match(text))
     bound, text = take_price(text, lambda _: False, language) if interpreter.lexicon.priced else (None, text)
     turn.refinements, compared, text = take_comparisons(" ".join(text.split()), shown, matches, about, patterns)
-    cued |= bool(turn.refinements)
-    if said := bound or compared:
-        within = _within(said, before, refinements.currency_sign(matches))
+    continues |= bool(turn.refinements)
+    if new_bound := bound or compared:
+        within = _merged_bound(new_bound, before, refinements.currency_sign(matches))
         turn.refinements.append(refinements.price(within, strictly=None if bound else compared))
     text = " ".join(patterns.chatter.sub(" ", text).split())
     text = interpreter.understand(text).corrected or text
 
-    text, foreign = _take_choices(turn, text, before, matches)
+    text, unrelated = _take_choices(turn, text, before, matches)
     query = interpreter.understand(text)
     turn.refinements += [
         refinements.of_chip(c) for c in query.chips if c.kind in ("preference", "stock", "exclusion", "use")
     ]
-    turn.overruled += [
+    turn.superseded += [
         chip.id for chip in before.query.chips for c in query.chips if c.id == f"exclusion:{chip.id.partition(':')[2]}"
     ]
     words = interpreter.analyser.words(query.subject)
@@ -75,17 +75,21 @@ def read_turn(
         turn.refinements.append(refinements.of_chip(Chip("use", "use", purpose.capitalize())))
     elif query.terms and any(word.kind != "stop" for word in words):
         turn.refinements.append(refinements.plain(query))
-        turn.unsure, foreign = True, foreign or _is_another_search(query, before, matches)
-    turn.fresh = foreign and not cued
+        turn.unsure, unrelated = True, unrelated or _is_another_search(query, before, matches)
+    turn.fresh = unrelated and not continues
     return turn
 
 
-def _within(bound: PriceBound, before: Outcome, sign: str) -> PriceBound:
-    """An earlier bound on the other side stays while it leaves any room: "over $500", then "under $900"."""
+def _merged_bound(bound: PriceBound, before: Outcome, sign: str) -> PriceBound:
+    """Keeps an earlier bound on the other side unless the range would be empty: "over $500", then "under $900"."""
     low, high = bound.low, bound.high
-    own = before.request.filters.price
+    price_filter = before.request.filters.price
     for earlier in (*before.query.conditions, *before.selected):
-        if not isinstance(earlier, Between) or earlier.facet != "price" or (own and (own.min, own.max) == earlier[1:]):
+        if (
+            not isinstance(earlier, Between)
+            or earlier.facet != "price"
+            or (price_filter and (price_filter.min, price_filter.max) == earlier[1:])
+        ):
             continue
         if low is None and earlier.low is not None and earlier.low < (high or 0):
             low = earlier.low
@@ -95,33 +99,33 @@ def _within(bound: PriceBound, before: Outcome, sign: str) -> PriceBound:
 
 
 def _take_choices(turn: Turn, text: str, before: Outcome, matches: Sequence[Entry]) -> tuple[str, bool]:
-    """Brands and attribute values become conditions. Returns the other words, and whether a value is foreign here."""
-    interpreter, rest, foreign = before.context.interpreter, text, False
+    """Brands and attribute values become filters. Returns the other words, and whether a value fits no result."""
+    interpreter, rest, unrelated = before.context.interpreter, text, False
     chosen: dict[str, list[str]] = {}
     narrowed = {condition.facet for condition in (*before.selected, *before.query.mentions)}
-    end, refused, patterns = 0, False, patterns_of(interpreter.analyser.language)
+    end, negated, patterns = 0, False, patterns_of(interpreter.analyser.language)
     for mention in _mentions(interpreter).find(interpreter.analyser.words(text)):
-        start, refusal = mention.words[0].start, patterns.refused.search(text, 0, mention.words[0].start)
-        refused = bool(refusal) or (refused and bool(patterns.joined.fullmatch(text, end, start)))
-        end, facet = mention.words[-1].end, _facet_here(mention, matches)
-        if not facet or facet == "category" or (refused and facet != "brand"):
+        start, negation = mention.words[0].start, patterns.refused.search(text, 0, mention.words[0].start)
+        negated = bool(negation) or (negated and bool(patterns.joined.fullmatch(text, end, start)))
+        end, facet = mention.words[-1].end, _facet_in_results(mention, matches)
+        if not facet or facet == "category" or (negated and facet != "brand"):
             continue
-        if refused:
+        if negated:
             turn.refinements.append(refinements.choice(facet, mention.values, negated=True))
-            turn.overruled += [chip.id for chip in before.query.chips if chip.id == mention.chip.id]
+            turn.superseded += [chip.id for chip in before.query.chips if chip.id == mention.chip.id]
         else:
             chosen.setdefault(facet, []).extend(mention.values)
-            foreign |= facet not in narrowed and not any(_has_value(e, facet, mention.values) for e in matches)
-        start = refusal.start() if refusal else start
+            unrelated |= facet not in narrowed and not any(_has_value(e, facet, mention.values) for e in matches)
+        start = negation.start() if negation else start
         rest = rest[:start] + " " * (end - start) + rest[end:]
     for facet, values in chosen.items():
         turn.refinements.append(refinements.choice(facet, values))
         name = facet.removeprefix("attributes.")
-        turn.overruled += [chip.id for chip in before.query.chips if chip.id.startswith(f"{name}:")]
-    return " ".join(rest.split()), foreign
+        turn.superseded += [chip.id for chip in before.query.chips if chip.id.startswith(f"{name}:")]
+    return " ".join(rest.split()), unrelated
 
 
-def _facet_here(mention: Mention, matches: Sequence[Entry]) -> str | None:
+def _facet_in_results(mention: Mention, matches: Sequence[Entry]) -> str | None:
     """Among laptops "16GB" is memory, among cards storage. None when these products have no such attribute."""
     if not mention.facet.startswith("attributes."):
         return mention.facet
@@ -132,7 +136,7 @@ def _facet_here(mention: Mention, matches: Sequence[Entry]) -> str | None:
 
 
 def _is_another_search(query: Query, before: Outcome, matches: Sequence[Entry]) -> bool:
-    """A kind of product only refines a search that had named none, as "headphones" does after "Sonara"."""
+    """A product type starts a new search, unless the last one named none, as with "headphones" after "Sonara"."""
     if not any(all(_has_term(entry, term) for term in query.terms) for entry in matches):
         return True
     lexicon = before.context.interpreter.lexicon
@@ -140,7 +144,7 @@ def _is_another_search(query: Query, before: Outcome, matches: Sequence[Entry]) 
 
 
 def _is_kind(term: Term, lexicon: Lexicon) -> bool:
-    return any(lexicon.head_share(form.tokens[-1]) >= _NAMES_A_KIND for form in term.forms[:2])
+    return any(lexicon.head_share(form.tokens[-1]) >= _PRODUCT_HEAD_SHARE for form in term.forms[:2])
 
 
 def _has_term(entry: Entry, term: Term) -> bool:

@@ -1,4 +1,4 @@
-"""A search and its reply, with room for a conversation."""
+"""The search request and reply, extended with conversation fields."""
 
 from pydantic import Field
 
@@ -12,7 +12,7 @@ class TurnRequest(SearchRequest):
     conversation: Conversation | None = Field(
         None,
         description="`{}` starts a conversation, and the last reply's continues it. `query` is then only the new "
-        "words: leave it empty to turn a page, sort, tick a facet or remove a chip.",
+        "words: leave it empty to turn a page, sort, select a filter or remove a chip.",
     )
 
 

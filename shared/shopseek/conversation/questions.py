@@ -1,8 +1,9 @@
-"""The one question whose answer would narrow the results most.
+"""Chooses the clarifying question whose answer would narrow the results most.
 
-Each facet splits the best matches into groups. Its worth is the entropy of the split, up to what four even groups give,
-times the share of matches that its answers reach, squared: a question that is beside the point for half of them is a
-poor one. A product in several groups, such as a shirt in five colours, is told apart by none, and counts for less.
+Each facet splits the best matches into groups. Its score is the entropy of the split, capped at 2 bits, times the
+square of the share of matches that its answers cover: a question that does not apply to half of them is a poor one.
+Overlap lowers the score, since no answer separates a product that is in several groups, such as a shirt in five
+colours.
 """
 
 import math
@@ -17,10 +18,10 @@ from . import refinements
 from .messages import Answer, Question
 from .state import Conversation, Refinement
 
-BROAD = 6  # fewer full matches than this can simply be looked at
+BROAD = 6  # with fewer full matches than this, no question is asked
 _ANSWERS, _VALUE_CHARACTERS = 5, 40
-_MOST_BITS, _LEAST_WORTH = 2.0, 0.3
-_WEIGHTS = {"category": 1.5, "price": 0.6}  # what it is comes first; price splits anything, so it is the last resort
+_MAX_BITS, _MIN_SCORE = 2.0, 0.3
+_WEIGHTS = {"category": 1.5, "price": 0.6}  # category is preferred; price splits any set, so it is the last resort
 _TEXTS = {"category": "What kind are you looking for?", "price": "What is your budget?"}
 
 
@@ -31,21 +32,21 @@ class _Group(NamedTuple):
 
 
 def question_for(state: Conversation, matches: Sequence[Entry], settled: Collection[str]) -> Question | None:
-    """`settled` names the facets that the shopper has already spoken of or selected."""
+    """`settled` names the facets that the shopper has already mentioned or filtered by."""
     if len(matches) < BROAD:
         return None
     common = Counter(name for entry in matches for name in entry.facets if name not in ("tags", "in_stock", "rating"))
     splits = {
         facet: list(_price_groups(matches) if facet == "price" else _groups(facet, matches))
-        for facet, having in sorted(common.items())
-        if facet not in settled and 2 * having >= len(matches)
+        for facet, count in sorted(common.items())
+        if facet not in settled and 2 * count >= len(matches)
     }
-    worth = {facet: _WEIGHTS.get(facet, 1) * _worth(groups, len(matches)) for facet, groups in splits.items()}
-    if max(worth.values(), default=0) < _LEAST_WORTH:
+    scores = {facet: _WEIGHTS.get(facet, 1) * _split_score(groups, len(matches)) for facet, groups in splits.items()}
+    if max(scores.values(), default=0) < _MIN_SCORE:
         return None
-    facet = max(worth, key=worth.__getitem__)
-    name, unseen = facet.removeprefix("attributes."), state.model_copy(update={"shown": []})
-    answers = [Answer(label=group.label, conversation=unseen.adding([group.refinement])) for group in splits[facet]]
+    facet = max(scores, key=scores.__getitem__)
+    name, base_state = facet.removeprefix("attributes."), state.model_copy(update={"shown": []})
+    answers = [Answer(label=group.label, conversation=base_state.adding([group.refinement])) for group in splits[facet]]
     return Question(facet=name, text=_TEXTS.get(facet, f"Which {name}?"), answers=answers)
 
 
@@ -66,7 +67,7 @@ def _groups(facet: str, matches: Sequence[Entry]) -> Iterator[_Group]:
 
 
 def _price_groups(matches: Sequence[Entry]) -> Iterator[_Group]:
-    """Thirds, cut at round figures."""
+    """Price terciles, cut at round numbers."""
     prices = {entry.id: entry.price for entry in matches if entry.price is not None}
     ordered, sign = sorted(prices.values()), refinements.currency_sign(matches)
     cuts = sorted({float(f"{ordered[len(ordered) * third // 3]:.2g}") for third in (1, 2)} - {0})
@@ -77,10 +78,10 @@ def _price_groups(matches: Sequence[Entry]) -> Iterator[_Group]:
             yield _Group(refinement.label, refinement, inside)
 
 
-def _worth(groups: Sequence[_Group], matches: int) -> float:
+def _split_score(groups: Sequence[_Group], matches: int) -> float:
     sizes = [len(group.members) for group in groups]
     if len(sizes) < 2:
         return 0
-    reached = len({id for group in groups for id in group.members})
+    covered = len({id for group in groups for id in group.members})
     bits = -sum(size / sum(sizes) * math.log2(size / sum(sizes)) for size in sizes)
-    return min(bits, _MOST_BITS) * (reached / matches) ** 2 * reached / sum(sizes)
+    return min(bits, _MAX_BITS) * (covered / matches) ** 2 * covered / sum(sizes)

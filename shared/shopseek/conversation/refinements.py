@@ -11,12 +11,12 @@ from ..search.request import PriceRange
 from .state import Refinement
 
 _SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
-_LABEL_CHARACTERS, _MOST_VALUES, _MOST_MONEY = 200, 10, 1e12
+_LABEL_CHARACTERS, _MAX_VALUES, _MAX_PRICE = 200, 10, 1e12
 _CENT = 0.01
 
 
 def choice(facet: str, values: Sequence[str], *, negated: bool = False) -> Refinement:
-    name, values = facet.removeprefix("attributes."), values[:_MOST_VALUES]
+    name, values = facet.removeprefix("attributes."), values[:_MAX_VALUES]
     shown = " or ".join({fold_value(leaf): leaf for leaf in map(last_level, values)}.values())[:_LABEL_CHARACTERS]
     kind: ShownKind = "brand" if facet == "brand" else "category" if facet == "category" else "attribute"
     return Refinement(
@@ -30,13 +30,13 @@ def choice(facet: str, values: Sequence[str], *, negated: bool = False) -> Refin
 
 
 def price(bound: PriceBound, *, strictly: PriceBound | None = None) -> Refinement:
-    """The end that `strictly` gives is itself left out: cheaper than $949 reads "Under $949" and stops a cent short."""
+    """The bound in `strictly` is exclusive: cheaper than $949 is labelled "Under $949" and stops at $948.99."""
     label = str(bound)
     if strictly and strictly.high is not None:
         bound = bound._replace(high=max(round(strictly.high - _CENT, 2), 0))
     elif strictly and strictly.low is not None:
         bound = bound._replace(low=round(strictly.low + _CENT, 2))
-    low, high = (None if end is None else min(end, _MOST_MONEY) for end in (bound.low, bound.high))
+    low, high = (None if end is None else min(end, _MAX_PRICE) for end in (bound.low, bound.high))
     return Refinement(id="price", kind="price", label=label, price=PriceRange(min=low, max=high))
 
 
@@ -52,12 +52,12 @@ def other_than(entry: Entry) -> Refinement:
 
 def plain(query: Query) -> Refinement:
     words = " ".join(term.text for term in query.terms)[:_LABEL_CHARACTERS]
-    covers = [chip.id for chip in query.chips if chip.kind in ("brand", "category", "attribute")][:_MOST_VALUES]
+    covers = [chip.id for chip in query.chips if chip.kind in ("brand", "category", "attribute")][:_MAX_VALUES]
     return Refinement(id=f"words:{words}", kind="words", label=words, words=words, covers=covers)
 
 
 def of_chip(chip: Chip) -> Refinement:
-    """Something that a query can say by itself, kept as the words that say it."""
+    """A refinement that query text can express, such as a preference or an exclusion, stored as that text."""
     preference = chip.id.removeprefix("preference:")
     words = {"new": "newest"}.get(preference, preference) if chip.kind == "preference" else chip.label.lower()
     id, label, words = (text[:_LABEL_CHARACTERS] for text in (chip.id, chip.label, words))

@@ -15,7 +15,7 @@ _LEADING = ("words", "preference")  # put first, so that the last word still say
 
 
 def search_for(state: Conversation, request: SearchRequest, *also: Condition) -> SearchRequest:
-    """`request` gives everything but the words."""
+    """The query text comes from `state`, and every other parameter from `request`."""
     before = [r.words for r in state.refinements if r.kind in _LEADING]
     after = [r.words for r in state.refinements if r.kind not in _LEADING]
     words = " ".join(filter(None, [*before, state.rewritten or state.query, *after]))[: limits.QUERY_CHARACTERS]
@@ -26,16 +26,20 @@ def search_for(state: Conversation, request: SearchRequest, *also: Condition) ->
 
 
 def show(state: Conversation, reply: SearchReply) -> None:
-    """Give each refinement its chip, once, and take what was ruled out from the facets."""
-    own = [rewrite_chip(state.rewritten)] if state.rewritten and not reply.understood.rewritten else []
+    """Add one chip per refinement to the reply, and remove excluded values from its facets."""
+    rewrite_chips = [rewrite_chip(state.rewritten)] if state.rewritten and not reply.understood.rewritten else []
     refined = {refinement.id: refinement.chip for refinement in state.refinements}
     covered = {id for refinement in state.refinements for id in (refinement.id, *refinement.covers)}
-    reply.understood.chips = [*own, *(c for c in reply.understood.chips if c.id not in covered), *refined.values()]
+    reply.understood.chips = [
+        *rewrite_chips,
+        *(c for c in reply.understood.chips if c.id not in covered),
+        *refined.values(),
+    ]
     reply.understood.rewritten = reply.understood.rewritten or state.rewritten
     reply.understood.price = next((r.price for r in state.refinements if r.price), reply.understood.price)
-    refused = {(r.facet, fold_value(value)) for r in state.refinements if r.negated for value in r.values}
+    excluded = {(r.facet, fold_value(value)) for r in state.refinements if r.negated for value in r.values}
     reply.facets = {
-        name: [value for value in values if (facet_named(name), fold_value(value.value)) not in refused]
+        name: [value for value in values if (facet_named(name), fold_value(value.value)) not in excluded]
         for name, values in reply.facets.items()
     }
 

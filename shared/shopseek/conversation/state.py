@@ -1,6 +1,6 @@
-"""What a conversation remembers. The browser carries it, so it is checked like any other input.
+"""Conversation state. The client holds it, so it is validated like any other input.
 
-It can say nothing that a search could not, which is why it needs no signature.
+It can express nothing that a search request could not, so it needs no signature.
 """
 
 from collections.abc import Collection, Iterable
@@ -25,12 +25,12 @@ class Refinement(Model):
     kind: ShownKind
     label: Name
     words: Name = ""
-    covers: list[Name] = Field([], max_length=10, description="Chips that `words` would raise a second time.")
+    covers: list[Name] = Field([], max_length=10, description="Chips that `words` would duplicate.")
     facet: Facet | None = None
     values: list[Name] = Field([], max_length=10)
     negated: bool = False
     price: PriceRange | None = None
-    product: Id | None = Field(None, description="To find more like or, when `negated`, to leave out.")
+    product: Id | None = Field(None, description="The product to find more like or, if `negated`, to exclude.")
 
     @property
     def chip(self) -> ShownChip:
@@ -41,7 +41,7 @@ class Conversation(Model):
     """Send it back as it came. `{}` starts a conversation."""
 
     format: Literal[1] = 1
-    query: Name = Field("", description="The words that opened it.")
+    query: Name = Field("", description="The query that started the conversation.")
     rewritten: Name | None = None
     refinements: list[Refinement] = Field([], max_length=limits.REFINEMENTS)
     ignore: list[Name] = Field([], max_length=_IGNORED)
@@ -52,7 +52,7 @@ class Conversation(Model):
         return bool(self.query or self.refinements or self.shown)
 
     def adding(self, refinements: Iterable[Refinement]) -> Self:
-        """Choosing a value undoes what was said about its facet before. Past the limit the oldest are forgotten."""
+        """A new refinement replaces those that it contradicts. Beyond the limit, the oldest are dropped."""
         kept, ignore = self.refinements, self.ignore
         for new in refinements:
             kept = [*(old for old in kept if old.id != new.id and not _contradicts(new, old)), new]
@@ -75,5 +75,5 @@ def _contradicts(new: Refinement, old: Refinement) -> bool:
         return True
     if new.facet and new.facet == old.facet:
         return not new.negated or not set(new.values).isdisjoint(old.values)
-    said = [{text.casefold() for text in (*r.values, r.words.removeprefix("without ")) if text} for r in (new, old)]
-    return not said[0].isdisjoint(said[1])
+    texts = [{text.casefold() for text in (*r.values, r.words.removeprefix("without ")) if text} for r in (new, old)]
+    return not texts[0].isdisjoint(texts[1])

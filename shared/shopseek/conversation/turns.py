@@ -1,7 +1,7 @@
 """One turn of a conversation: read the new words against the last results, search, and ask one question.
 
-The pipeline knows nothing of this. It is run on the old state to see what the shopper saw, on the new one to find a
-question, and once in full for the reply; only that last search is logged.
+The pipeline is unaware of conversations. It is run on the old state to see what the shopper saw, on the new one to find
+a question, and once in full for the reply; only that last search is logged.
 """
 
 import time
@@ -27,7 +27,7 @@ from .state import Conversation
 if TYPE_CHECKING:
     from ..backends.models.chat import Chat
 
-_ALIKE = 24
+_SIMILAR_PRODUCTS = 24
 _RESTATE = """A shopper has made the search `so_far`, and now says `said`. Decide whether that continues the search or \
 starts an unrelated one. If it starts one, `words` is the new query in full. If it continues, `words` is only the \
 change, as short phrases of these forms, separated by commas: under 100; over 100; cheaper; more expensive; not BRAND; \
@@ -44,19 +44,21 @@ def take_turn(pipeline: Pipeline, chat: "Chat | None", request: TurnRequest) -> 
     if request.conversation is None:
         return TurnReply.model_construct(**vars(pipeline.search(request)))
     started, steps = time.perf_counter(), Steps()
-    talk = _Talk(pipeline, chat, request, steps)
-    state, continued = talk.next_state(request.conversation.without(request.ignore))
-    search, like = talk.search(state)
+    runner = _TurnRunner(pipeline, chat, request, steps)
+    state, continued = runner.next_state(request.conversation.without(request.ignore))
+    search, like = runner.search(state)
     reply = TurnReply.model_construct(**vars(pipeline.search(search, like)))
     rewritten = state.rewritten if state.refinements else state.rewritten or reply.understood.rewritten
     shown = [result.product.id for result in reply.results]
     state = state.model_copy(update={"rewritten": rewritten, "shown": shown})
     show(state, reply)
     if request.page == 1 and reply.results and not reply.redirect:
-        now = talk.look(state)
-        settled = {c.facet for c in (*now.selected, *now.query.conditions) if not (isinstance(c, AnyOf) and c.negated)}
-        settled |= {mention.facet for mention in now.query.mentions if mention.facet != "category"}
-        reply.question = question_for(state, _of_the_kind(now), settled)
+        current = runner.outcome_of(state)
+        settled = {
+            c.facet for c in (*current.selected, *current.query.conditions) if not (isinstance(c, AnyOf) and c.negated)
+        }
+        settled |= {mention.facet for mention in current.query.mentions if mention.facet != "category"}
+        reply.question = question_for(state, _of_requested_type(current), settled)
     reply.conversation, reply.continued = state, continued
     reply.degraded = list(dict.fromkeys([*steps.degraded, *reply.degraded]))
     reply.took_ms = round(1000 * (time.perf_counter() - started), 2)
@@ -67,7 +69,7 @@ def full_matches(outcome: Outcome) -> list[Entry]:
     return [placed.entry for placed in outcome.order[:WINDOW] if placed.full]
 
 
-def _of_the_kind(outcome: Outcome) -> list[Entry]:
+def _of_requested_type(outcome: Outcome) -> list[Entry]:
     """Someone who asked for a laptop is asked about laptops, and not whether they meant a sleeve."""
     query, matches = outcome.query, full_matches(outcome)
     kinds = {form.tokens[-1] for form in query.terms[query.head].forms} if query.terms else set()
@@ -75,24 +77,24 @@ def _of_the_kind(outcome: Outcome) -> list[Entry]:
 
 
 @dataclass(frozen=True)
-class _Talk:
+class _TurnRunner:
     pipeline: Pipeline
     chat: "Chat | None"
     request: TurnRequest
     steps: Steps
 
     def next_state(self, state: Conversation) -> tuple[Conversation, bool]:
-        """Also whether it carries on from the old one."""
+        """The new state, and whether it continues the old one."""
         words = self.request.query.strip()
         if not words:
             return state, state.begun
         if state.query or state.refinements:
-            before, found = self.look(state), self._entries(state.shown)
+            before, found = self.outcome_of(state), self._entries(state.shown)
             matches = full_matches(before) or [placed.entry for placed in before.order[:WINDOW]]
             shown = [found.get(id) for id in state.shown]
             turn = read_turn(words, before, matches, shown)
-            if turn.fresh and state.refinements:  # "curved" is about monitors even when no 4K one is
-                topic = full_matches(self.look(state.model_copy(update={"refinements": []})))
+            if turn.fresh and state.refinements:  # retry unrefined: "curved" refines monitors even if no 4K one is
+                topic = full_matches(self.outcome_of(state.model_copy(update={"refinements": []})))
                 turn.fresh = read_turn(words, before, topic, shown).fresh
             if (turn.unsure or turn.fresh) and (restated := self._restate(state, words)):
                 words = restated.words.strip()[: limits.QUERY_CHARACTERS] or words
@@ -103,20 +105,20 @@ class _Talk:
         return Conversation(query=words).without(self.request.ignore), False
 
     def search(self, state: Conversation, request: SearchRequest | None = None) -> tuple[SearchRequest, Near | None]:
-        """A search round a liked product ignores words, so the ones added are made into a list of ids."""
+        """A "more like this" search is by vector and ignores text, so added words become a filter on ids."""
         request, wanted = request or self.request, [r.product for r in state.refinements if r.kind == "like"]
         liked = next(iter(self._entries([id for id in wanted if id]).values()), None)
         if not liked or not liked.vector:
             return search_for(state, request), None
         floor = self.pipeline.retriever.floor
-        among = []
+        id_filter = []
         if any(refinement.kind == "words" for refinement in state.refinements):
-            worded = self.pipeline.run(search_for(state, _glance(self.request)), self.steps)
-            among = [AnyOf.of("id", [liked.id, *(entry.id for entry in full_matches(worded))])]
-        return search_for(state, request, *among), Near(liked.vector, _ALIKE, floor)
+            text_outcome = self.pipeline.run(search_for(state, _internal_request(self.request)), self.steps)
+            id_filter = [AnyOf.of("id", [liked.id, *(entry.id for entry in full_matches(text_outcome))])]
+        return search_for(state, request, *id_filter), Near(liked.vector, _SIMILAR_PRODUCTS, floor)
 
-    def look(self, state: Conversation) -> Outcome:
-        search, like = self.search(state, _glance(self.request))
+    def outcome_of(self, state: Conversation) -> Outcome:
+        search, like = self.search(state, _internal_request(self.request))
         return self.pipeline.run(search, self.steps, like)
 
     def _entries(self, ids: Sequence[str]) -> dict[str, Entry]:
@@ -124,7 +126,7 @@ class _Talk:
         return index.get(ids) if index and ids else {}
 
     def _restate(self, state: Conversation, words: str) -> Restated | None:
-        """The model only puts the turn into words that the rules read, so it can do no more than a shopper."""
+        """The model only rephrases the turn for the rule-based parser, so it can do no more than a shopper could."""
         if not (chat := self.chat):
             return None
         so_far = [state.query, *(refinement.label for refinement in state.refinements)]
@@ -132,6 +134,6 @@ class _Talk:
         return self.steps.run("conversation", lambda: chat.ask(_RESTATE, data, Restated))
 
 
-def _glance(request: SearchRequest) -> SearchRequest:
-    """For a look at the best matches that nobody is shown."""
+def _internal_request(request: SearchRequest) -> SearchRequest:
+    """An unlogged request for the top matches, which are not shown to the shopper."""
     return SearchRequest(mode=request.mode, filters=request.filters, track=False)

@@ -9,21 +9,21 @@ VALUE_CHARACTERS = 200  # a longer facet value is prose, and engines cap the len
 
 
 class Entry(msgspec.Struct, frozen=True, array_like=True, gc=False):
-    """Ranking decodes a hundred of these a search, so fields are flat and the product stays undecoded JSON."""
+    """Ranking decodes about 100 entries per search, so fields are flat and the product stays undecoded JSON."""
 
     id: str
     product: bytes  # a `PublicProduct`
-    name: str  # tokens, a space between two
+    name: str  # space-separated tokens
     places: bytes  # for each token of `name`, its word's position; `16gb` and its alias `16` share one
     spans: bytes  # for each token of `name`, its start and end in the name as written: a byte each
-    head: int  # the position of the word that says what the product is
+    head: int  # the position of the head noun, the word that says what the product is
     body: int  # the position where "for ...", "with ..." or other trailing detail begins
     details: str  # tokens of the brand, category, tags, features, attributes and codes
     description: str  # tokens
-    kinds: str  # the token at `head`, then the same for the last level of the category
+    kinds: str  # the head token of the name, then that of the last level of the category
     called: str  # up to three plain words that end at `head`: "noise cancelling headphones"
     facets: dict[str, list[str]]  # `brand`, `category` (each level's path), `attributes.color` and so on, as shown
-    options: list[dict[str, list[str]]]  # for each distinct variant, its folded values of the facets that vary
+    options: list[dict[str, list[str]]]  # for each distinct variant, its case-folded values of the varying facets
     price: float | None
     discount: float
     rating: float | None
@@ -34,9 +34,9 @@ class Entry(msgspec.Struct, frozen=True, array_like=True, gc=False):
     margin: float
     boost: float
     seasonal_boost: list[float]  # by month, or empty
-    digest: bytes = b""  # of the whole product and its pictures
-    meaning: bytes = b""  # of the text that was embedded
-    vector: bytes = b""  # int8; empty when the text has no direction
+    digest: bytes = b""  # hash of the whole product and its pictures
+    meaning: bytes = b""  # hash of the text that was embedded
+    vector: bytes = b""  # int8; empty when the embedding is a zero vector
     demand: float = 0.0  # 0 to 1, from shoppers' behaviour
 
     @property
@@ -53,7 +53,7 @@ class Entry(msgspec.Struct, frozen=True, array_like=True, gc=False):
 
     @property
     def standing(self) -> float:
-        """The order of a page that has no query."""
+        """The static rank, which orders results when there is no query."""
         return 2 * self.in_stock + self.popularity + 0.3 * self.quality + 0.3 * (min(self.boost, 3) - 1)
 
     def labels(self) -> list[str]:
@@ -77,12 +77,12 @@ def fold_value(value: str) -> str:
 
 
 def label(facet: str, value: str) -> str:
-    """Ids are the one thing matched with regard to case."""
+    """The index term `facet=value`. Only ids are case-sensitive."""
     return f"{facet}={value if facet == 'id' else fold_value(value)}"
 
 
 def some_variant_has(options: Iterable[Mapping[str, list[str]]], wanted: Iterable[tuple[str, frozenset[str]]]) -> bool:
-    """Whether one variant has a wanted value of every facet at once. A facet that does not vary is no obstacle."""
+    """Whether a single variant has a wanted value of every facet. Facets that do not vary are ignored."""
     wanted = list(wanted)
     return any(
         all(facet not in variant or not values.isdisjoint(variant[facet]) for facet, values in wanted)
@@ -95,7 +95,7 @@ decode_entry = msgspec.msgpack.Decoder(Entry).decode
 
 
 class Revision(NamedTuple):
-    """An entry before and after. None where the product was not, or is no longer, searchable."""
+    """An entry before and after a change. None where the product was not, or is no longer, searchable."""
 
     old: Entry | None
     new: Entry | None

@@ -20,17 +20,17 @@ Text = Annotated[
 
 class Event(Model):
     type: Literal["search", "view", "click", "cart", "favorite", "review", "purchase"]
-    id: Id | None = Field(None, description="Makes a retry count once, however late it comes.")
+    id: Id | None = Field(None, description="An idempotency key: a retried event counts once, however late.")
     user_id: Id | None = None
     session_id: Id | None = None
     product_id: Id | None = None
     query: Text | None = None
-    query_id: Id | None = Field(None, description="Of the search that showed the product.")
-    position: int | None = Field(None, ge=0, le=1_000_000, description="In the results, from 1.")
-    source: Text | None = Field(None, description="Where it event, such as `search` or `recommendations`.")
+    query_id: Id | None = Field(None, description="The id of the search that showed the product.")
+    position: int | None = Field(None, ge=0, le=1_000_000, description="The position in the results, from 1.")
+    source: Text | None = Field(None, description="Where it happened, such as `search` or `recommendations`.")
     order_id: Id | None = None
     quantity: int | None = Field(None, ge=1, le=1_000_000)
-    price: Money | None = Field(None, description="Of one unit.")
+    price: Money | None = Field(None, description="The price of one unit.")
     timestamp: Moment | None = None
 
     @model_validator(mode="after")
@@ -72,7 +72,7 @@ class Action(_StoredEvent, frozen=True, kw_only=True, tag="action"):
 
 
 class Search(_StoredEvent, frozen=True, kw_only=True, tag="search"):
-    """One that came as an event, and was not answered here, has no `total` and nothing `shown`."""
+    """A logged search. One reported as an event, and not served by Shopseek, has no `total` or `shown`."""
 
     query_id: str
     query: str
@@ -80,7 +80,7 @@ class Search(_StoredEvent, frozen=True, kw_only=True, tag="search"):
     offset: int = 0
     shown: tuple[str, ...] = ()
     took_ms: float | None = None
-    snapshot: bytes | None = None  # what the ranker saw
+    snapshot: bytes | None = None  # the ranking features of the results shown, for training
     trial: str | None = None  # the experiment and arm that served it
 
 
@@ -88,5 +88,5 @@ StoredEvent = Action | Search
 
 
 def shopper_key(user_id: str | None, session_id: str | None) -> str | None:
-    """The prefix keeps a session that is named like a user away from that user's data."""
+    """The prefix stops a session id that equals a user id from reaching that user's data."""
     return f"user:{user_id}" if user_id else f"session:{session_id}" if session_id else None

@@ -13,7 +13,7 @@ def attribute_facet(name: str) -> str:
 
 
 def is_within(path: str, category: str) -> bool:
-    """`category` is a path, or the name of one level."""
+    """Whether `path` is in or under `category`, which is a path or the name of one level."""
 
     def padded(text: str) -> str:
         return f"{CATEGORY_SEPARATOR}{fold_value(category_path(text))}{CATEGORY_SEPARATOR}"

@@ -64,13 +64,13 @@ class Product(PublicProduct):
     stock_quantity: int | None = Field(None, ge=-(10**12), le=10**12)
     units_sold: Count | None = None
     conversion_rate: float | None = Field(None, ge=0)
-    boost: Boost | None = Field(None, description="1 is neutral, 2 lifts, 0.5 lowers.")
+    boost: Boost | None = Field(None, description="1 is neutral, 2 promotes, 0.5 demotes.")
     seasonal_boost: Boost | dict[Annotated[int, Field(ge=1, le=12)], Boost] | None = Field(
         None, description='Like `boost`; either always on, or by month: `{"12": 2}`.'
     )
 
     @model_validator(mode="after")
-    def _fits(self) -> Self:
+    def _within_size_limit(self) -> Self:
         if (size := len(self.to_json())) > limits.PRODUCT_BYTES:
             raise ValueError(f"the product is {size:,} bytes as JSON; the limit is {limits.PRODUCT_BYTES:,}")
         return self

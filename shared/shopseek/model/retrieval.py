@@ -2,13 +2,14 @@
 
 "wireless headphones under $100", with the brand Sonara selected, is
 
-    terms   wireless (or cordless, at 0.7), headphone        minimum 2
-    near    the 30 closest vectors, if similar enough
-    scope   price at most 100                                narrows the words and the neighbours alike
-    selected  brand is sonara                                  applied afterwards
+    terms     wireless (or cordless, at 0.7), headphone        minimum 2
+    near      the 30 closest vectors, if similar enough
+    scope     price at most 100                                filters text matches and vector neighbours alike
+    selected  brand is sonara                                  a post-filter
 
-The match set is the products within `scope` that have `minimum` of the terms or are neighbours. Sort, depth and
-`selected` never change it, so totals, pages and facet counts agree. With no terms and no `near`, it is all of `scope`.
+The match set is the products within `scope` that have `minimum` of the terms or are vector neighbours. Sort, depth
+and `selected` never change it, so totals, pages and facet counts agree. With no terms and no `near`, it is all of
+`scope`.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -21,7 +22,7 @@ Sort = Literal["relevance", "price_asc", "price_desc", "rating", "newest", "popu
 
 FIELD_WEIGHTS = {"name": 1.0, "details": 0.5, "description": 0.2}
 SORT_KEYS: dict[Sort, tuple[str, bool]] = {  # the entry's attribute, and whether larger comes first
-    "relevance": ("standing", True),  # only when there is nothing to be relevant to
+    "relevance": ("standing", True),  # used only when there is no query
     "price_asc": ("price", False),
     "price_desc": ("price", True),
     "rating": ("rating", True),
@@ -39,7 +40,7 @@ class Form(NamedTuple):
 
 
 class Term(NamedTuple):
-    """One thing the shopper asked for. It scores as the best of its forms in the best of its fields."""
+    """One query term, with its alternative forms. It scores as its best form in its best field."""
 
     text: str
     forms: tuple[Form, ...]
@@ -75,7 +76,7 @@ Condition = AnyOf | Between
 class Near(NamedTuple):
     """The `size` products closest to an int8 vector, of those whose cosine reaches `floor`.
 
-    `by_meaning_alone` then drops those that have any of the terms: they match by their words or not at all.
+    `by_meaning_alone` then drops the neighbours that have any query term: those must match on text.
     In the image space a product is as close as its closest picture.
     """
 
@@ -91,12 +92,13 @@ class Retrieval:
     terms: tuple[Term, ...] = ()
     minimum: int = 0
     near: Near | None = None
-    extra_ids: tuple[str, ...] = ()  # ids that join the match set as neighbours do: pins, and what shoppers clicked
+    extra_ids: tuple[str, ...] = ()  # added to the match set, like neighbours: pinned and often-clicked products
     scope: tuple[Condition, ...] = ()
-    without: tuple[Form, ...] = ()  # part of the scope: no field has the form, unless its last token is DENIED
+    # Exclusions, applied with `scope`: a product that has the form is dropped, unless it has the last token as DENIED.
+    without: tuple[Form, ...] = ()
     selected: tuple[Condition, ...] = ()
-    hints: tuple[Term, ...] = ()  # add to the score and match nothing
-    boosts: Mapping[str, float] = field(default_factory=dict)  # likewise: a label, and what it adds
+    hints: tuple[Term, ...] = ()  # optional terms: they add to the score and never cause a match
+    boosts: Mapping[str, float] = field(default_factory=dict)  # label: the score added to matches that have it
     facets: tuple[str, ...] = ()
     sort: Sort = "relevance"
     depth: int = 100
@@ -104,18 +106,20 @@ class Retrieval:
 
 @dataclass(frozen=True, slots=True)
 class MatchSet:
-    """By `relevance`, `extra_candidates` is the neighbours and `extra_ids`, and `entries` the best `depth` of the rest.
+    """What an engine returns for a `Retrieval`.
 
-    Under any other sort, `entries` is the first `depth` of the whole set, products that lack the key last. Ties fall
-    the same way at every depth. A facet is counted with every selected condition but its own.
+    Sorted by `relevance`, `extra_candidates` holds the vector neighbours and `extra_ids`, and `entries` the best
+    `depth` of the rest. Under any other sort, `entries` is the first `depth` of the whole set, with products that lack
+    the sort key last. Ties break the same way at every depth. A facet is counted with every selected filter but its
+    own.
     """
 
     total: int = 0
-    text_matches: int = 0  # how many have `minimum` of the terms, whatever is selected
+    text_matches: int = 0  # products that have `minimum` of the terms, before the selected filters
     entries: Sequence[Entry] = ()
     extra_candidates: Sequence[Entry] = ()
     closeness: Mapping[str, float] = field(default_factory=dict)  # in the image space, each neighbour's cosine
-    facets: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # values as written, so in any case
+    facets: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # counts by value, not case-folded
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # of `price` and `rating`, when faceted
 
 
@@ -129,7 +133,7 @@ def may_vary(facet: str) -> bool:
 
 
 def has_enough_terms(entry: Entry, retrieval: Retrieval) -> bool:
-    """Whether it is in the match set by its words, as every product is when browsing."""
+    """Whether the entry is a text match. With no terms and no vector (browsing), every product is."""
     if not retrieval.terms:
         return not retrieval.near
     return terms_in(entry, retrieval.terms) >= max(1, min(retrieval.minimum, len(retrieval.terms)))
@@ -137,12 +141,15 @@ def has_enough_terms(entry: Entry, retrieval: Retrieval) -> bool:
 
 def terms_in(entry: Entry, terms: Iterable[Term]) -> int:
     """How many of the terms the product has."""
-    held = {field: set(tokens.split()) for field in FIELD_WEIGHTS if (tokens := getattr(entry, field))}
-    return sum(any(held[f].issuperset(form.tokens) for f in t.fields if f in held for form in t.forms) for t in terms)
+    field_tokens = {field: set(tokens.split()) for field in FIELD_WEIGHTS if (tokens := getattr(entry, field))}
+    return sum(
+        any(field_tokens[f].issuperset(form.tokens) for f in t.fields if f in field_tokens for form in t.forms)
+        for t in terms
+    )
 
 
 def admits(conditions: Sequence[Condition], entry: Entry) -> bool:
-    """What conditions mean. Engines translate them to their own queries; the contract suite holds them to this."""
+    """Whether the entry meets all the conditions. The contract tests check each engine's filters against this."""
     return all(_meets(c, entry) for c in conditions) and some_variant_has(entry.options, per_variant(conditions))
 
 

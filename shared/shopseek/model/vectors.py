@@ -9,16 +9,16 @@ Vectors = NDArray[np.float32]
 
 
 def quantise(vector: Vectors) -> bytes:
-    """Cosines survive int8 to about three decimals, at a quarter of the size. A zero vector becomes no bytes."""
+    """To int8, which keeps cosines to about three decimals at a quarter of the size. A zero vector becomes `b""`."""
     peak = float(np.abs(vector).max(initial=0))
     return np.rint(vector * (127 / peak)).astype(np.int8).tobytes() if 0 < peak < np.inf else b""
 
 
 def unit_vectors(quantised: Sequence[bytes]) -> Vectors:
     """One row for each int8 vector, of length 1; all zeros for a missing one."""
-    nothing = bytes(max(map(len, quantised), default=0))
-    rows = np.frombuffer(b"".join([vector or nothing for vector in quantised]), np.int8)
-    matrix = rows.reshape(len(quantised), len(nothing)).astype(np.float32)
+    zeros = bytes(max(map(len, quantised), default=0))
+    rows = np.frombuffer(b"".join([vector or zeros for vector in quantised]), np.int8)
+    matrix = rows.reshape(len(quantised), len(zeros)).astype(np.float32)
     matrix /= np.sqrt(np.einsum("ij,ij->i", matrix, matrix)).clip(min=1)[:, None]
     return matrix
 

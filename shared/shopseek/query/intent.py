@@ -1,10 +1,10 @@
-"""The words of a query that are preferences and not names.
+"""Query intent: separates preferences, exclusions and intended use from the words that name the product.
 
     cheap hiking boots without leather for wet weather
     ^ preference       ^ exclusion     ^ use
 
-The catalog has the last word: "no" in "no show socks" and "best" in a brand called Best Barns stay as they are,
-because products' names have those words side by side.
+The catalog overrides the word lists: "no" in "no show socks" and "best" in the brand Best Barns stay search terms,
+because product names have those bigrams.
 """
 
 from collections.abc import Collection, Sequence
@@ -25,7 +25,7 @@ _LABELS: dict[Preference, str] = {
     "new": "Newest first",
     "sale": "On sale first",
 }
-_NAMES_A_PRODUCT = 0.25  # a head_share from which a word after "for" is a thing ("for laptop") and not a use
+_PRODUCT_HEAD_SHARE = 0.25  # from this `head_share` up, a word after "for" is a product ("for laptop"), not a use
 
 
 @dataclass
@@ -46,9 +46,9 @@ class Intent:
 
 @cache
 def intent_words(language: Language) -> frozenset[str]:
-    """The words that say how to search, not what for. They need no spelling, and name no product."""
-    said = language.intent
-    phrases = {*_preferences(language), *said.fillers, *said.in_stock, *said.function_words}
+    """Words that say how to search, not what for. They are never spell-corrected, and name no product."""
+    word_lists = language.intent
+    phrases = {*_preferences(language), *word_lists.fillers, *word_lists.in_stock, *word_lists.function_words}
     return frozenset(word for phrase in phrases for word in phrase.split()) | markers(language.negation)
 
 
@@ -65,7 +65,7 @@ def read_intent(
     named: Collection[int],
     ignored: Collection[str],
 ) -> Intent:
-    """`named` holds the start of every word that is part of a brand's name."""
+    """`named` holds the start offset of every word that is part of a brand name."""
     intent, at = Intent(), 0
     while at < len(words):
         taken = 0 if words[at].start in named else _take_preference(intent, words, at, language, lexicon, ignored)
@@ -108,18 +108,18 @@ def _take_preference(
 
 
 def _take_use(
-    intent: Intent, said: IntentWords, lexicon: Lexicon, named: Collection[int], ignored: Collection[str]
+    intent: Intent, word_lists: IntentWords, lexicon: Lexicon, named: Collection[int], ignored: Collection[str]
 ) -> None:
-    """After "for" comes either a purpose, which is good to have, or something or someone that the thing must fit."""
+    """After "for", a purpose becomes optional terms; a product or audience that it must fit stays required."""
     words = intent.subject
-    start = next((at for at, word in enumerate(words) if word.text in said.for_ and at), None)
+    start = next((at for at, word in enumerate(words) if word.text in word_lists.for_ and at), None)
     if start is None or not any(word.kind != "stop" for word in words[:start]):
         return
-    end = next((at for at in range(start + 2, len(words)) if words[at].text in said.after_use), len(words))
+    end = next((at for at in range(start + 2, len(words)) if words[at].text in word_lists.after_use), len(words))
     purpose = [word for word in words[start:end] if word.kind != "stop"]
-    if not purpose or any(word.numeric or word.start in named or word.text in said.audiences for word in purpose):
+    if not purpose or any(word.numeric or word.start in named or word.text in word_lists.audiences for word in purpose):
         return
-    if lexicon.head_share(purpose[-1].token) < _NAMES_A_PRODUCT:
+    if lexicon.head_share(purpose[-1].token) < _PRODUCT_HEAD_SHARE:
         intent.subject = words[:start] + words[end:]
         if intent.keep(Chip("use", "use", " ".join(word.text for word in words[start:end]).capitalize()), ignored):
             intent.optional += purpose

@@ -1,4 +1,4 @@
-"""What the catalog's own text and prices teach: its vocabulary, which words go together, and what counts as cheap.
+"""Catalog statistics: the vocabulary with document frequencies, bigrams of names, facet values and price histograms.
 
 Everything is a count, so a change to a few products is applied by subtracting their old entries and adding the new.
 Ranking takes its statistics from here and not from the engine, which is why both engines rank alike.
@@ -20,13 +20,13 @@ from ..text.folding import fold
 
 PRICE_TIERS = ("budget", "value", "mid-range", "premium", "luxury")
 _PRICE_STEP = 1.05  # prices are counted in steps of 5%
-_PRICE_PEERS = 3
+_MIN_PRICED_PRODUCTS = 3
 _SHORT_VALUE = 30
 _QUANTITY = re.compile(r"(\d+(?:\.\d+)?)([a-z]+)")
 _PLAIN_WORD = re.compile(r"\b[^\W\d_]{3,24}\b")
 
 
-class _Prose(msgspec.Struct):
+class _ProductText(msgspec.Struct):
     name: str
     description: str = ""
     features: list[str] = []
@@ -37,9 +37,9 @@ class Lexicon:
     size: int = 0
     name_words: int = 0
     frequency: dict[str, int] = field(default_factory=dict)  # token: products that have it in any field
-    heads: dict[str, int] = field(default_factory=dict)  # token: products that are one
-    pairs: dict[str, int] = field(default_factory=dict)  # "token token": names that have them side by side
-    spellings: dict[str, int] = field(default_factory=dict)  # whole word: its uses, those in a name counting more
+    heads: dict[str, int] = field(default_factory=dict)  # token: products that have it as their head noun
+    pairs: dict[str, int] = field(default_factory=dict)  # bigram "token token": names that have it
+    spellings: dict[str, int] = field(default_factory=dict)  # unstemmed word: its count, with names weighted more
     values: dict[str, dict[str, int]] = field(default_factory=dict)  # facet: value: products
     prices: dict[str, dict[str, int]] = field(default_factory=dict)  # category, or "" for all: price step: products
 
@@ -48,7 +48,7 @@ class Lexicon:
         for entry in entries:
             self.size = max(self.size + sign, 0)
             self.name_words = max(self.name_words + sign * name_length(entry), 0)
-            prose = msgspec.json.decode(entry.product, type=_Prose)
+            texts = msgspec.json.decode(entry.product, type=_ProductText)
             facets = {
                 name: values for name, values in entry.facets.items() if name not in ("in_stock", "price", "rating")
             }
@@ -56,8 +56,8 @@ class Lexicon:
             _count(self.frequency, set(f"{entry.name} {entry.details} {entry.description}".split()), sign)
             _count(self.heads, set(entry.kinds.split()), sign)
             _count(self.pairs, _pairs(entry), sign)
-            _count(self.spellings, _plain_words(prose.name, *values), 3 * sign)
-            _count(self.spellings, _plain_words(prose.description[:5_000], *prose.features), sign)
+            _count(self.spellings, _plain_words(texts.name, *values), 3 * sign)
+            _count(self.spellings, _plain_words(texts.description[:5_000], *texts.features), sign)
             for name, known in facets.items():
                 short = [v for v in known if name in ("brand", "category") or len(v) <= _SHORT_VALUE]
                 _count(self.values.setdefault(name, {}), short, sign)
@@ -80,14 +80,14 @@ class Lexicon:
         return math.log(1 + (max(self.size - products, 0) + 0.5) / (products + 0.5))
 
     def head_share(self, token: str) -> float:
-        """How often a product that mentions the token is one: high for `faucet`, low for `chrome`."""
+        """The share of products with the token whose head noun it is: high for `faucet`, low for `chrome`."""
         return self.heads.get(token, 0) / (self.frequency.get(token, 0) + 1)
 
     def starting(self, prefix: str, most: int) -> list[str]:
         return _starting(self._sorted_tokens, prefix, most)
 
     def completions(self, prefix: str, most: int) -> list[str]:
-        """Whole words that go on from the prefix, the commonest first."""
+        """Unstemmed words that extend the prefix, the commonest first."""
         words = _starting(self._sorted_spellings, prefix, 200)
         return sorted((word for word in words if word != prefix), key=self.spellings.__getitem__, reverse=True)[:most]
 
@@ -101,12 +101,12 @@ class Lexicon:
         return [wanted] if wanted in known else [wanted, *(p for p in known if p.endswith(CATEGORY_SEPARATOR + wanted))]
 
     def price_rank(self, entry: Entry) -> float | None:
-        """0 for the cheapest of its category to 1 for the dearest. A tiny category is judged within its parent."""
+        """0 for the cheapest of its category to 1 for the most expensive. A tiny category uses its parent's prices."""
         if entry.price is None:
             return None
         for category in (*reversed(entry.facets.get("category", ())), ""):
-            steps, below = self._price_ladder(category)
-            if below[-1] >= _PRICE_PEERS:
+            steps, below = self._price_histogram(category)
+            if below[-1] >= _MIN_PRICED_PRODUCTS:
                 step = _price_step(entry.price)
                 return (below[bisect_left(steps, step)] + below[bisect_left(steps, step + 1)]) / 2 / below[-1]
         return 0.5
@@ -115,12 +115,12 @@ class Lexicon:
         rank = self.price_rank(entry)
         return None if rank is None else PRICE_TIERS[min(int(rank * len(PRICE_TIERS)), len(PRICE_TIERS) - 1)]
 
-    def _price_ladder(self, category: str) -> tuple[list[int], list[int]]:
-        if category not in self._ladders:
+    def _price_histogram(self, category: str) -> tuple[list[int], list[int]]:
+        if category not in self._histograms:
             counts = sorted((int(step), count) for step, count in self.prices.get(category, {}).items())
             below = list(accumulate((count for _, count in counts), initial=0))
-            self._ladders[category] = [step for step, _ in counts], below
-        return self._ladders[category]
+            self._histograms[category] = [step for step, _ in counts], below
+        return self._histograms[category]
 
     @cached_property
     def sizes(self) -> dict[str, list[tuple[float, str]]]:
@@ -131,7 +131,7 @@ class Lexicon:
         return sizes
 
     @cached_property
-    def _ladders(self) -> dict[str, tuple[list[int], list[int]]]:
+    def _histograms(self) -> dict[str, tuple[list[int], list[int]]]:
         return {}
 
     @cached_property

@@ -1,4 +1,4 @@
-"""A query once it is understood."""
+"""The parsed query: the result of query understanding."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -11,7 +11,7 @@ ChipKind = Literal["spelling", "price", "preference", "stock", "exclusion", "use
 
 @dataclass(frozen=True, slots=True)
 class Chip:
-    """One thing that was read into the query. A search that lists its `id` under `ignore` does without it."""
+    """One interpretation of the query, shown to the shopper. Listing its `id` under `ignore` turns it off."""
 
     id: str
     kind: ChipKind
@@ -22,16 +22,16 @@ class Chip:
 class Query:
     typed: str = ""
     corrected: str | None = None
-    completed: str | None = None  # with its unfinished last word finished in the likeliest way
+    completed: str | None = None  # the query with the likeliest completion of its unfinished last word
     subject: str = ""  # what is left to search for once prices, preferences and exclusions are taken out
     terms: tuple[Term, ...] = ()  # a full match has them all
-    hints: tuple[Term, ...] = ()  # good to have: "for travel"
-    head: int = 0  # the term that names the kind of product
+    hints: tuple[Term, ...] = ()  # optional terms, which only affect ranking: "for travel"
+    head: int = 0  # the index of the term that names the product type
     conditions: tuple[Condition, ...] = ()
     without: tuple[Form, ...] = ()
     preferences: tuple[Preference, ...] = ()
     mentions: tuple[AnyOf, ...] = ()
     chips: tuple[Chip, ...] = ()
-    has_code: bool = False  # a SKU, model number or barcode, for which nearly right is wrong
-    meaningful: bool = False  # some word is real, so its vector says something
-    blank: bool = True  # nothing to search for, as opposed to nothing that can be found
+    has_code: bool = False  # a SKU, model number or barcode, where a near match is a wrong one
+    meaningful: bool = False  # has a known word, so its embedding is worth using
+    blank: bool = True  # an empty query, which browses; not one that merely matches nothing

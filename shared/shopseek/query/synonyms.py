@@ -1,4 +1,4 @@
-"""Synonyms: a built-in set for general retail, and the merchant's own. They widen queries and leave products alone."""
+"""Synonyms: a built-in set for general retail, and the merchant's own. They are applied at query time only."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
@@ -23,21 +23,21 @@ class Synonym(Model):
     also_find: list[Phrase] = Field([], max_length=30)
 
     @model_validator(mode="after")
-    def _leads_somewhere(self) -> Self:
+    def _has_a_target(self) -> Self:
         if len(self.words) < 2 and not self.also_find:
             raise ValueError("needs two `words`, or one and `also_find`")
         return self
 
 
 class Thesaurus:
-    """Holds only the synonyms that lead to something in this catalog."""
+    """Holds only the synonyms whose targets occur in this catalog."""
 
     def __init__(self, analyser: Analyser, lexicon: Lexicon, own: Iterable[Synonym], *, built_in: bool = True) -> None:
-        self._others: dict[Tokens, list[Tokens]] = {}
+        self._expansions: dict[Tokens, list[Tokens]] = {}
         self.words: set[str] = set()
 
         def in_names(tokens: Tokens) -> bool:
-            """A product that has "lead" and "extension" far apart is no extension lead."""
+            """The words must be adjacent in some name: "extension" and "lead" far apart are no extension lead."""
             return lexicon.has(tokens) and all(
                 lexicon.together(*pair) for pair in pairwise(tokens) if "".join(pair).isalpha()
             )
@@ -50,19 +50,21 @@ class Thesaurus:
             found = [tokens for tokens in map(analyser.tokens, targets) if tokens and usable(tokens)]
             for phrase in phrases if found else ():
                 key = analyser.tokens(phrase)
-                if others := [tokens for tokens in found if tokens != key and tokens not in self._others.get(key, ())]:
-                    self._others.setdefault(key, []).extend(others)
+                if others := [
+                    tokens for tokens in found if tokens != key and tokens not in self._expansions.get(key, ())
+                ]:
+                    self._expansions.setdefault(key, []).extend(others)
                     self.words.update(word for word in phrase.lower().split() if word.isalpha() and len(word) > 3)
-        self._longest = max(map(len, self._others), default=0)
+        self._longest = max(map(len, self._expansions), default=0)
 
     def spans(self, tokens: Sequence[str]) -> Iterator[tuple[range, list[Tokens]]]:
-        """Each stretch of the tokens that has synonyms, longest first: "sweat shirt" hides those of "shirt"."""
+        """Each span of tokens that has synonyms. The longest wins: "sweat shirt" hides the synonyms of "shirt"."""
         at = 0
         while at < len(tokens):
             lengths = range(min(self._longest, len(tokens) - at), 0, -1)
-            length = next((n for n in lengths if tuple(tokens[at : at + n]) in self._others), 0)
+            length = next((n for n in lengths if tuple(tokens[at : at + n]) in self._expansions), 0)
             if length:
-                yield range(at, at + length), self._others[tuple(tokens[at : at + length])]
+                yield range(at, at + length), self._expansions[tuple(tokens[at : at + length])]
             at += length or 1
 
 

@@ -6,7 +6,7 @@
     3. intent      prefers cheap
     4. terms       wireless | cordless | bluetooth,  headphone | headset | earbud
 
-Each step that reads something into the text leaves a chip, and is skipped when the shopper has removed that chip.
+Each interpretation adds a chip (a removable label in the reply), and is skipped when the shopper has removed that chip.
 """
 
 from collections.abc import Collection, Iterable
@@ -41,14 +41,14 @@ class Interpreter:
         self._speller = Speller(analyser, lexicon, thesaurus.words)
 
     def understand(self, typed: str, ignored: Collection[str] = (), *, unfinished: bool = False) -> Query:
-        """When `unfinished`, the last word also stands for the words that it is the start of."""
+        """When `unfinished`, the last word is also matched as a prefix."""
         text = " ".join(fold(typed).split())
         if not text:
             return Query(typed)
         completions = self._completions(text) if unfinished and not typed[-1].isspace() else []
         spelling = Spelling(None, {}) if "spelling" in ignored else self._spell(text, completions)
         stem, _, last = text.rpartition(" ")
-        whole = not completions or last in self.lexicon.spellings or not completions[0].startswith(last)
+        last_is_complete = not completions or last in self.lexicon.spellings or not completions[0].startswith(last)
         chips = [Chip("spelling", "spelling", spelling.corrected)] if spelling.corrected else []
         conditions: list[Condition] = []
 
@@ -69,32 +69,32 @@ class Interpreter:
             conditions.append(AnyOf.of("in_stock", ["true"]))
         mentions = self._take_mentions(intent, text, ignored)
 
-        made = self._terms.make(intent.subject, spelling.alternatives)[: limits.QUERY_TERMS]
-        terms = [term for term, _ in made]
+        grouped_terms = self._terms.make(intent.subject, spelling.alternatives)[: limits.QUERY_TERMS]
+        terms = [term for term, _ in grouped_terms]
         nothing_taken = not price and len(intent.subject) == len(words)
-        if not terms and nothing_taken:  # "The The" is a name, but no description makes a match of it
+        if not terms and nothing_taken:  # only stop words, as in "The The": match them in names alone
             terms = [self._terms.in_name(word, spelling.alternatives) for word in words[: limits.QUERY_TERMS]]
         head = self._head(intent, text)
         return Query(
             typed=typed,
             corrected=spelling.corrected,
-            completed=None if whole else f"{stem} {completions[0]}".lstrip(),
-            subject=_written([*intent.subject, *intent.optional], text) if terms else "",
+            completed=None if last_is_complete else f"{stem} {completions[0]}".lstrip(),
+            subject=_original_text([*intent.subject, *intent.optional], text) if terms else "",
             terms=tuple(terms),
             hints=self._hints(intent)[: limits.QUERY_TERMS],
-            head=next((at for at, (_, group) in enumerate(made) if head in group), 0),
+            head=next((at for at, (_, group) in enumerate(grouped_terms) if head in group), 0),
             conditions=tuple(conditions),
             without=tuple(form for phrase in intent.excluded for form in self._excluded(phrase)),
             preferences=tuple(intent.preferences),
             mentions=mentions,
             chips=(*chips, *intent.chips),
-            has_code=any(is_code(group) or is_spaced_code(term) for term, group in made),
-            meaningful=any(self._means_something(term, group) for term, group in made),
+            has_code=any(is_code(group) or is_spaced_code(term) for term, group in grouped_terms),
+            meaningful=any(self._is_known_word(term, group) for term, group in grouped_terms),
             blank=not terms and not nothing_taken,
         )
 
     def _completions(self, text: str) -> list[str]:
-        """Of the last word; first those that follow the word before it in some name."""
+        """Completions of the last word. Those that follow the previous word in some product name come first."""
         words = self.analyser.words(text)
         if not words or words[-1].end < len(text):
             return []
@@ -104,10 +104,10 @@ class Interpreter:
 
     def _spell(self, text: str, completions: list[str]) -> Spelling:
         words = self.analyser.words(text)[: limits.QUERY_TERMS]
-        settled = self._terms.joined_words(words) | {
+        protected = self._terms.joined_words(words) | {
             word.start for word in words if word.text in intent_words(self.analyser.language)
         }
-        spelling = self._speller.check(words, text, settled | {words[-1].start} if completions else settled)
+        spelling = self._speller.check(words, text, protected | {words[-1].start} if completions else protected)
         if completions:
             spelling.alternatives[words[-1].token] = [(self.analyser.stem(word),) for word in completions]
         return spelling
@@ -129,23 +129,23 @@ class Interpreter:
         return tuple(kept)
 
     def _hints(self, intent: Intent) -> tuple[Term, ...]:
-        """Also products that say they lack what was ruled out, and the letter of "vitamin a", which is a stop word."""
+        """The optional words, negations of what was excluded ("nut-free"), and the stop word "a" of "vitamin a"."""
         hints = [term for term, _ in self._terms.make(intent.optional, {})]
         for phrase in intent.excluded:
-            if self.lexicon.has(denial := (DENIED + phrase[-1].token,)):
-                hints.append(Term(f"without {phrase[-1].text}", (Form(denial),)))
+            if self.lexicon.has(negated := (DENIED + phrase[-1].token,)):
+                hints.append(Term(f"without {phrase[-1].text}", (Form(negated),)))
         if len(intent.subject) > 1 and (last := intent.subject[-1]).kind == "stop" and len(last.text) == 1:
             hints.append(self._terms.in_name(last, {}))
         return tuple(hints)
 
     def _excluded(self, phrase: list[Word]) -> list[Form]:
-        """Its synonyms go too: "not grey" rules out gray."""
+        """The phrase and its synonyms: "not grey" also excludes gray."""
         tokens = tuple(word.token for word in phrase)
         terms = [term for term, _ in self._terms.make(phrase, {})]
         shared = [form for form in terms[0].forms[1:] if all(form in term.forms for term in terms)]
         return [Form(tokens), *(form for form in shared if form.weight >= SYNONYM)]
 
-    def _means_something(self, term: Term, group: list[Word]) -> bool:
+    def _is_known_word(self, term: Term, group: list[Word]) -> bool:
         if is_code(group) or group[0].numeric or len(term.text) < 2:
             return False
         known = any(self.lexicon.has(form.tokens) for form in term.forms)
@@ -156,7 +156,7 @@ class Interpreter:
         return Mentions(self.analyser, self.lexicon)
 
 
-def _written(words: Iterable[Word], text: str) -> str:
+def _original_text(words: Iterable[Word], text: str) -> str:
     """The words in their order, with the punctuation that stood between neighbours."""
     pieces, end = [], None
     for word in sorted(words, key=lambda word: word.start):

@@ -1,6 +1,6 @@
-"""What each text feature is worth in the default formula's relevance.
+"""The weight of each text feature in the default formula's relevance score.
 
-The shares were fitted to graded judgments and rounded. Those for the kind of product were then raised: judges rate an
+The weights were fitted to graded judgments and rounded. Those for the product type were then raised: judges rate an
 accessory as partly relevant, and shoppers do not want it first.
 """
 

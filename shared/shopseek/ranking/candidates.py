@@ -1,4 +1,4 @@
-"""Everything that ranking may know about one search. A feature is a function from this to one number a candidate."""
+"""The input to ranking for one search. A feature is a function from `Candidates` to one number per candidate."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ class Candidates:
     entries: Sequence[Entry]
     lexicon: Lexicon
     now: float
-    vector: bytes = b""  # the query's; empty in keyword mode
+    vector: bytes = b""  # the query's embedding; empty in keyword mode
     closeness: Mapping[str, float] | None = None  # cosines to a picture, in a search by photo
     signals: Signals = field(default_factory=Signals)
     precedents: Precedents = field(default_factory=Precedents)
@@ -56,7 +56,7 @@ class Candidates:
         return rarity / rarity.sum() if len(rarity) else rarity
 
     def _frequency(self, term: Term) -> int:
-        """That of its commonest form, or a rare spelling of a common word would outweigh the rest of the query."""
+        """The document frequency of its commonest form, so a rare spelling of a common word cannot dominate."""
         frequency = self.lexicon.frequency
         return (
             max(min(frequency.get(token, 0) for token in form.tokens) for form in term.forms) or self.lexicon.size // 4

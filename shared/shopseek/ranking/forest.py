@@ -1,7 +1,7 @@
 """Boosted trees as four arrays, so that serving a learned ranker needs numpy and not the library that trained it.
 
 Every tree is walked for every candidate at once, a level at a time. A node's right child follows its left, and a leaf
-is its own left child with a threshold that nothing exceeds, so a walk that arrives early just stays put.
+is its own left child with a threshold that nothing exceeds, so a walk that reaches a leaf early stays there.
 """
 
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ class Forest:
         return floats(self._arrays[3].take(leaves).sum(axis=1))
 
     def contributions(self, row: Floats) -> Floats:
-        """For one candidate: each split's change in expected output, credited to its feature; last, what is left."""
+        """For one candidate: each split's change in expected output, summed by feature; the last item is the bias."""
         column, _, _, value = self._arrays
         path = np.concatenate(list(self._levels(row[None])))
         steps = np.diff(value[path], axis=0)

@@ -1,10 +1,10 @@
 """The default ranker.
 
-    score = relevance + comparable * (weight * lift, summed over popularity, stock, taste and the rest)
+    score = relevance + comparable * (weight * boost, summed over popularity, stock, taste and the rest)
 
 Relevance is a fixed blend of text features. `comparable` is 1 for a product nearly as relevant as the best candidate
-and fades to 0 for one half as relevant, so lifts reorder good matches and can never promote a poor one.
-A product that shoppers clearly chose for the query is taken to be as relevant as the best, whatever its words.
+and falls to 0 for one half as relevant, so boosts reorder good matches and can never promote a poor one. A product that
+shoppers clearly chose for the query counts as being as relevant as the best, whatever its text.
 """
 
 from collections.abc import Callable, Mapping
@@ -20,7 +20,7 @@ from .weights import Weights
 
 _FADE_FROM, _FADE_TO = 0.75, 0.45
 
-_LIFTS = [name for name in Weights.model_fields if name in FEATURES]
+_BOOST_FEATURES = [name for name in Weights.model_fields if name in FEATURES]
 
 
 @dataclass(frozen=True)
@@ -28,13 +28,13 @@ class Scores:
     total: Floats
     formula: Floats  # the total before any learned correction
     comparable: Floats
-    parts: Callable[[int], Mapping[str, float]]  # for one candidate, each feature's share of its total
+    parts: Callable[[int], Mapping[str, float]]  # for one candidate, each feature's contribution to its total
 
-    def plus(self, name: str, lift: Floats) -> "Scores":
+    def plus(self, name: str, boost: Floats) -> "Scores":
         def parts(at: int) -> dict[str, float]:
-            return {**self.parts(at), name: float(lift[at])}
+            return {**self.parts(at), name: float(boost[at])}
 
-        return Scores(self.total + lift, self.formula + lift, self.comparable, parts)
+        return Scores(self.total + boost, self.formula + boost, self.comparable, parts)
 
 
 Ranker = Callable[[Candidates], Scores]
@@ -45,18 +45,18 @@ def by_words_and_meaning(weights: Weights, candidates: Candidates) -> Scores:
         **{name: weights.relevance * share * candidates[FEATURES[name]] for name, share in blend.WORDS.items()},
         **{name: weights.meaning * share * candidates[FEATURES[name]] for name, share in blend.MEANING.items()},
     }
-    return lifted(relevance, weights, candidates)
+    return with_boosts(relevance, weights, candidates)
 
 
 def by_vector(weights: Weights, candidates: Candidates) -> Scores:
     """For vector mode, and for a photo, where any words that came with it only break near ties."""
     if candidates.closeness is None:
-        return lifted({"similarity": candidates[meaning.similarity]}, weights, candidates)
-    described = 0.2 * (candidates[words.coverage] + candidates[words.use])
-    return lifted({"looks": candidates[meaning.looks], "coverage": described}, weights, candidates)
+        return with_boosts({"similarity": candidates[meaning.similarity]}, weights, candidates)
+    text_match = 0.2 * (candidates[words.coverage] + candidates[words.use])
+    return with_boosts({"looks": candidates[meaning.looks], "coverage": text_match}, weights, candidates)
 
 
-def lifted(relevance: Mapping[str, Floats], weights: Weights, candidates: Candidates) -> Scores:
+def with_boosts(relevance: Mapping[str, Floats], weights: Weights, candidates: Candidates) -> Scores:
     total = sum(relevance.values(), candidates.zeros())
     best = float(total.max(initial=0))
     if candidates.signals.chosen and weights.engagement:
@@ -65,15 +65,17 @@ def lifted(relevance: Mapping[str, Floats], weights: Weights, candidates: Candid
     comparable = (
         ((total / best - _FADE_TO) / (_FADE_FROM - _FADE_TO)).clip(0, 1) if best > 0 else candidates.zeros() + 1
     )
-    lifts = {
-        name: weight * comparable * candidates[FEATURES[name]] for name in _LIFTS if (weight := getattr(weights, name))
+    boosts = {
+        name: weight * comparable * candidates[FEATURES[name]]
+        for name in _BOOST_FEATURES
+        if (weight := getattr(weights, name))
     }
-    parts = {**relevance, **lifts}
-    total = sum(lifts.values(), total)
+    parts = {**relevance, **boosts}
+    total = sum(boosts.values(), total)
     return Scores(total, total, comparable, lambda at: {name: float(p[at]) for name, p in parts.items()})
 
 
-def match_figure(candidates: Candidates) -> Floats:
+def match_percent(candidates: Candidates) -> Floats:
     """0 to 100, for shoppers: how much of the request a product meets. Unlike a score, it compares across searches."""
     if candidates.closeness is not None:
         return floats(np.rint(100 * candidates[meaning.looks].clip(0, 1)))

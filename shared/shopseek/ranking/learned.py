@@ -1,7 +1,7 @@
-"""A learned ranker: the formula's score, plus the correction that boosted trees have learned for it.
+"""A learned ranker: the formula's score, plus a correction (the residual) predicted by boosted trees.
 
-Learning the correction and not the score means that a little data is enough to start, that the merchant's weights go on
-working, and that where the data says nothing the formula stands.
+Learning the residual and not the score means that a little data is enough to start, that the merchant's weights keep
+working, and that the formula applies unchanged where there is no data.
 """
 
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from .formula import Ranker, Scores
 from .overlap import Floats
 from .precedents import Precedent
 
-LEARNABLE = [name for name in FEATURES if name not in ("margin", "boost", "seasonal")]  # those are the merchant's say
+LEARNABLE = [name for name in FEATURES if name not in ("margin", "boost", "seasonal")]  # set by the merchant
 
 
 @dataclass(frozen=True)

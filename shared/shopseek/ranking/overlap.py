@@ -1,7 +1,7 @@
-"""Where each term of a query turns up in each candidate: the arrays that the text features are made from.
+"""Where each term of a query occurs in each candidate: the arrays that the text features are computed from.
 
 For "laptop sleeve" and the name "Padded Sleeve for Laptop", `places` is 0b100 for laptop and 0b010 for sleeve. With a
-name's positions as bits, "side by side" is a shift and "before the word for" is a mask, for all candidates at once.
+name's positions as bits, adjacency is a shift and "before the word for" is a mask, for all candidates at once.
 """
 
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ def floats(values: ArrayLike) -> Floats:
 
 @dataclass(frozen=True)
 class Overlap:
-    """Terms by candidates. A strength is the weight of the best form that the field has, or 0."""
+    """Arrays of terms by candidates. For each field, the weight of the term's best form in that field, or 0."""
 
     name: Floats
     details: Floats
@@ -46,12 +46,12 @@ class Overlap:
         strengths = np.zeros((len(terms), 3, len(entries)))
         for at, term in enumerate(terms):
             for form in term.forms:
-                held = present[rows[form.tokens[0]]]
+                has_form = present[rows[form.tokens[0]]]
                 for token in form.tokens[1:]:
-                    held = held & present[rows[token]]
-                np.maximum(strengths[at], held * form.weight, out=strengths[at])
+                    has_form = has_form & present[rows[token]]
+                np.maximum(strengths[at], has_form * form.weight, out=strengths[at])
                 for token in form.tokens:
-                    places[at] |= token_places[rows[token]] * held[0]
+                    places[at] |= token_places[rows[token]] * has_form[0]
         return cls(strengths[:, 0], strengths[:, 1], strengths[:, 2], places)
 
     @cached_property
@@ -64,9 +64,9 @@ def _places(rows: dict[str, int], entries: Sequence[Entry]) -> Bits:
     tokens = " ".join([entry.name for entry in entries]).split()
     row = np.fromiter(map(rows.get, tokens, repeat(-1)), np.int64, len(tokens))
     place = np.frombuffer(b"".join([entry.places for entry in entries]), np.uint8).astype(np.int64)
-    owner = np.repeat(np.arange(len(entries)), [len(entry.places) for entry in entries])
+    candidate = np.repeat(np.arange(len(entries)), [len(entry.places) for entry in entries])
     places, hit = np.zeros((len(rows), len(entries)), np.int64), row >= 0
-    np.bitwise_or.at(places, (row[hit], owner[hit]), 1 << place[hit])
+    np.bitwise_or.at(places, (row[hit], candidate[hit]), 1 << place[hit])
     return places
 
 

@@ -1,6 +1,6 @@
-"""What a learned ranker remembers: for each product, the queries that it was judged, or chosen, to be relevant to.
+"""Precedents: for each product, the training queries that it was relevant to, by judgment or by clicks.
 
-They speak for other queries like them. A "Conduit Clamp" that was right for "unistrut clamp" has a precedent for
+They are evidence for similar queries. A "Conduit Clamp" that was relevant to "unistrut clamp" has a precedent for
 "unistrut fittings", though its name has neither word.
 """
 
@@ -24,21 +24,21 @@ class Precedent(NamedTuple):
 @dataclass(frozen=True)
 class Precedents:
     by_product: Mapping[str, Sequence[Precedent]] = field(default_factory=dict)
-    unseen: bool = False  # for training and validation, where a query must not look up its own answers
+    unseen: bool = False  # for training and validation: leaves out the query's own labels, to avoid leakage
 
     def evidence(self, query: Query, ids: Sequence[str]) -> Floats:
-        """The three features of `features.judged`, by products."""
+        """The three features of `features.judged`: a row per feature, a column per product."""
         evidence = np.zeros((3, len(ids)))
-        if not self.by_product or not (asked := tokens_of(query)):
+        if not self.by_product or not (query_tokens := tokens_of(query)):
             return evidence
         evidence[2] = 0.5
         for at, id in enumerate(ids):
             if known := self.by_product.get(id):
                 known = [p for p in known if p.query != query.typed] if self.unseen else known
-                alike = [(shared, p) for p in known if (shared := asked & p.tokens)]
-                best = max([p.grade * len(shared) / len(asked | p.tokens) for shared, p in alike], default=0)
-                covered = len({token for shared, _ in alike for token in shared})
-                evidence[:, at] = best, covered / len(asked), (len(alike) + 0.5) / (len(known) + 1)
+                similar = [(shared, p) for p in known if (shared := query_tokens & p.tokens)]
+                best = max([p.grade * len(shared) / len(query_tokens | p.tokens) for shared, p in similar], default=0)
+                covered = len({token for shared, _ in similar for token in shared})
+                evidence[:, at] = best, covered / len(query_tokens), (len(similar) + 0.5) / (len(known) + 1)
         return evidence
 
 

@@ -15,11 +15,11 @@ _PREFERENCE_REMARKS: dict[Preference, str] = {
     "new": "one of the newest",
     "sale": "one of the biggest discounts",
 }
-_MOST_REMARKS = 2
+_MAX_REMARKS = 2
 
 
 def reason(candidates: Candidates, at: int, *, pinned: bool) -> str:
-    remarks = [*islice(_personal(candidates, at), 1), *_remarks(candidates, at)][:_MOST_REMARKS]
+    remarks = [*islice(_personal(candidates, at), 1), *_remarks(candidates, at)][:_MAX_REMARKS]
     if not candidates.entries[at].in_stock:
         remarks.append("out of stock")
     sentence = "; ".join(filter(None, ["featured by the shop" if pinned else _match(candidates, at), *remarks]))
@@ -50,7 +50,7 @@ def _match(candidates: Candidates, at: int) -> str:
 
 
 def _personal(candidates: Candidates, at: int) -> Iterator[str]:
-    """The most telling first."""
+    """Personal reasons, the strongest first."""
     entry, taste = candidates.entries[at], candidates.signals.taste
     if not taste:
         return

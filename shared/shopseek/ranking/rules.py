@@ -1,4 +1,4 @@
-"""RuleEffects rules: when a search matches, pin, hide, boost or bury products, or redirect the shopper."""
+"""Merchandising rules: when a search matches, pin, hide, boost or bury products, or redirect the shopper."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class Rule(Model):
     name: Text | None = None
     query: Text | None = None
     match: Literal["exact", "contains"] = "exact"
-    category: Text | None = Field(None, description="Applies when a search filters by it or below it, or names it.")
+    category: Text | None = Field(None, description="Applies when a search names it or filters by it or a child.")
     starts_at: Moment | None = None
     ends_at: Moment | None = None
 
@@ -66,7 +66,7 @@ class Rule(Model):
 
 @dataclass(frozen=True)
 class RuleEffects:
-    """What the rules that apply to one search add up to. Hiding wins over pinning, and the first redirect wins."""
+    """The combined effect of the rules that match one search. Hiding wins over pinning, and the first redirect wins."""
 
     pinned: tuple[str, ...] = ()
     hidden: tuple[str, ...] = ()
@@ -87,7 +87,7 @@ class Rulebook:
         self._rules = [(rule, self._key(rule.query or "")) for rule in rules]
 
     def apply(self, queries: Iterable[str], categories: Sequence[str], now: datetime) -> RuleEffects:
-        """`queries` are the readings of one search: as typed, as corrected, and without its price and preferences."""
+        """`queries` are the variants of one query: as typed, as corrected, and without its price and preferences."""
         keys = [self._key(query) for query in queries] if self._rules else []
         rules = [
             rule

@@ -1,4 +1,4 @@
-"""What a merchant can weigh. Apart from the formula, so that reading the settings does not import numpy."""
+"""The ranking weights that a merchant can set. Kept out of `formula`, so that reading them does not import numpy."""
 
 from typing import Annotated
 
@@ -10,11 +10,11 @@ Weight = Annotated[float, Field(ge=0, le=10)]
 
 
 class Weights(Model):
-    """Relevance runs from 0 to about 1, and so does each lift: a weight of 0.1 is worth a tenth of a perfect match."""
+    """Relevance runs from 0 to about 1, as does each boost: a weight of 0.1 is worth a tenth of a perfect match."""
 
-    relevance: Weight = Field(1.0, description="Matching words.")
-    meaning: Weight = Field(1.0, description="Closeness of vectors.")
-    preference: Weight = Field(0.5, description='Wishes in the query, such as "cheap".')
+    relevance: Weight = Field(1.0, description="Text relevance.")
+    meaning: Weight = Field(1.0, description="Vector similarity.")
+    preference: Weight = Field(0.5, description='Preferences in the query, such as "cheap".')
     popularity: Weight = 0.08
     quality: Weight = 0.03
     freshness: Weight = 0.015
@@ -25,4 +25,4 @@ class Weights(Model):
     engagement: Weight = Field(0.4, description="What shoppers chose after the same query.")
     taste: Weight = Field(0.2, description="The shopper's brands, categories, tags and price level.")
     repeat: Weight = Field(0.2, description="What the shopper has looked at or bought.")
-    collaborative: Weight = Field(0.2, description="What shoppers with a like history chose.")
+    collaborative: Weight = Field(0.2, description="What shoppers with a similar history chose.")

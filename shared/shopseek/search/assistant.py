@@ -1,9 +1,9 @@
-"""What a language model adds to a search, when a setting asks for it.
+"""Query rewriting and reranking by a language model, when `chat_uses` turns them on.
 
     rewrite   "zapatos para correr" has no full match, so the model offers "running shoes", which is used if it has one
     rerank    the model scores the first twenty from 0 to 100; they are reordered, and the poor ones dropped
 
-The two share one deadline. Whatever goes wrong, the search is answered as it stood.
+The two share one deadline. If either fails, the results are returned without it.
 """
 
 import time
@@ -25,7 +25,7 @@ from .request import Filters, SearchRequest
 
 RERANKED = 20
 _CATEGORIES, _TEXT_CHARACTERS, _REASON_CHARACTERS = 60, 300, 160
-_TOKENS_A_VERDICT = 60
+_TOKENS_PER_VERDICT = 60
 
 _REWRITE = """A shopper's query found no product in a shop. Give the few plain words that the wanted product's title \
 would have, in the shop's language. Translate if need be. Keep brands, sizes, price limits and exclusions. \
@@ -67,7 +67,7 @@ class Assistant:
         return outcome
 
     def _rewrite(self, outcome: Outcome, run: Run, deadline: float) -> Outcome:
-        if _served(outcome, run):
+        if _has_full_match(outcome, run):
             return outcome
         categories = outcome.context.interpreter.lexicon.values.get("category", {})
         data = {
@@ -75,23 +75,27 @@ class Assistant:
             "language": self.settings.language,
             "categories": sorted(name for name, _ in Counter(categories).most_common(_CATEGORIES)),
         }
-        words = " ".join((self.chat.ask(_REWRITE, data, Rewrite, timeout_ms=_left(deadline)).query or "").split())
+        words = " ".join(
+            (self.chat.ask(_REWRITE, data, Rewrite, timeout_ms=_remaining_ms(deadline)).query or "").split()
+        )
         if not words:
             return outcome
         understood = outcome.context.interpreter.understand(words).chips
-        forgotten = [c.label for c in outcome.query.chips if c.kind in ("price", "exclusion") and c not in understood]
-        words = " ".join([words, *forgotten])[: limits.QUERY_CHARACTERS]
+        lost_constraints = [
+            c.label for c in outcome.query.chips if c.kind in ("price", "exclusion") and c not in understood
+        ]
+        words = " ".join([words, *lost_constraints])[: limits.QUERY_CHARACTERS]
         second = run(outcome.request.model_copy(update={"query": words}))
-        if second.query.blank or not _served(second, run):
+        if second.query.blank or not _has_full_match(second, run):
             return outcome
         return replace(second, request=outcome.request, rewritten=words)
 
     def _rerank(self, outcome: Outcome, run: Run, deadline: float) -> Outcome:
-        """Products that a rule placed, and those the model passed over, keep their places."""
+        """Pinned and buried products, and those that the model did not score, keep their positions."""
         request, found = outcome.request, outcome.matches.found
-        free = [p.entry for p in outcome.order[:RERANKED] if not p.pinned and not outcome.rules.buries(p.entry)]
-        verdicts = self._judge(request.query, free, deadline) if free else {}
-        dropped = [e for e in free if e.id in verdicts and verdicts[e.id].score < self.settings.rerank_threshold]
+        movable = [p.entry for p in outcome.order[:RERANKED] if not p.pinned and not outcome.rules.buries(p.entry)]
+        verdicts = self._judge(request.query, movable, deadline) if movable else {}
+        dropped = [e for e in movable if e.id in verdicts and verdicts[e.id].score < self.settings.rerank_threshold]
         order = outcome.order
         if dropped and len(order) < min(request.end + len(dropped), found.total):  # the page would come up short
             deeper = {"query": outcome.rewritten or request.query, "page": 1, "limit": request.end + len(dropped)}
@@ -106,25 +110,27 @@ class Assistant:
         )
 
     def _judge(self, query: str, entries: Sequence[Entry], deadline: float) -> dict[str, Verdict]:
-        """Offered in order of id, so that shoppers who were given different orders share one cached answer."""
-        offered = dict(enumerate(sorted(entries, key=lambda entry: entry.id), 1))
-        data = {"query": query, "products": [{"id": number, **_described(e)} for number, e in offered.items()]}
-        most_tokens = _TOKENS_A_VERDICT * (len(offered) + 1)
-        scores = self.chat.ask(_RERANK, data, Scores, timeout_ms=_left(deadline), most_tokens=most_tokens).products
+        """Products are sent in id order, so that differently personalised searches share one cached model reply."""
+        numbered = dict(enumerate(sorted(entries, key=lambda entry: entry.id), 1))
+        data = {"query": query, "products": [{"id": number, **_described(e)} for number, e in numbered.items()]}
+        most_tokens = _TOKENS_PER_VERDICT * (len(numbered) + 1)
+        scores = self.chat.ask(
+            _RERANK, data, Scores, timeout_ms=_remaining_ms(deadline), most_tokens=most_tokens
+        ).products
         return {
-            offered[given.id].id: Verdict(given.score, " ".join(given.reason.split())[:_REASON_CHARACTERS])
-            for given in scores
-            if given.id in offered
+            numbered[judgment.id].id: Verdict(judgment.score, " ".join(judgment.reason.split())[:_REASON_CHARACTERS])
+            for judgment in scores
+            if judgment.id in numbered
         }
 
 
-def _served(outcome: Outcome, run: Run) -> bool:
-    """Whether some product is a full match, whatever is selected and however the results are sorted."""
+def _has_full_match(outcome: Outcome, run: Run) -> bool:
+    """Whether some product is a full match, ignoring the selected filters and the sort."""
     if any(placed.full for placed in outcome.order):
         return True
     if not outcome.selected and outcome.request.sort == "relevance":
         return False
-    return _served(run(outcome.request.model_copy(update={"filters": Filters(), "sort": "relevance"})), run)
+    return _has_full_match(run(outcome.request.model_copy(update={"filters": Filters(), "sort": "relevance"})), run)
 
 
 def _described(entry: Entry) -> dict[str, object]:
@@ -148,5 +154,5 @@ def _without(found: MatchSet, dropped: Sequence[Entry]) -> MatchSet:
     return replace(found, total=found.total - len(dropped), facets=facets)
 
 
-def _left(deadline: float) -> int:
+def _remaining_ms(deadline: float) -> int:
     return round(1000 * (deadline - time.monotonic()))

@@ -1,7 +1,7 @@
-"""Answers to recent searches in which nothing was personal.
+"""A cache of recent replies that were not personalised.
 
 The key holds the version of every artifact, so a change to the catalog, the settings or a model makes every earlier
-answer unreachable. The lifetime is for what changes with the clock alone, such as a rule's dates.
+answer unreachable. The TTL covers what changes with time alone, such as a rule's dates.
 """
 
 import threading
@@ -15,13 +15,13 @@ from .ports import Answer
 from .reply import SearchReply
 from .request import SearchRequest
 
-_LIFETIME_SECONDS = 30
-_MOST_BYTES = 16_000_000
-_ASKED = SearchRequest.model_fields.keys() - {"user_id", "session_id", "filters"}
+_TTL_SECONDS = 30
+_MAX_BYTES = 16_000_000
+_KEY_FIELDS = SearchRequest.model_fields.keys() - {"user_id", "session_id", "filters"}
 _NO_LEXICON = Lexicon()
 
 
-class _Kept(NamedTuple):
+class _Cached(NamedTuple):
     expires: float
     reply: str
     snapshot: bytes | None
@@ -31,26 +31,26 @@ class AnswerCache:
     """Replies are kept as JSON: it is compact, and each caller gets objects of its own to change."""
 
     def __init__(self) -> None:
-        self._kept: OrderedDict[Hashable, _Kept] = OrderedDict()  # the oldest first
+        self._entries: OrderedDict[Hashable, _Cached] = OrderedDict()  # the oldest first
         self._bytes = 0
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Answer | None:
-        if not (kept := self._kept.get(key)) or time.monotonic() >= kept.expires:
+        if not (cached := self._entries.get(key)) or time.monotonic() >= cached.expires:
             return None
-        return Answer(SearchReply.model_validate_json(kept.reply), kept.snapshot)
+        return Answer(SearchReply.model_validate_json(cached.reply), cached.snapshot)
 
     def put(self, key: Hashable, answer: Answer) -> None:
-        kept = _Kept(time.monotonic() + _LIFETIME_SECONDS, answer.reply.model_dump_json(), answer.snapshot)
+        cached = _Cached(time.monotonic() + _TTL_SECONDS, answer.reply.model_dump_json(), answer.snapshot)
         with self._lock:
-            if stale := self._kept.pop(key, None):
+            if stale := self._entries.pop(key, None):
                 self._bytes -= len(stale.reply)
-            self._kept[key] = kept
-            self._bytes += len(kept.reply)
-            while self._bytes > _MOST_BYTES:
-                self._bytes -= len(self._kept.popitem(last=False)[1].reply)
+            self._entries[key] = cached
+            self._bytes += len(cached.reply)
+            while self._bytes > _MAX_BYTES:
+                self._bytes -= len(self._entries.popitem(last=False)[1].reply)
 
 
 def key_of(request: SearchRequest, versions: Mapping[str, int]) -> Hashable:
-    asked = request.model_dump_json(include=_ASKED)
-    return asked, request.filters.conditions(_NO_LEXICON), tuple(versions.items())
+    fields = request.model_dump_json(include=_KEY_FIELDS)
+    return fields, request.filters.conditions(_NO_LEXICON), tuple(versions.items())

@@ -18,7 +18,7 @@ from ..text.analysis import Analyser, analyser_for
 from .merchandising import MerchandisingSettings, MerchandisingStore
 
 _NO_LEXICON, _DEFAULT_SETTINGS = Lexicon(), MerchandisingSettings()
-_KEPT = 3  # what is live, an experiment's treatment, and a preview
+_CACHE_SIZE = 3  # what is live, an experiment's treatment, and a preview
 
 LoadRanker = Callable[[str, int | None], LearnedModel | None]  # given the embedder's name, and a version or None
 
@@ -27,9 +27,9 @@ LoadRanker = Callable[[str, int | None], LearnedModel | None]  # given the embed
 class Overrides:
     """How a search departs from what is live, for a preview, an evaluation or an experiment."""
 
-    settings: MerchandisingSettings | None = None  # in place of the live ones
-    changes: MerchandisingSettings | None = None  # on top of them
-    model: int | None = None  # 0 is the formula alone
+    settings: MerchandisingSettings | None = None  # replaces the live settings
+    changes: MerchandisingSettings | None = None  # applied on top of the settings
+    model: int | None = None  # the learned ranker's version; 0 is the formula alone
 
 
 LIVE = Overrides()
@@ -54,7 +54,7 @@ class QueryContexts:
     ) -> None:
         self._artifacts, self._merchandising, self._load_ranker = artifacts, merchandising, load_ranker
         self._language = language
-        self._kept: list[tuple[tuple[object, ...], QueryContext]] = []
+        self._cache: list[tuple[tuple[object, ...], QueryContext]] = []
 
     def get(self, index: Index | None, steps: Steps, overrides: Overrides = LIVE) -> QueryContext:
         """Queries are analysed in the language that the index was built in, whatever this process's settings say.
@@ -79,12 +79,12 @@ class QueryContexts:
         model: LearnedModel | None,
     ) -> QueryContext:
         sources = (analyser, lexicon, settings, changes, model)
-        for kept_sources, context in self._kept:
-            if all(new is old for new, old in zip(sources, kept_sources, strict=True)):
+        for cached_sources, context in self._cache:
+            if all(new is old for new, old in zip(sources, cached_sources, strict=True)):
                 return context
         settings = settings.amended(changes) if changes else settings
         interpreter = Interpreter(analyser, lexicon, settings.synonyms, built_in=settings.built_in_synonyms)
         context = QueryContext(settings, interpreter, Rulebook(settings.rules, analyser, lexicon), model, bool(model))
-        current = [kept for kept in self._kept if kept[1].interpreter.lexicon is lexicon]
-        self._kept = [(sources, context), *current[: _KEPT - 1]]
+        current = [cached for cached in self._cache if cached[1].interpreter.lexicon is lexicon]
+        self._cache = [(sources, context), *current[: _CACHE_SIZE - 1]]
         return context

@@ -35,7 +35,7 @@ class MerchandisingSettings(Model):
         }
 
     def amended(self, changes: "MerchandisingSettings") -> "MerchandisingSettings":
-        """With the parts that `changes` was given, and of its weights only those that it was given."""
+        """A copy with the fields that are set in `changes`. Weights are merged one by one."""
         parts = {name: getattr(changes, name) for name in changes.model_fields_set}
         weights = self.weights.model_copy(update=changes.weights.model_dump(exclude_unset=True))
         return self.model_copy(update={**parts, "weights": weights})

@@ -27,7 +27,7 @@ class Given(NamedTuple):
     ids: Sequence[str]
 
 
-Source = Near | Given | None  # where candidates come from: around a vector, a given list, or by default the query
+Source = Near | Given | None  # candidates: a vector's neighbours, given ids, or (None) the query's matches
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Understanding:
 class Matches(NamedTuple):
     found: MatchSet
     relaxed: bool = False
-    full: Sequence[Entry] = ()  # full matches that must be ranked, however many the engine scores above them
+    full: Sequence[Entry] = ()  # full matches that are always ranked, however low the engine scores them
     window: int = WINDOW
 
     def window_and_rest(self) -> tuple[list[Entry], list[Entry]]:
@@ -57,7 +57,7 @@ class Retrieved:
     matches: Matches
     signals: Signals = field(default_factory=Signals)
     vector: bytes = b""  # the query's embedding
-    around: Near | None = None  # set when the matches are a vector's neighbours, whatever their words
+    around: Near | None = None  # set when the matches come from vector search alone
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Ranked(NamedTuple):
 
 
 class Placed(NamedTuple):
-    """One product in the final order: the candidate `at` that index of its ranking."""
+    """One product in the final order: `at` is its index among the candidates of `ranking`."""
 
     ranking: Ranking
     at: int

@@ -51,14 +51,14 @@ class Pipeline:
         overrides: Overrides = LIVE,
         profiles: Sequence[Profile] | None = None,
     ) -> Outcome:
-        """The profiles of the shopper that the request names are read here, unless the caller has them."""
+        """Reads the shopper's profiles, unless the caller passes them in."""
         index = self.generations.serving()
         if profiles is None:
             profiles = self.personalisation.profiles(request.user_id, request.session_id, steps)() or []
-        asked = understand(request, self.contexts.get(index, steps, overrides))
-        retrieved = self.retriever.retrieve(index, asked, source, profiles, steps)
-        ranked = rank(asked, retrieved)
-        return merchandise(asked, retrieved, ranked)
+        understanding = understand(request, self.contexts.get(index, steps, overrides))
+        retrieved = self.retriever.retrieve(index, understanding, source, profiles, steps)
+        ranked = rank(understanding, retrieved)
+        return merchandise(understanding, retrieved, ranked)
 
     def search(self, request: SearchRequest, source: Source = None) -> SearchReply:
         started, steps = time.perf_counter(), Steps()
@@ -82,19 +82,19 @@ class Pipeline:
         wait_for_profiles = self.personalisation.profiles(request.user_id, request.session_id, steps)
         with self.artifacts.pinned_versions() as versions:
             trial = None if source else steps.run("experiment", partial(self.assignment.trial_for, request))
-            visit = _Visit(self, steps, source, wait_for_profiles() or [], trial)
-            if visit.profiles or source or trial or steps.degraded:
-                return visit.answer(request)
+            searcher = _ShopperSearch(self, steps, source, wait_for_profiles() or [], trial)
+            if searcher.profiles or source or trial or steps.degraded:
+                return searcher.answer(request)
             if cached := self.cache.get(key := key_of(request, versions)):
                 return cached
-            answer = visit.answer(request)
+            answer = searcher.answer(request)
             if not steps.degraded:
                 self.cache.put(key, answer)
             return answer
 
 
 @dataclass(frozen=True)
-class _Visit:
+class _ShopperSearch:
     """Searching as one shopper: with their profiles, and in their arm of the experiment."""
 
     pipeline: Pipeline

@@ -1,4 +1,4 @@
-"""What a search answers."""
+"""The reply to a search."""
 
 from typing import Literal
 
@@ -58,7 +58,7 @@ class FacetValue(Reply):
 
 
 class Insights(Reply):
-    """About the best hundred or so matches."""
+    """A summary of roughly the top 100 matches."""
 
     price: PriceRange | None = None
     brands: list[str] = []

@@ -41,13 +41,15 @@ class Filters(Model):
     price: PriceRange | None = None
     min_rating: float | None = Field(None, ge=0, le=5)
     in_stock: bool | None = Field(None, description="False finds only what is out of stock; leave it out for both.")
-    attributes: dict[Name, AttributeValues] = Field({}, max_length=limits.FACETS, description="Met by one variant.")
-    _also: tuple[Condition, ...] = PrivateAttr(())
+    attributes: dict[Name, AttributeValues] = Field(
+        {}, max_length=limits.FACETS, description="One variant must meet all."
+    )
+    _extra_conditions: tuple[Condition, ...] = PrivateAttr(())
 
     def narrowed(self, also: Iterable[Condition]) -> Self:
-        """With conditions that no request can spell, such as "not this brand"."""
+        """A copy with extra conditions that the API cannot express, such as "not this brand"."""
         narrowed = self.model_copy()
-        narrowed._also = (*self._also, *also)
+        narrowed._extra_conditions = (*self._extra_conditions, *also)
         return narrowed
 
     def conditions(self, lexicon: Lexicon) -> tuple[Condition, ...]:
@@ -64,7 +66,7 @@ class Filters(Model):
             conditions.append(Between("price", self.price.min, self.price.max))
         if self.min_rating:
             conditions.append(Between("rating", self.min_rating))
-        return (*conditions, *self._also)
+        return (*conditions, *self._extra_conditions)
 
 
 class SearchRequest(Model):
@@ -78,7 +80,7 @@ class SearchRequest(Model):
     page: int = Field(1, ge=1, le=limits.RESULT_DEPTH)
     limit: int = Field(20, ge=0, le=limits.PAGE_SIZE)
     ignore: list[Name] = Field([], max_length=50, description="Ids of chips in `understood` that the shopper removed.")
-    unfinished: bool = Field(False, description="The shopper is still typing: the last word may be the start of one.")
+    unfinished: bool = Field(False, description="The shopper is still typing: the last word may be a prefix.")
     user_id: Id | None = None
     session_id: Id | None = None
     explain: bool = False

@@ -5,7 +5,7 @@ from ..steps import Steps
 from .pipeline import Pipeline
 from .request import SearchRequest
 
-_KEPT = 3
+_TOP = 3
 
 
 def top_results(pipeline: Pipeline, query: str) -> list[Entry]:
@@ -13,4 +13,4 @@ def top_results(pipeline: Pipeline, query: str) -> list[Entry]:
     request = SearchRequest(
         query=query, mode="keyword" if pipeline.retriever.embedder.remote else "hybrid", track=False
     )
-    return [placed.entry for placed in pipeline.run(request, Steps()).order[:_KEPT]]
+    return [placed.entry for placed in pipeline.run(request, Steps()).order[:_TOP]]

@@ -1,10 +1,10 @@
-"""Text to words, the same way for products and queries.
+"""Tokenisation, done the same way for products and queries.
 
     DeWalt DCD-771 1/2" Drills   dewalt | dcd (dcd771) | 771 | 0.5inch (0.5, inch) | drill
 
-Each word has one token and any number of aliases, shown in brackets, that find it too. Letters and digits are always
-split, and whatever was written without a space also gets its joined form, so separators in a code never matter.
-Scripts written without spaces become overlapping pairs of characters.
+Each word has one token and any number of aliases, shown in brackets, which also match it. Letters and digits are
+always split, and whatever was written without a space also gets its joined form, so separators in a code never matter.
+Scripts written without spaces become character bigrams.
 """
 
 import re
@@ -31,7 +31,7 @@ _ATOM = (
     rf"|(?P<number>{units.NUMBER})(?:[- ]{{0,2}}(?P<unit>UNITS)(?:(?<=[\"'])(?!s\b)|(?=x ?\d)|(?![\w/])))?"
     rf"|(?P<unspaced>[{_UNSPACED}]+)"
 )
-_GLUE = frozenset({"", "-", "/", ".", "_", "&"})
+_JOINERS = frozenset({"", "-", "/", ".", "_", "&"})
 _TOKEN_CHARACTERS = 60
 
 Kind = Literal["word", "stop", "number", "measure", "unspaced"]
@@ -75,7 +75,7 @@ class Analyser:
         words = _dimensions(list(self._atoms(folded)), folded)
         first = 0
         for at in range(1, len(words) + 1):
-            if at < len(words) and not words[at].times and folded[words[at - 1].end : words[at].start] in _GLUE:
+            if at < len(words) and not words[at].times and folded[words[at - 1].end : words[at].start] in _JOINERS:
                 words[at].run = first
                 continue
             if at - first > 1 and words[first].kind != "unspaced":

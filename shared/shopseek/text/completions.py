@@ -1,8 +1,8 @@
-"""Finds the texts that have a word beginning with each word typed, allowing for one typo.
+"""Prefix search: finds the texts in which each typed word starts some word, allowing for one typo.
 
-Texts are numbered best first. The vocabulary is sorted, so the words that begin with "head" are one run of it, and
-their postings one slice of an array: the lowest numbers in that slice are the best completions. For a typo, each edit
-of the typed word is tried that the vocabulary could go on from.
+Texts are numbered best first. The vocabulary is sorted, so the words that begin with "head" are one contiguous run, and
+their postings one slice of an array: the lowest numbers in that slice are the best completions. For a typo, it tries
+each single edit of the typed word that is still a prefix of some word in the vocabulary.
 """
 
 import re
@@ -19,8 +19,8 @@ import msgspec
 from .folding import fold
 
 _LAST_CHARACTER = "\U0010ffff"
-_SHORTEST_TYPO, _LONGEST_TYPO, _MOST_WORDS = 4, 24, 12
-_MOST_READ, _MOST_CHECKED = 25_000, 300
+_SHORTEST_TYPO, _LONGEST_TYPO, _MAX_WORDS = 4, 24, 12
+_MAX_POSTINGS, _MAX_CHECKED = 25_000, 300
 
 _WORD = re.compile(r"[^\s!-/:-@\[-`{-~]+")
 Run = tuple[int, int]
@@ -47,37 +47,39 @@ class Completions(msgspec.Struct, frozen=True, dict=True):
         return cls(texts, vocabulary, starts.tobytes(), b"".join(found[word].tobytes() for word in vocabulary))
 
     def find(self, typed: Sequence[str], most: int, *, typos: bool = False) -> list[int]:
-        """The numbers of the best texts. With `typos`, words that begin no word here are taken for near ones."""
-        runs = [self._runs(word, typos=typos) for word in typed[:_MOST_WORDS]]
+        """The numbers of the best texts. With `typos`, a word that is no known prefix is matched within one edit."""
+        runs = [self._runs(word, typos=typos) for word in typed[:_MAX_WORDS]]
         if not runs or not all(runs):
             return []
         runs.sort(key=self._size)
         if len(runs) == 1:
             return list(islice(self._numbers(runs[0], most), most))
-        numbers = set(islice(chain.from_iterable(self._slice(*run) for run in runs[0]), _MOST_READ))
+        numbers = set(islice(chain.from_iterable(self._slice(*run) for run in runs[0]), _MAX_POSTINGS))
         common = []
         for others in runs[1:]:
-            if self._size(others) <= _MOST_READ:
+            if self._size(others) <= _MAX_POSTINGS:
                 numbers = set().union(*(numbers.intersection(self._slice(*run)) for run in others))
             else:
                 common.append(others)
         if not common:
             return nsmallest(most, numbers)
-        # Words such as "in" have too many postings to read, but then most texts have them and a few checks will do.
-        fitting = (number for number in nsmallest(_MOST_CHECKED, numbers) if self._has(number, common))
-        return list(islice(fitting, most))
+        # Words such as "in" have too many postings to read, but most texts have them, so check the best few directly.
+        matching = (number for number in nsmallest(_MAX_CHECKED, numbers) if self._has(number, common))
+        return list(islice(matching, most))
 
     def _has(self, number: int, wanted: list[list[Run]]) -> bool:
-        own, known = words(self.texts[number]), self.vocabulary
-        return all(any(known[low] <= word <= known[high - 1] for low, high in runs for word in own) for runs in wanted)
+        text_words, known = words(self.texts[number]), self.vocabulary
+        return all(
+            any(known[low] <= word <= known[high - 1] for low, high in runs for word in text_words) for runs in wanted
+        )
 
     def _numbers(self, runs: list[Run], most: int) -> Iterator[int]:
-        places = [at for run in runs for at in range(*run)]
-        if len(places) > most:
-            firsts = [self._postings[self._starts[at]] for at in places]
+        word_ids = [at for run in runs for at in range(*run)]
+        if len(word_ids) > most:
+            firsts = [self._postings[self._starts[at]] for at in word_ids]
             last = nsmallest(most, set(firsts))  # one text may be the first of several words
-            places = [at for at, first in zip(places, firsts, strict=True) if first <= last[-1]]
-        return (number for number, _ in groupby(merge(*(self._slice(at, at + 1) for at in places))))
+            word_ids = [at for at, first in zip(word_ids, firsts, strict=True) if first <= last[-1]]
+        return (number for number, _ in groupby(merge(*(self._slice(at, at + 1) for at in word_ids))))
 
     def _runs(self, word: str, *, typos: bool) -> list[Run]:
         if run := self._run(word):
@@ -100,9 +102,9 @@ class Completions(msgspec.Struct, frozen=True, dict=True):
             yield from (head + tail[1:], head + tail[1:2] + tail[0] + tail[2:])
             low, high = run
             while (low := low + (low < high and self.vocabulary[low] == head)) < high:
-                further = self.vocabulary[low][: at + 1]
-                yield from (further + tail, further + tail[1:])
-                low = bisect_left(self.vocabulary, further + _LAST_CHARACTER, low, high)
+                extended = self.vocabulary[low][: at + 1]
+                yield from (extended + tail, extended + tail[1:])
+                low = bisect_left(self.vocabulary, extended + _LAST_CHARACTER, low, high)
 
     def _slice(self, low: int, high: int) -> memoryview:
         return self._postings[self._starts[low] : self._starts[high]]

@@ -1,4 +1,4 @@
-"""Make text that reads the same compare the same: `Crème Brûlée™ 1½″` folds to `creme brulee 1 1/2"`."""
+"""Case, accent and symbol folding: `Crème Brûlée™ 1½″` folds to `creme brulee 1 1/2"`."""
 
 import unicodedata
 
@@ -12,7 +12,7 @@ _SPECIAL = {
 
 
 class _Folds(dict[int, str]):
-    """A table for `str.translate` that works each character out when it is first seen."""
+    """A table for `str.translate` that computes each character's folding on first use."""
 
     def __missing__(self, point: int) -> str:
         character = chr(point).casefold()
@@ -24,7 +24,7 @@ class _Folds(dict[int, str]):
         elif unicodedata.category(chr(point)) in ("Cf", "Cs"):  # soft hyphens, zero widths, half a surrogate pair
             folded = ""
         else:
-            # Only the accents of European scripts go. Marks in kana, Hangul and Indic scripts change the word.
+            # Strip only European accents. Marks in kana, Hangul and Indic scripts change the word.
             folded = unicodedata.normalize("NFC", "".join(c for c in parts if not "\u0300" <= c <= "\u036f")).casefold()
         if point < 0x10000:
             self[point] = folded

@@ -1,4 +1,4 @@
-"""Where a text's tokens lie in it as it was written. Highlights are offsets and never markup, so text stays text."""
+"""Maps tokens to offsets in the original text. Highlights are returned as offsets, never as markup."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -28,11 +28,11 @@ def token_spans(text: str, words: Sequence[Word]) -> list[list[Span]]:
     return spans
 
 
-def highlights_in(prose: str, asked: Collection[str], analyser: Analyser) -> Iterator[Span]:
-    """A word at a time, since nearly every one has been seen before."""
-    for chunk in _CHUNK.finditer(prose):
+def highlights_in(text: str, query_tokens: Collection[str], analyser: Analyser) -> Iterator[Span]:
+    """The spans of the query's tokens. Analyses one word at a time, since nearly every word is already cached."""
+    for chunk in _CHUNK.finditer(text):
         for token, (start, end) in _tokens_of(chunk[0], analyser):
-            if token in asked:
+            if token in query_tokens:
                 yield chunk.start() + start, chunk.start() + end
 
 

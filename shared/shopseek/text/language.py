@@ -87,19 +87,19 @@ class ConversationWords(NamedTuple):
 
 
 class Language:
-    """Tables are read when first used, so a function that only stems words reads one file."""
+    """Tables are read when first used, so a Lambda function that only stems words reads one file."""
 
     def __init__(self, name: str) -> None:
-        own = _file(name) or _file(_OTHERS).get(name, {})
+        data = _file(name) or _file(_OTHERS).get(name, {})
         self.name = name
-        self.dictionary: str | None = own.get("dictionary")
-        self.head_first: bool = own.get("head_first", False)
-        self.compounds: bool = own.get("compounds", False)
-        self.elision: bool = own.get("elision", False)
-        self.stop_words = _phrases(own.get("stop_words", ""))
-        self.irregular_words = pairs(_phrases(own.get("irregular_words", "")))
-        self.irregular_endings = pairs(_phrases(own.get("irregular_endings", "")))
-        self.synonyms: str = own.get("synonyms", "")
+        self.dictionary: str | None = data.get("dictionary")
+        self.head_first: bool = data.get("head_first", False)
+        self.compounds: bool = data.get("compounds", False)
+        self.elision: bool = data.get("elision", False)
+        self.stop_words = _phrases(data.get("stop_words", ""))
+        self.irregular_words = pairs(_phrases(data.get("irregular_words", "")))
+        self.irregular_endings = pairs(_phrases(data.get("irregular_endings", "")))
+        self.synonyms: str = data.get("synonyms", "")
 
     @cached_property
     def names(self) -> NameWords:
@@ -146,7 +146,7 @@ def longest_first(phrases: Iterable[str]) -> list[str]:
 
 
 def pairs(phrases: Phrases) -> dict[str, str]:
-    """For a list such as "mice mouse, feet foot"."""
+    """Turns a list of pairs, such as "mice mouse, feet foot", into a mapping."""
     return {first: second for first, _, second in (phrase.rpartition(" ") for phrase in sorted(phrases))}
 
 

@@ -1,4 +1,4 @@
-"""Which word of a phrase says what the thing is.
+"""Finds the head noun of a product name or query: the word that says what the product is.
 
 In "Clear Case for Lumen 9 Smartphone" the body of the name ends at "for", and its head is the last plain word of the
 body: a case, not a smartphone. Queries are read the same way.
@@ -14,7 +14,7 @@ _DASH_AFTER_WORDS = 3  # "Sonara - Air Headphones - Black": the first dash only 
 
 
 def body_and_head(words: Sequence[Word], folded: str, language: Language) -> tuple[int, int]:
-    """How many of the words are the body, and the index of its head."""
+    """The length in words of the body (the part before any trailing detail), and the index of its head noun."""
     names = language.names
     body, nouns, others = len(words), list[int](), list[int]()
     for at, word in enumerate(words):

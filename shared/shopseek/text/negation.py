@@ -1,6 +1,6 @@
-"""What a product's text says that it does not have, so that "without nuts" keeps the "nut-free" bar.
+"""Negation in product text, so that a search for "without nuts" keeps the "nut-free" bar.
 
-A denial stays within its clause: in "Whole nuts. Free shipping." nothing is denied.
+A negation stays within its clause: in "Whole nuts. Free shipping." nothing is negated.
 """
 
 from collections.abc import Iterator, Sequence

@@ -41,8 +41,12 @@ def plain_number(written: str) -> str:
     if written.isdigit():
         return written
     if "/" in written:
-        *whole, above, below = map(int, re.findall(r"\d+", written))
-        return _shortest(sum(whole) + above / below) if above < below else re.sub("[- ]+", "-", written)
+        *whole, numerator, denominator = map(int, re.findall(r"\d+", written))
+        return (
+            _shortest(sum(whole) + numerator / denominator)
+            if numerator < denominator
+            else re.sub("[- ]+", "-", written)
+        )
     grouped = re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", written) or written.count(",") + written.count(".") > 1
     return _shortest(float(written.replace(",", "" if grouped else ".")))
 

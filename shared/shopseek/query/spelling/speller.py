@@ -1,9 +1,9 @@
-"""Spelling, against the catalog's own words.
+"""Spelling correction against the catalog's vocabulary.
 
 A word that no product has is replaced by the likeliest word, or pair of words, that some product does have. Likely
 means common in the catalog, few typos away, and seen beside the query's other words: "door dtop" is "door stop" though
-"top" is commoner. A word that the catalog has is never replaced, but may gain an alternative: "lover doors" also
-looks for "louver". Numbers and codes are never touched, and a real word is left alone unless the context insists.
+"top" is commoner. A word that the catalog has is never replaced, but may gain an alternative: "lover doors" also looks
+for "louver". Numbers and codes are never changed, and a dictionary word only with strong evidence.
 """
 
 import gzip
@@ -22,10 +22,11 @@ from ..lexicon import Lexicon
 from .typos import sound_of, typo_cost
 from .vocabulary import Vocabulary
 
-_SPLIT, _CUT_SHORT, _CONTEXT, _CLOSE_SECOND = 2.0, 4.0, 3.0, 1.5  # in the units of the log of a word's count
+# These are on the scale of log(word count).
+_SPLIT_COST, _TRUNCATION_COST, _CONTEXT_BONUS, _RUNNER_UP_MARGIN = 2.0, 4.0, 3.0, 1.5
 
 
-class Guess(NamedTuple):
+class Correction(NamedTuple):
     text: str
     tokens: tuple[str, ...]
     likelihood: float
@@ -40,121 +41,130 @@ class Spelling(NamedTuple):
 
 class Speller:
     def __init__(self, analyser: Analyser, lexicon: Lexicon, synonyms: Iterable[str]) -> None:
-        """`synonyms` are words that lead to products without being in any."""
+        """`synonyms` are words that find products through a synonym, though no product has them."""
         self._analyser, self._lexicon = analyser, lexicon
         self._synonyms = synonyms
-        self._guesses = lru_cache(maxsize=20_000)(self._find_guesses)
+        self._corrections = lru_cache(maxsize=20_000)(self._find_corrections)
 
     def is_real(self, word: str) -> bool:
-        words, sought = _dictionary(self._analyser.language.dictionary), word.encode()
-        return sought in words[(at := bisect_left(words, sought)) : at + 1]
+        words, encoded = _dictionary(self._analyser.language.dictionary), word.encode()
+        return encoded in words[(at := bisect_left(words, encoded)) : at + 1]
 
-    def check(self, words: Sequence[Word], folded: str, settled: Collection[int]) -> Spelling:
-        """`settled` holds the starts of words that are known to be right."""
+    def check(self, words: Sequence[Word], folded: str, protected: Collection[int]) -> Spelling:
+        """`protected` holds the start offsets of words that must not be corrected."""
         content = [word for word in words if word.kind != "stop"]
         in_codes = {word.run for word in words if word.numeric}
         tokens = [word.token for word in content]
         fixes: list[tuple[Word, str]] = []
         alternatives: dict[str, list[tuple[str, ...]]] = {}
-        understood = lost = 0
+        recognised = unknown = 0
         for at, word in enumerate(content):
             if word.kind != "word" or not word.text.replace("'", "").isalpha() or len(word.text) < 3:
                 continue
             before, after = tokens[at - 1] if at else "", tokens[at + 1] if at + 1 < len(tokens) else ""
-            if word.start in settled or (word.run in in_codes and len(word.text) < 6):
-                understood += 1
+            if word.start in protected or (word.run in in_codes and len(word.text) < 6):
+                recognised += 1
             elif word.token in self._lexicon.frequency:
-                understood += 1
-                if guess := self._alternative(word, before, after):
-                    alternatives[word.token] = [guess.tokens]
+                recognised += 1
+                if correction := self._alternative(word, before, after):
+                    alternatives[word.token] = [correction.tokens]
             elif likeliest := self._replacements(word, before, after):
                 fixes.append((word, likeliest[0].text))
                 tokens[at] = likeliest[0].tokens[-1]
                 if len(likeliest) > 1 and len(likeliest[0].tokens) == 1:
                     alternatives[tokens[at]] = [likeliest[1].tokens]
             else:
-                lost += not self.is_real(word.text)
-        if lost and not understood:  # among gibberish, a short word that is near a real one is there by chance
+                unknown += not self.is_real(word.text)
+        if unknown and not recognised:  # in gibberish, a short word is near a real one only by chance
             fixes = [(word, text) for word, text in fixes if len(word.text) > 5]
         for word, text in reversed(fixes):
             folded = folded[: word.start] + text + folded[word.end :]
         return Spelling(folded if fixes else None, alternatives)
 
-    def _replacements(self, word: Word, before: str, after: str) -> list[Guess]:
-        """The likeliest, then any different word that is nearly as likely."""
-        guesses = self._guesses(word.text, _typos_allowed(word.text))
-        scored = [(guess, self._context(guess.tokens, before, after)) for guess in guesses]
+    def _replacements(self, word: Word, before: str, after: str) -> list[Correction]:
+        """The likeliest correction, then any other that is nearly as likely."""
+        corrections = self._corrections(word.text, _typos_allowed(word.text))
+        scored = [(correction, self._context(correction.tokens, before, after)) for correction in corrections]
         if len(word.text) == 3:
-            scored = [(guess, context) for guess, context in scored if context]
+            scored = [(correction, context) for correction, context in scored if context]
         elif scored and self.is_real(word.text):
             scored = [
-                (g, context) for g, context in scored if g.typos <= 1 and (context or self._obvious_typo(word, g))
+                (c, context) for c, context in scored if c.typos <= 1 and (context or self._obvious_typo(word, c))
             ]
         else:
-            far = min(_typos_allowed(word.text), 3)
-            scored = [(g, context) for g, context in scored if g.typos < far or context or g.sounds_alike]
-        ranked = sorted(((guess.likelihood + context, guess) for guess, context in scored), reverse=True)
+            max_typos = min(_typos_allowed(word.text), 3)
+            scored = [(c, context) for c, context in scored if c.typos < max_typos or context or c.sounds_alike]
+        ranked = sorted(((correction.likelihood + context, correction) for correction, context in scored), reverse=True)
         return [
-            guess
-            for at, (likelihood, guess) in enumerate(ranked)
-            if not at or (likelihood > ranked[0][0] - _CLOSE_SECOND and guess.tokens != ranked[0][1].tokens)
+            correction
+            for at, (likelihood, correction) in enumerate(ranked)
+            if not at or (likelihood > ranked[0][0] - _RUNNER_UP_MARGIN and correction.tokens != ranked[0][1].tokens)
         ]
 
-    def _obvious_typo(self, word: Word, guess: Guess) -> bool:
+    def _obvious_typo(self, word: Word, correction: Correction) -> bool:
         """With no context, "nickle" may be "nickel" and "doorstop" "door stop", but "boat" is not "boot"."""
-        if len(guess.tokens) == 2:
-            return bool(self._lexicon.together(*guess.tokens))
-        return guess.sounds_alike and (len(word.text) >= 6 or len(guess.text) > len(word.text))
+        if len(correction.tokens) == 2:
+            return bool(self._lexicon.together(*correction.tokens))
+        return correction.sounds_alike and (len(word.text) >= 6 or len(correction.text) > len(word.text))
 
-    def _alternative(self, word: Word, before: str, after: str) -> Guess | None:
+    def _alternative(self, word: Word, before: str, after: str) -> Correction | None:
         frequency = self._lexicon.frequency
-        own = frequency[word.token]
-        if own * 500 > self._lexicon.size or self._context((word.token,), before, after):
+        own_count = frequency[word.token]
+        if own_count * 500 > self._lexicon.size or self._context((word.token,), before, after):
             return None
-        best, lead = None, 0.0
-        for guess in self._guesses(word.text, 1):
-            count = frequency.get(guess.tokens[0], 0)
-            if guess.typos > 1 or len(guess.tokens) > 1 or guess.tokens[0] == word.token or count <= own:
+        best, best_score = None, 0.0
+        for correction in self._corrections(word.text, 1):
+            count = frequency.get(correction.tokens[0], 0)
+            if (
+                correction.typos > 1
+                or len(correction.tokens) > 1
+                or correction.tokens[0] == word.token
+                or count <= own_count
+            ):
                 continue
-            context = self._context(guess.tokens, before, after)
-            if (context or (count > 20 * own and not self.is_real(word.text))) and context + math.log(count) > lead:
-                best, lead = guess, context + math.log(count)
+            context = self._context(correction.tokens, before, after)
+            if (context or (count > 20 * own_count and not self.is_real(word.text))) and context + math.log(
+                count
+            ) > best_score:
+                best, best_score = correction, context + math.log(count)
         return best
 
     def _context(self, tokens: Sequence[str], before: str, after: str) -> float:
         counts = self._lexicon.together(before, tokens[0]), self._lexicon.together(tokens[-1], after)
-        turned = self._lexicon.together(tokens[-1], before) + self._lexicon.together(after, tokens[0])
-        return sum(_CONTEXT + math.log(count) / 2 for count in counts if count) + (_CONTEXT / 2 if turned else 0)
+        reversed_count = self._lexicon.together(tokens[-1], before) + self._lexicon.together(after, tokens[0])
+        return sum(_CONTEXT_BONUS + math.log(count) / 2 for count in counts if count) + (
+            _CONTEXT_BONUS / 2 if reversed_count else 0
+        )
 
-    def _find_guesses(self, text: str, allowed: int) -> list[Guess]:
+    def _find_corrections(self, text: str, allowed: int) -> list[Correction]:
         sound = sound_of(text)
-        guesses = list(self._splits(text))
+        corrections = list(self._splits(text))
         for known in self._vocabulary.near(text, allowed):
             typos, alike = OSA.distance(text, known), sound_of(known) == sound
             if known[0] == text[0] or alike or (typos == 1 and len(text) > 3) or (typos == 2 and len(text) > 7):
-                likelihood = self._commonness(known) - typo_cost(text, known)
-                guesses.append(Guess(known, (self._analyser.stem(known),), likelihood, typos, alike))
+                likelihood = self._log_count(known) - typo_cost(text, known)
+                corrections.append(Correction(known, (self._analyser.stem(known),), likelihood, typos, alike))
         if len(text) >= 4:
-            guesses += (
-                Guess(known, (self._analyser.stem(known),), self._commonness(known) - _CUT_SHORT, 2, True)
+            corrections += (
+                Correction(known, (self._analyser.stem(known),), self._log_count(known) - _TRUNCATION_COST, 2, True)
                 for known in self._lexicon.completions(text, 3)
             )
-        return guesses
+        return corrections
 
-    def _splits(self, text: str) -> Iterator[Guess]:
+    def _splits(self, text: str) -> Iterator[Correction]:
         frequency, stem = self._lexicon.frequency, self._analyser.stem
         for cut in range(2, len(text) - 1):
             first, second = stem(text[:cut]), stem(text[cut:])
             if first in frequency and second in frequency:
                 if together := self._lexicon.together(first, second):
-                    likelihood = math.log(3 * together) - _SPLIT
+                    likelihood = math.log(3 * together) - _SPLIT_COST
                 elif min(cut, len(text) - cut) >= 3 and {text[:cut], text[cut:]} <= self._lexicon.spellings.keys():
-                    likelihood = math.log(min(frequency[first], frequency[second])) - 5 * _SPLIT
+                    likelihood = math.log(min(frequency[first], frequency[second])) - 5 * _SPLIT_COST
                 else:
                     continue
-                yield Guess(f"{text[:cut]} {text[cut:]}", (first, second), likelihood, 1, True)
+                yield Correction(f"{text[:cut]} {text[cut:]}", (first, second), likelihood, 1, True)
 
-    def _commonness(self, word: str) -> float:
+    def _log_count(self, word: str) -> float:
         return math.log(self._lexicon.spellings.get(word, 3))
 
     @cached_property
@@ -163,13 +173,13 @@ class Speller:
 
 
 def _typos_allowed(text: str) -> int:
-    """The last of these counts only with other evidence: the context, or the sound."""
+    """The maximum edit distance. A correction at this distance needs other evidence: the context, or the sound."""
     return 1 if len(text) < 4 else 2 if len(text) < 7 else 3 if len(text) < 10 else 4
 
 
 @cache
 def _dictionary(code: str | None) -> list[bytes]:
-    """pyspellchecker's words, in order. They are the keys of a JSON object, and splitting is faster than parsing."""
+    """pyspellchecker's words, sorted. They are the keys of a JSON object, and splitting is faster than parsing."""
     package = find_spec("spellchecker")
     if not code or not package or not package.origin:
         return []

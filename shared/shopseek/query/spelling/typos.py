@@ -1,11 +1,11 @@
-"""How surprising a misspelling is. Leaving a letter out is common; hitting a key across the keyboard is not."""
+"""The cost of a misspelling. Leaving a letter out is common; hitting a key across the keyboard is not."""
 
 import re
 from functools import lru_cache
 
 from rapidfuzz.distance import OSA, Levenshtein
 
-# In the units of the log of a word's count: a typo of 3 must be made up for by a word twenty times as common.
+# Costs are on the scale of log(word count): a cost of 3 is offset by a word twenty times as common.
 _EASY, _LIKELY, _UNLIKELY, _FIRST_LETTER, _SOUNDS_ALIKE = 2.5, 3.5, 5.5, 1.5, 1.5
 _VOWELS = "aeiouy"
 _KEYS = {
@@ -28,7 +28,7 @@ _SOUNDS = [
 
 @lru_cache(maxsize=20_000)
 def sound_of(word: str) -> str:
-    """Its consonants as they sound: "nickel" and "nikle" are both `nkl`."""
+    """A phonetic key, made of consonant sounds: "nickel" and "nikle" are both `nkl`."""
     for pattern, replacement in _SOUNDS:
         word = pattern.sub(replacement, word)
     return word
@@ -43,7 +43,7 @@ def typo_cost(typed: str, meant: str) -> float:
             _edit_cost(edit.tag, typed, edit.src_pos, meant, edit.dest_pos)
             for edit in Levenshtein.editops(typed, meant)
         ]
-        cost = sum(edits) * typos / len(edits)  # a swap is two of these edits and one typo
+        cost = sum(edits) * typos / len(edits)  # a transposition is two Levenshtein edits but one typo
     return cost + _FIRST_LETTER * (typed[0] != meant[0]) - _SOUNDS_ALIKE * (sound_of(typed) == sound_of(meant))
 
 

@@ -1,7 +1,7 @@
-"""Finds the words that are a few typos from a given one.
+"""Finds the words within a small edit distance of a given one.
 
-Each typo can bring in one new letter and take away one, so comparing sets of letters, as bits, rules out nearly every
-word before any edit distance is worked out.
+Each edit adds at most one new letter and removes at most one, so comparing bitmasks of letters rules out nearly every
+word before any edit distance is computed.
 """
 
 from bisect import bisect_left
@@ -11,7 +11,7 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-_MOST = 24
+_MAX_RESULTS = 24
 
 
 class Vocabulary:
@@ -25,8 +25,8 @@ class Vocabulary:
     def near(self, word: str, typos: int) -> list[str]:
         """The closest few, not the word itself."""
         low, high = (bisect_left(self._lengths, length) for length in (len(word) - typos, len(word) + typos + 1))
-        letters, own = self._letters[low:high], np.uint32(sum({1 << ord(letter) % 32 for letter in word}))
-        possible = (np.bitwise_count(letters & ~own) <= typos) & (np.bitwise_count(~letters & own) <= typos)
+        letters, mask = self._letters[low:high], np.uint32(sum({1 << ord(letter) % 32 for letter in word}))
+        possible = (np.bitwise_count(letters & ~mask) <= typos) & (np.bitwise_count(~letters & mask) <= typos)
         choices = [self._words[at] for at in (low + np.flatnonzero(possible)).tolist()]
-        found = process.extract(word, choices, scorer=OSA.distance, score_cutoff=typos, limit=_MOST)
+        found = process.extract(word, choices, scorer=OSA.distance, score_cutoff=typos, limit=_MAX_RESULTS)
         return [known for known, distance, _ in found if distance]

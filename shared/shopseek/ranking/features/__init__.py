@@ -45,4 +45,6 @@ FEATURES: dict[str, Feature] = {
         behaviour.taste,
     )
 }
-PRIVATE = frozenset({"popularity", "margin", "boost", "seasonal"})  # made from private fields, so explained as one sum
+PRIVATE = frozenset(
+    {"popularity", "margin", "boost", "seasonal"}
+)  # from private fields; `explain` shows only their sum

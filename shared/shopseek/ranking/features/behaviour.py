@@ -1,4 +1,4 @@
-"""What shoppers did: all of them with this query, and this one with anything. Each feature runs from 0 to 1."""
+"""Behavioural features: all shoppers' engagement with this query, and this shopper's history. Each is from 0 to 1."""
 
 import numpy as np
 
@@ -8,11 +8,11 @@ from . import commerce
 
 _FACET_SHARES = {"brand": 0.45, "category": 0.35, "tags": 0.15}
 _FEATURE_SHARE, _PRICE_SHARE, _QUALITY_SHARE = 0.1, 0.15, 0.05
-_FEATURES_SOUGHT = 3
+_TOP_FEATURES = 3
 
 
 def engagement(candidates: Candidates) -> Floats:
-    """The root of the product's share of what shoppers chose after this query."""
+    """The square root of the product's share of the clicks and orders for this query."""
     shares = candidates.signals.shares
     return np.sqrt(candidates.each([shares.get(e.id, 0) for e in candidates.entries])) if shares else candidates.zeros()
 
@@ -24,31 +24,31 @@ def chosen(candidates: Candidates) -> Floats:
 
 def repeat(candidates: Candidates) -> Floats:
     """The shopper's own interest in this very product."""
-    liked = candidates.signals.taste
-    return candidates.each([liked.interest(e.id) for e in candidates.entries]) if liked else candidates.zeros()
+    shopper = candidates.signals.taste
+    return candidates.each([shopper.interest(e.id) for e in candidates.entries]) if shopper else candidates.zeros()
 
 
 def collaborative(candidates: Candidates) -> Floats:
-    liked = candidates.signals.taste
-    return liked.predicted([entry.id for entry in candidates.entries]) if liked else candidates.zeros()
+    shopper = candidates.signals.taste
+    return shopper.predicted([entry.id for entry in candidates.entries]) if shopper else candidates.zeros()
 
 
 def taste(candidates: Candidates) -> Floats:
-    """How far the product's brand, category, tags, features, price and rating are what the shopper goes for."""
-    if not (liked := candidates.signals.taste):
+    """How well the product's brand, category, tags, features, price and rating match the shopper's profile."""
+    if not (shopper := candidates.signals.taste):
         return candidates.zeros()
     fit = (
         _FACET_SHARES["brand"] * candidates[brand_affinity] + _FACET_SHARES["category"] * candidates[category_affinity]
     )
     fit += _FACET_SHARES["tags"] * _affinity(candidates, "tags").clip(max=1)
-    for feature, affinity in list(liked.affinities.get("features", {}).items())[:_FEATURES_SOUGHT]:
-        sought = f'"{feature}"'.encode()  # in the undecoded JSON, since decoding a hundred products is slow
-        fit += _FEATURE_SHARE * affinity * candidates.each([sought in entry.product for entry in candidates.entries])
-    if liked.price_sensitivity is not None:
-        thrift = (1 - candidates[commerce.price_rank] + candidates[commerce.discount]).clip(max=1)
-        fit += _PRICE_SHARE * liked.certainty * (1 - abs(thrift - liked.price_sensitivity))
-    if liked.quality_preference is not None:
-        fit += _QUALITY_SHARE * liked.certainty * liked.quality_preference * candidates[commerce.quality]
+    for feature, affinity in list(shopper.affinities.get("features", {}).items())[:_TOP_FEATURES]:
+        needle = f'"{feature}"'.encode()  # searched for in the raw JSON: decoding 100 products is slow
+        fit += _FEATURE_SHARE * affinity * candidates.each([needle in entry.product for entry in candidates.entries])
+    if shopper.price_sensitivity is not None:
+        cheapness = (1 - candidates[commerce.price_rank] + candidates[commerce.discount]).clip(max=1)
+        fit += _PRICE_SHARE * shopper.certainty * (1 - abs(cheapness - shopper.price_sensitivity))
+    if shopper.quality_preference is not None:
+        fit += _QUALITY_SHARE * shopper.certainty * shopper.quality_preference * candidates[commerce.quality]
     return floats(fit.clip(max=1))
 
 
@@ -63,6 +63,6 @@ def category_affinity(candidates: Candidates) -> Floats:
 
 
 def _affinity(candidates: Candidates, facet: str) -> Floats:
-    if not (liked := candidates.signals.taste and candidates.signals.taste.affinities.get(facet)):
+    if not (by_value := candidates.signals.taste and candidates.signals.taste.affinities.get(facet)):
         return candidates.zeros()
-    return candidates.each([sum([liked.get(v, 0) for v in e.facets.get(facet, ())]) for e in candidates.entries])
+    return candidates.each([sum([by_value.get(v, 0) for v in e.facets.get(facet, ())]) for e in candidates.entries])

@@ -1,4 +1,4 @@
-"""What is true of a product whatever the query. Each feature runs from 0 to 1; a boost runs from -1 to 1."""
+"""Query-independent features. Each runs from 0 to 1; a boost runs from -1 to 1."""
 
 import time
 
@@ -34,7 +34,7 @@ def discount(candidates: Candidates) -> Floats:
 
 
 def price_rank(candidates: Candidates) -> Floats:
-    """Within the product's category."""
+    """The price percentile within the product's category."""
     ranks = map(candidates.lexicon.price_rank, candidates.entries)
     return candidates.each(0.5 if rank is None else rank for rank in ranks)
 
@@ -44,13 +44,13 @@ def margin(candidates: Candidates) -> Floats:
 
 
 def boost(candidates: Candidates) -> Floats:
-    return _lift(candidates.each([entry.boost for entry in candidates.entries]))
+    return _log_boost(candidates.each([entry.boost for entry in candidates.entries]))
 
 
 def seasonal(candidates: Candidates) -> Floats:
     month = time.gmtime(candidates.now).tm_mon - 1
-    return _lift(candidates.each([e.seasonal_boost[month] if e.seasonal_boost else 1 for e in candidates.entries]))
+    return _log_boost(candidates.each([e.seasonal_boost[month] if e.seasonal_boost else 1 for e in candidates.entries]))
 
 
-def _lift(factors: Floats) -> Floats:
+def _log_boost(factors: Floats) -> Floats:
     return floats(np.log2(factors.clip(0.25, 4)) / 2)

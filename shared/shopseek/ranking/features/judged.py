@@ -1,21 +1,21 @@
-"""How the product did for queries like this one. All 0 until a ranker has been trained."""
+"""Features from the training queries that a product was relevant to. All 0 until a ranker has been trained."""
 
 from ..candidates import Candidates
 from ..overlap import Floats, floats
 
 
 def precedent(candidates: Candidates) -> Floats:
-    """Its best grade, discounted by how far that query's words are from these."""
+    """The product's best grade for a training query, times that query's Jaccard similarity to this one."""
     return floats(candidates[_evidence][0])
 
 
 def precedent_terms(candidates: Candidates) -> Floats:
-    """The share of the terms that are in any query it was relevant to: words that its name may lack."""
+    """The share of the query's terms found in any query the product was relevant to, even if its name lacks them."""
     return floats(candidates[_evidence][1])
 
 
 def precedent_share(candidates: Candidates) -> Floats:
-    """Of the queries it was relevant to, the share that have a word of this one; a half when there are none."""
+    """Of the queries the product was relevant to, the share that have a term of this one; 0.5 when there are none."""
     return floats(candidates[_evidence][2])
 
 

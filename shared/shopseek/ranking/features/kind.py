@@ -1,4 +1,7 @@
-"""Whether a product is the thing that was asked for, and not something for it: a laptop, not a sleeve for one."""
+"""Product-type features: whether a product is what was asked for (a laptop) and not an accessory (a laptop sleeve).
+
+The "head" of a name or a query is its head noun, the word that says what the product is.
+"""
 
 import numpy as np
 
@@ -17,12 +20,12 @@ def is_kind(candidates: Candidates) -> Floats:
 
 
 def only_kind(candidates: Candidates) -> Floats:
-    """`is_kind`, fading as the query grows: for "tv" nothing else tells a television from a TV mount."""
+    """`is_kind`, decaying with query length: for "tv", no other feature tells a television from a TV mount."""
     return candidates[is_kind] / max(len(candidates.query.terms), 1) ** 2
 
 
 def in_category(candidates: Candidates) -> Floats:
-    """The shop itself files the product under the query's head."""
+    """The query's head is the head of the product's category."""
     if not candidates.query.terms:
         return candidates.zeros()
     kinds = {form.tokens[-1] for form in candidates.query.terms[candidates.query.head].forms}
@@ -40,13 +43,13 @@ def has_kind(candidates: Candidates) -> Floats:
 
 
 def body_coverage(candidates: Candidates) -> Floats:
-    """The terms that come before the name's "for" or "with"."""
+    """IDF-weighted coverage of the terms in the part of the name before "for" or "with"."""
     body = (1 << np.array([entry.body for entry in candidates.entries], np.int64)) - 1
-    return words.weighed(candidates, candidates.overlap.name * (candidates.overlap.places & body != 0))
+    return words.idf_weighted(candidates, candidates.overlap.name * (candidates.overlap.places & body != 0))
 
 
 def noun_coverage(candidates: Candidates) -> Floats:
-    """The terms, weighed by how often each names a kind of product in this catalog."""
+    """Coverage of the terms in the name, each weighted by how often it is a head noun in this catalog."""
     head_share = [
         max(candidates.lexicon.head_share(f.tokens[-1]) for f in term.forms) for term in candidates.query.terms
     ]

@@ -1,4 +1,4 @@
-"""Closeness of vectors."""
+"""Vector similarity features."""
 
 from ...model.vectors import cosines
 from ..candidates import Candidates

@@ -1,7 +1,7 @@
-"""How far a product is what "cheap", "premium" or "best" asked for.
+"""How well a product meets a preference in the query, such as "cheap", "premium" or "best".
 
 These are relative to the kind of product: a cheap laptop is cheap among the laptops that matched, and the $19 sleeve
-that also matched is neither cheap nor dear.
+that also matched is neither cheap nor expensive.
 """
 
 import numpy as np
@@ -46,7 +46,7 @@ def preference(candidates: Candidates) -> Floats:
 
 
 def _peers(candidates: Candidates) -> np.ndarray:
-    """The products of the kind asked for or, when the query names no kind, those that match it in their own right."""
+    """The products of the type asked for or, if none is, those whose names match best before any "for" or "with"."""
     of_kind = candidates[kind.is_kind] > 0
     if of_kind.any():
         return of_kind

@@ -11,28 +11,28 @@ _K1, _B = 1.2, 0.75
 
 
 def length(candidates: Candidates) -> Floats:
-    """The name's, against the catalog's average."""
+    """The length of the name, relative to the catalog's average."""
     average = candidates.lexicon.name_words / max(candidates.lexicon.size, 1)
     return candidates.each(map(name_length, candidates.entries)) / max(average, 1)
 
 
 def bm25(candidates: Candidates) -> Floats:
-    """Of the name, with the catalog's statistics. A name of average length that has every term scores 1."""
+    """BM25 of the name, with catalog statistics. A name of average length that has every term scores 1."""
     saturation = (_K1 + 1) / (1 + _K1 * (1 - _B + _B * candidates[length]))
     return candidates[name_coverage] * saturation
 
 
 def name_coverage(candidates: Candidates) -> Floats:
-    return weighed(candidates, candidates.overlap.name)
+    return idf_weighted(candidates, candidates.overlap.name)
 
 
 def coverage(candidates: Candidates) -> Floats:
-    """The query's terms in any field, rare ones counting more."""
-    return weighed(candidates, _best_field(candidates.overlap))
+    """The IDF-weighted share of the query's terms found in any field."""
+    return idf_weighted(candidates, _best_field(candidates.overlap))
 
 
 def terms_found(candidates: Candidates) -> Floats:
-    """The plain share of the terms; 1 is a full match."""
+    """The unweighted share of the terms found; 1 is a full match."""
     return _mean(candidates.overlap.anywhere, candidates, empty=1)
 
 
@@ -42,36 +42,36 @@ def literal(candidates: Candidates) -> Floats:
 
 
 def numbers(candidates: Candidates) -> Floats:
-    """The share of the sizes, quantities and codes."""
+    """The share of the query's sizes, quantities and codes that the product has."""
     numeric = [any(map(str.isdigit, term.text)) for term in candidates.query.terms]
     return _mean(_best_field(candidates.overlap)[np.array(numeric, np.bool_)], candidates)
 
 
 def word_order(candidates: Candidates) -> Floats:
-    """The share of neighbouring terms that are neighbours in the name too: "chocolate milk", not "milk chocolate"."""
+    """The share of adjacent query terms that are adjacent in the name too: "chocolate milk", not "milk chocolate"."""
     first, second = candidates.overlap.places[:-1], candidates.overlap.places[1:]
     return _mean((first | first << 1) & second != 0, candidates)
 
 
 def proximity(candidates: Candidates) -> Floats:
-    """The share of neighbouring terms that are within three words of each other, either way round."""
+    """The share of adjacent query terms that are within three words of each other in the name, in either order."""
     first, second = candidates.overlap.places[:-1], candidates.overlap.places[1:]
     return _mean((first | first << 1 | first << 2 | first << 3 | first >> 1 | first >> 2) & second != 0, candidates)
 
 
 def tightness(candidates: Candidates) -> Floats:
-    """The share of the name's own words that were asked for."""
+    """The share of the name's words that match a query term."""
     words = candidates.each(map(name_length, candidates.entries))
     return floats(np.bitwise_count(matched_places(candidates)) / words.clip(min=1))
 
 
 def leads(candidates: Candidates) -> Floats:
-    """The name starts with a term, as it does when the shopper typed its maker."""
+    """The name starts with a term, as it does when the shopper typed its brand."""
     return (matched_places(candidates) & 1).astype(np.float64)
 
 
 def use(candidates: Candidates) -> Floats:
-    """The share of the optional words, such as the "video editing" of "laptop for video editing"."""
+    """The share of the optional terms found, such as the "video editing" of "laptop for video editing"."""
     return (
         _mean(np.sqrt(_best_field(candidates.hint_overlap)), candidates)
         if candidates.query.hints
@@ -84,7 +84,7 @@ def matched_places(candidates: Candidates) -> Bits:
     return places
 
 
-def weighed(candidates: Candidates, strengths: Floats) -> Floats:
+def idf_weighted(candidates: Candidates, strengths: Floats) -> Floats:
     total: Floats = (candidates.rarity[:, None] * strengths).sum(axis=0)
     return total
 

@@ -1,11 +1,11 @@
-"""Deciding the match set.
+"""Builds the match set.
 
-First comes the strict set: products that have every term, and vector neighbours that have none of them, which were
-found by meaning alone ("sneakers" finding "running shoes"). A neighbour that has some terms and lacks others is usually
-a different product, as wired headphones are to "wireless headphones", and would come first in a sort by price.
+The strict set comes first: products that have every term, plus vector neighbours that have none of them ("sneakers"
+finding "running shoes"). A neighbour that has only some of the terms is usually a different product, as wired
+headphones are for "wireless headphones", and would come first in a sort by price.
 
-Only when full matches are scarce is the query relaxed: half of the terms will do, and any close neighbour.
-Nothing here looks at the page, the sort or what is selected, so those never change the set.
+Only when full matches are scarce is the query relaxed: half of the terms are enough, and so is any close neighbour.
+Nothing here depends on the page, the sort or the selected filters, so those never change the set.
 """
 
 from collections.abc import Callable, Sequence
@@ -23,10 +23,10 @@ from ...steps import start_in_thread
 from ..outcome import WINDOW, Matches
 from ..request import SearchRequest, facet_named
 
-NARROW_WINDOW = 50  # for a relaxed query with no taste or model to apply, where ranking more gains nothing
+NARROW_WINDOW = 50  # for a relaxed query with no profile or learned ranker, where ranking more gains nothing
 _NEIGHBOURS = 15
-_VECTOR_MATCHES, _VECTOR_MODE_REACH = 200, 0.1
-_PREFERRED, _LARGE_CATALOG = 30, 5_000
+_VECTOR_MATCHES, _VECTOR_MODE_FLOOR_DROP = 200, 0.1
+_PREFERENCE_DEPTH, _LARGE_CATALOG = 30, 5_000
 _SORTS: dict[Preference, Sort] = {
     "cheap": "price_asc",
     "premium": "price_desc",
@@ -35,14 +35,14 @@ _SORTS: dict[Preference, Sort] = {
     "new": "newest",
 }
 _PAGE, _SCARCE_SHARE = 10, 0.001
-_BY_MEANING_ALONE = 0.15  # how much closer than the embedder's floor a product that has none of the words must be
+_VECTOR_ONLY_MARGIN = 0.15  # added to the similarity floor for a product that has none of the terms
 _KIND_BONUS, _POPULAR_BONUS, _RULE_BONUS = 2.0, 0.3, 3.0  # added to the engine's BM25 score
 
 
 def plan(
     request: SearchRequest, query: Query, selected: tuple[Condition, ...], rules: RuleEffects, signals: Signals
 ) -> Retrieval:
-    """Everything about a retrieval but what is to match."""
+    """The base retrieval: filters, boosts, facets, sort and depth, without terms or a vector."""
     hidden = (AnyOf.of("id", rules.hidden, negated=True),) if rules.hidden else ()
     boosts = {name: _RULE_BONUS for condition in rules.boosted for name in condition.labels()}
     boosts |= {label("discounted", "true"): _RULE_BONUS} if "sale" in query.preferences else {}
@@ -61,10 +61,10 @@ def plan(
 def by_words(
     index: Index, base: Retrieval, query: Query, lexicon: Lexicon, vector: bytes, floor: float, *, end: int, wide: bool
 ) -> Matches:
-    """`end` is the last place that will be shown. `wide` asks for the whole window even if the query is relaxed."""
+    """`end` is the last position that will be shown. `wide` ranks the full window even if the query is relaxed."""
     if not query.terms:
         found = index.retrieve(base) if query.blank else MatchSet()
-        return Matches(found, full=_preferred(index, base, query, found))
+        return Matches(found, full=_preference_candidates(index, base, query, found))
     near = Near(vector, _NEIGHBOURS, floor) if vector and query.meaningful else None
     base = replace(base, terms=query.terms, hints=query.hints, boosts={**_boosts(query), **base.boosts})
     known = [term.text for term in query.terms if any(lexicon.has(form.tokens) for form in term.forms)]
@@ -80,8 +80,8 @@ def by_words(
         if index.remote and _usually_relaxed(query, lexicon):
             relaxed = start_in_thread(relaxed)
         strict = _strict(index, every_term, query, lexicon, near)
-        if strict.text_matches >= _enough(query, lexicon):
-            return Matches(strict, full=_preferred(index, every_term, query, strict))
+        if strict.text_matches >= _min_full_matches(query, lexicon):
+            return Matches(strict, full=_preference_candidates(index, every_term, query, strict))
 
     found = relaxed()
     if not found.text_matches and half.minimum > 1:
@@ -90,15 +90,15 @@ def by_words(
 
 
 def by_vector(index: Index, base: Retrieval, near: Near) -> Matches:
-    """Neighbours are few, so filters go inside the search for them, but for those whose facets are being counted."""
-    counted = tuple(condition for condition in base.selected if condition.facet in base.facets)
-    inside = tuple(condition for condition in base.selected if condition.facet not in base.facets)
-    return Matches(index.retrieve(replace(base, near=near, scope=base.scope + inside, selected=counted)))
+    """Neighbours are few, so selected filters are applied before the kNN search, except on facets being counted."""
+    post_filters = tuple(condition for condition in base.selected if condition.facet in base.facets)
+    pre_filters = tuple(condition for condition in base.selected if condition.facet not in base.facets)
+    return Matches(index.retrieve(replace(base, near=near, scope=base.scope + pre_filters, selected=post_filters)))
 
 
 def around(vector: bytes, floor: float) -> Near:
-    """For vector mode, which has no words to fall back on and so reaches further."""
-    return Near(vector, _VECTOR_MATCHES, max(floor - _VECTOR_MODE_REACH, floor / 2))
+    """The kNN search for vector mode, which has no text matches to fall back on and so uses a lower floor."""
+    return Near(vector, _VECTOR_MATCHES, max(floor - _VECTOR_MODE_FLOOR_DROP, floor / 2))
 
 
 def given(index: Index, ids: Sequence[str], rules: RuleEffects) -> Matches:
@@ -110,36 +110,38 @@ def _strict(index: Index, every_term: Retrieval, query: Query, lexicon: Lexicon,
     if not near or query.has_code:
         return index.retrieve(every_term)
     words_first = not index.remote and _usually_relaxed(query, lexicon)  # a second call costs less than a wasted scan
-    if words_first and (found := index.retrieve(every_term)).text_matches < _enough(query, lexicon):
+    if words_first and (found := index.retrieve(every_term)).text_matches < _min_full_matches(query, lexicon):
         return found
-    alone = near._replace(floor=near.floor + _BY_MEANING_ALONE, by_meaning_alone=True)
-    return index.retrieve(replace(every_term, near=alone))
+    vector_only = near._replace(floor=near.floor + _VECTOR_ONLY_MARGIN, by_meaning_alone=True)
+    return index.retrieve(replace(every_term, near=vector_only))
 
 
 def _usually_relaxed(query: Query, lexicon: Lexicon) -> bool:
-    """A guess that saves work and never changes the result."""
+    """Predicts that the query will be relaxed. This only saves work, and never changes the result."""
     return len(query.terms) > 2 and lexicon.size > _LARGE_CATALOG
 
 
-def _preferred(index: Index, strict: Retrieval, query: Query, found: MatchSet) -> list[Entry]:
-    """The cheapest kettle may be the engine's 500th match, so it is fetched by its price and ranked with the rest."""
+def _preference_candidates(index: Index, strict: Retrieval, query: Query, found: MatchSet) -> list[Entry]:
+    """Extra candidates for a preference: the cheapest kettle may be the 500th text match, so fetch it by price."""
     sort = next((_SORTS[preference] for preference in query.preferences if preference in _SORTS), None)
     if not sort or strict.sort != "relevance" or found.total <= WINDOW:
         return []
     heads = [form.tokens[-1] for form in query.terms[query.head].forms] if query.terms else []
-    of_the_kind = (
+    type_filter = (
         (AnyOf.of("kind", heads),) if any(set(e.kinds.split()) & set(heads) for e in found.entries[:WINDOW]) else ()
     )
-    by_measure = replace(strict, scope=strict.scope + of_the_kind, sort=sort, facets=(), extra_ids=(), depth=_PREFERRED)
+    by_measure = replace(
+        strict, scope=strict.scope + type_filter, sort=sort, facets=(), extra_ids=(), depth=_PREFERENCE_DEPTH
+    )
     return list(index.retrieve(by_measure).entries)
 
 
-def _enough(query: Query, lexicon: Lexicon) -> float:
+def _min_full_matches(query: Query, lexicon: Lexicon) -> float:
     """Two full matches are a good answer from a small shop, and probably an accident in a large one."""
     return 1 if query.has_code and len(query.terms) == 1 else min(max(lexicon.size * _SCARCE_SHARE, 1), _PAGE)
 
 
 def _boosts(query: Query) -> dict[str, float]:
-    """Brings into the window what ranking is going to like."""
+    """Engine boosts for product type and popularity, so that what ranks well gets into the ranking window."""
     boosts = {label("kind", form.tokens[-1]): _KIND_BONUS for form in query.terms[query.head].forms[:3]}
     return boosts | {label("popular", str(level)): _POPULAR_BONUS for level in range(1, 5)}

@@ -1,7 +1,7 @@
 """Step 4: the final order: pins, then full matches, then partial ones, each by score.
 
 The same window of candidates is ranked whichever page is asked for, and what lies beyond it keeps the engine's order,
-so pages never overlap or leave a gap. An explicit sort is the engine's alone: pins and scores give way to it.
+so pages never overlap or leave a gap. An explicit sort keeps the engine's order, and ignores pins and scores.
 """
 
 from ...ranking.rules import RuleEffects
@@ -10,18 +10,18 @@ from ..outcome import Outcome, Placed, Ranked, Ranking, Retrieved, Understanding
 _PINNED, _FULL, _PARTIAL = 0, 1, 3  # tiers; burying a product moves it down one
 
 
-def merchandise(asked: Understanding, retrieved: Retrieved, ranked: Ranked) -> Outcome:
-    by_relevance = asked.request.sort == "relevance"
+def merchandise(understanding: Understanding, retrieved: Retrieved, ranked: Ranked) -> Outcome:
+    by_relevance = understanding.request.sort == "relevance"
     if by_relevance:
-        order = _in_score_order(ranked.window, ranked.rest, asked.rules, relaxed=retrieved.matches.relaxed)
+        order = _in_score_order(ranked.window, ranked.rest, understanding.rules, relaxed=retrieved.matches.relaxed)
     else:
         order = _in_engine_order(ranked.window, ranked.rest)
     return Outcome(
-        request=asked.request,
-        context=asked.context,
-        query=asked.query,
-        selected=asked.selected,
-        rules=asked.rules,
+        request=understanding.request,
+        context=understanding.context,
+        query=understanding.query,
+        selected=understanding.selected,
+        rules=understanding.rules,
         matches=retrieved.matches,
         order=order,
         personalized=by_relevance and bool(retrieved.signals.taste),
@@ -33,16 +33,16 @@ def _in_score_order(window: Ranking | None, rest: Ranking | None, rules: RuleEff
     if not window:
         return []
     entries, scores = window.candidates.entries, window.scores.total.round(9).tolist()
-    places = []
+    sort_keys = []
     for at, (entry, full) in enumerate(zip(entries, window.full.tolist(), strict=True)):
         if entry.id in rules.pinned:
-            places.append((_PINNED, rules.pinned.index(entry.id), entry.id, at))
+            sort_keys.append((_PINNED, rules.pinned.index(entry.id), entry.id, at))
         else:
             buried = bool(rules.buried) and rules.buries(entry)
-            places.append(((_FULL if full else _PARTIAL) + buried, -scores[at], entry.id, at))
-    places.sort()
-    cut = len(places) if relaxed else sum(tier < _PARTIAL for tier, *_ in places)
-    placed = [Placed(window, at, entries[at], tier < _PARTIAL, tier == _PINNED) for tier, _, _, at in places]
+            sort_keys.append(((_FULL if full else _PARTIAL) + buried, -scores[at], entry.id, at))
+    sort_keys.sort()
+    cut = len(sort_keys) if relaxed else sum(tier < _PARTIAL for tier, *_ in sort_keys)
+    placed = [Placed(window, at, entries[at], tier < _PARTIAL, tier == _PINNED) for tier, _, _, at in sort_keys]
     return [*placed[:cut], *_in_engine_order(rest), *placed[cut:]]
 
 

@@ -12,36 +12,36 @@ from ..outcome import Ranked, Ranking, Retrieved, Understanding
 _RULE_BOOST = 0.5
 
 
-def rank(asked: Understanding, retrieved: Retrieved) -> Ranked:
+def rank(understanding: Understanding, retrieved: Retrieved) -> Ranked:
     window, rest = retrieved.matches.window_and_rest()
-    return Ranked(_scored(window, asked, retrieved), _scored(rest, asked, retrieved))
+    return Ranked(_scored(window, understanding, retrieved), _scored(rest, understanding, retrieved))
 
 
-def _scored(entries: Sequence[Entry], asked: Understanding, retrieved: Retrieved) -> Ranking | None:
+def _scored(entries: Sequence[Entry], understanding: Understanding, retrieved: Retrieved) -> Ranking | None:
     if not entries:
         return None
-    around, context = retrieved.around, asked.context
+    around, context = retrieved.around, understanding.context
     candidates = Candidates(
-        query=asked.query,
+        query=understanding.query,
         entries=entries,
         lexicon=context.interpreter.lexicon,
-        now=asked.now.timestamp(),
+        now=understanding.now.timestamp(),
         vector=retrieved.vector,
         closeness=retrieved.matches.found.closeness if around and around.space == "image" else None,
         signals=retrieved.signals,
         precedents=context.precedents,
     )
-    scores = _ranker(asked, retrieved)(candidates)
-    if asked.rules.boosted:
-        boosted = candidates.each(map(asked.rules.boosts, entries))
+    scores = _ranker(understanding, retrieved)(candidates)
+    if understanding.rules.boosted:
+        boosted = candidates.each(map(understanding.rules.boosts, entries))
         scores = scores.plus("rule", _RULE_BOOST * scores.comparable * boosted)
     full = candidates[words.terms_found] + candidates[behaviour.chosen] >= (0 if around else 1)
     return Ranking(candidates, scores, full)
 
 
-def _ranker(asked: Understanding, retrieved: Retrieved) -> formula.Ranker:
-    weights, model = asked.context.settings.weights, asked.context.model
+def _ranker(understanding: Understanding, retrieved: Retrieved) -> formula.Ranker:
+    weights, model = understanding.context.settings.weights, understanding.context.model
     if retrieved.around:
         return partial(formula.by_vector, weights)
     ranker = partial(formula.by_words_and_meaning, weights)
-    return model.correcting(ranker) if model and asked.query.terms else ranker
+    return model.correcting(ranker) if model and understanding.query.terms else ranker

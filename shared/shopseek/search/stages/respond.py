@@ -14,7 +14,7 @@ def respond(outcome: Outcome) -> SearchReply:
     request, query, found = outcome.request, outcome.query, outcome.matches.found
     page = outcome.order[request.offset : request.end]
     analyser, verdicts = outcome.context.interpreter.analyser, outcome.verdicts
-    asked = {token for term in (*query.terms, *query.hints) for form in term.forms for token in form.tokens}
+    query_tokens = {token for term in (*query.terms, *query.hints) for form in term.forms for token in form.tokens}
     chips = [ShownChip(id=chip.id, kind=chip.kind, label=chip.label) for chip in query.chips]
     best = outcome.order[:WINDOW]
     full = [placed.entry for placed in best if placed.full]
@@ -35,7 +35,8 @@ def respond(outcome: Outcome) -> SearchReply:
         page=request.page,
         limit=request.limit,
         results=[
-            result_of(p, asked, analyser, explain=request.explain, verdict=verdicts.get(p.entry.id)) for p in page
+            result_of(p, query_tokens, analyser, explain=request.explain, verdict=verdicts.get(p.entry.id))
+            for p in page
         ],
         facets={
             name: summary.facet_values(facet_named(name), found.facets.get(facet_named(name), {}), outcome.selected)

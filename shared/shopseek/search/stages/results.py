@@ -1,4 +1,4 @@
-"""From a place in the order to a result that a shopper can read."""
+"""Builds one result of the reply from a ranked product."""
 
 from collections.abc import Set
 
@@ -13,21 +13,21 @@ _HIGHLIGHTED_CHARACTERS = 400
 
 
 def result_of(
-    placed: Placed, asked: Set[str], analyser: Analyser, *, explain: bool, verdict: Verdict | None = None
+    placed: Placed, query_tokens: Set[str], analyser: Analyser, *, explain: bool, verdict: Verdict | None = None
 ) -> Result:
-    """`asked` holds the tokens to highlight."""
+    """`query_tokens` holds the tokens to highlight."""
     candidates, scores, entry, at = placed.ranking.candidates, placed.ranking.scores, placed.entry, placed.at
     product = PublicProduct.model_validate_json(entry.product)
     spans = zip(entry.name.split(), entry.spans[::2], entry.spans[1::2], strict=True)
-    highlights = {"name": merged([(start, end) for token, start, end in spans if token in asked])}
-    if product.description and not asked.isdisjoint(entry.description.split()):
+    highlights = {"name": merged([(start, end) for token, start, end in spans if token in query_tokens])}
+    if product.description and not query_tokens.isdisjoint(entry.description.split()):
         opening = product.description[:_HIGHLIGHTED_CHARACTERS]
-        highlights["description"] = merged(highlights_in(opening, asked, analyser))
+        highlights["description"] = merged(highlights_in(opening, query_tokens, analyser))
     return Result(
         product=product,
         score=round(float(scores.total[at]), 4),
         reason=verdict.reason if verdict and verdict.reason else reasons.reason(candidates, at, pinned=placed.pinned),
-        match=verdict.score if verdict else int(candidates[formula.match_figure][at]),
+        match=verdict.score if verdict else int(candidates[formula.match_percent][at]),
         relaxed=not placed.full,
         pinned=placed.pinned,
         highlights={field: spans for field, spans in highlights.items() if spans},

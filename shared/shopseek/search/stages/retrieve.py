@@ -30,11 +30,16 @@ class Retriever:
         return self.settings.similarity_floor or self.embedder.floor
 
     def retrieve(
-        self, index: Index | None, asked: Understanding, source: Source, profiles: Sequence[Profile], steps: Steps
+        self,
+        index: Index | None,
+        understanding: Understanding,
+        source: Source,
+        profiles: Sequence[Profile],
+        steps: Steps,
     ) -> Retrieved:
         if not index:  # nothing has been imported yet
             return Retrieved(Matches(MatchSet()))
-        request, query, context = asked.request, asked.query, asked.context
+        request, query, context = understanding.request, understanding.query, understanding.context
         around = source if isinstance(source, Near) else None
         vector = b"" if around or request.mode == "keyword" else self._embed(index, query, steps)
         if request.mode == "vector" and vector:
@@ -44,13 +49,13 @@ class Retriever:
         if around or not context.settings.weights.engagement:
             signals = Signals(taste=signals.taste)
 
-        base = matching.plan(request, query, asked.selected, asked.rules, signals)
+        base = matching.plan(request, query, understanding.selected, understanding.rules, signals)
         if isinstance(source, Given):
-            matches = matching.given(index, source.ids, asked.rules)
+            matches = matching.given(index, source.ids, understanding.rules)
         elif around:
             matches = matching.by_vector(index, base, around)
         else:
-            wide = bool(context.learning or signals.taste or query.preferences or asked.rules.boosted)
+            wide = bool(context.learning or signals.taste or query.preferences or understanding.rules.boosted)
             lexicon = context.interpreter.lexicon
             matches = matching.by_words(index, base, query, lexicon, vector, self.floor, end=request.end, wide=wide)
         return Retrieved(matches, signals, around.vector if around and around.space == "text" else vector, around)

@@ -17,21 +17,21 @@ _TOP, _RELATED = 3, 5
 
 
 def facet_values(facet: str, counts: Mapping[str, int], selected: Iterable[Condition]) -> list[FacetValue]:
-    """The commonest first, `Blue` and `blue` as one. A selected value is never cut off the end."""
+    """The commonest first, `Blue` and `blue` as one. A selected value is kept even beyond the limit."""
     if facet == "price":
         return [_price_band(low, counts[str(low)]) for low in PRICE_BANDS if counts.get(str(low))]
     if facet == "rating":
         return [FacetValue(value=stars, count=counts[stars]) for stars in sorted(counts, reverse=True)]
-    chosen = {value for c in selected if isinstance(c, AnyOf) and c.facet == facet for value in c.values}
+    selected_values = {value for c in selected if isinstance(c, AnyOf) and c.facet == facet for value in c.values}
     merged: dict[str, tuple[str, int]] = {}
     for value, count in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
         spelling, so_far = merged.get(fold_value(value), (value, 0))
         merged[fold_value(value)] = spelling, so_far + count
     ordered = sorted(merged.items(), key=lambda item: (-item[1][1], item[0]))
     return [
-        FacetValue(value=spelling, count=count, selected=folded in chosen)
+        FacetValue(value=spelling, count=count, selected=folded in selected_values)
         for at, (folded, (spelling, count)) in enumerate(ordered)
-        if at < limits.FACET_VALUES or folded in chosen
+        if at < limits.FACET_VALUES or folded in selected_values
     ]
 
 
@@ -47,21 +47,21 @@ def insights(entries: Sequence[Entry]) -> Insights:
 
 
 def related(query: Query, page: Iterable[Entry], interpreter: Interpreter) -> list[str]:
-    """Each is made of words that one product on the page has, so each has a result without asking the index."""
+    """Related queries. Each uses words of one product on the page, so it is known to have a result."""
     if not query.terms:
         return []
-    asked, phrases = {token for term in query.terms for token in term.forms[0].tokens}, []
+    query_tokens, phrases = {token for term in query.terms for token in term.forms[0].tokens}, []
     for entry in page:
         kind = _kind_of(entry, interpreter)
-        if len(kind) > 1 and not asked.issuperset(map(interpreter.analyser.stem, kind)):
+        if len(kind) > 1 and not query_tokens.issuperset(map(interpreter.analyser.stem, kind)):
             phrases.append(" ".join(kind))
-        if kind and entry.brand and entry.name.partition(" ")[0] not in asked:
+        if kind and entry.brand and entry.name.partition(" ")[0] not in query_tokens:
             phrases.append(f"{fold_value(entry.brand)} {kind[-1]}")
     return _commonest([phrase for phrase in phrases if phrase != query.subject], _RELATED)
 
 
 def _kind_of(entry: Entry, interpreter: Interpreter) -> list[str]:
-    """The head of the name, with the words before it that other names have too: "noise cancelling headphones"."""
+    """The name's head noun, with the modifiers that other names share: "noise cancelling headphones"."""
     lexicon, stem, kind = interpreter.lexicon, interpreter.analyser.stem, list[str]()
     for word in reversed(entry.called.split()):
         together = lexicon.together(stem(word), stem(kind[0])) if kind else 2

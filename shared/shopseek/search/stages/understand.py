@@ -13,6 +13,6 @@ def understand(request: SearchRequest, context: QueryContext) -> Understanding:
     query = interpreter.understand(request.query, request.ignore, unfinished=request.unfinished)
     selected = request.filters.conditions(interpreter.lexicon)
     named = [c for c in (*selected, *query.mentions) if isinstance(c, AnyOf) and c.facet == "category"]
-    readings = [query.typed, query.corrected or query.typed, query.subject]
-    rules = context.rulebook.apply(readings, [category for condition in named for category in condition.values], now)
+    variants = [query.typed, query.corrected or query.typed, query.subject]
+    rules = context.rulebook.apply(variants, [category for condition in named for category in condition.values], now)
     return Understanding(request, context, query, selected, rules, now)
