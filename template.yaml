@@ -32,7 +32,7 @@ Globals:
     CorsConfiguration:
       AllowOrigins: !Ref CorsOrigins
       AllowMethods: ["*"]
-      AllowHeaders: ["*", authorization] # a browser does not count `authorization` among `*`
+      AllowHeaders: ["*", authorization] # browsers do not let `*` cover `authorization`
       ExposeHeaders: [x-trace-id]
       MaxAge: 7200
     DefaultRouteSettings: {ThrottlingRateLimit: !Ref RequestsPerSecond, ThrottlingBurstLimit: !Ref RequestsPerSecond}
@@ -78,7 +78,7 @@ Resources:
         - !Ref ReadIndex
         - !Ref UseCache
         - Statement:
-            - {Effect: Allow, Action: [dynamodb:GetItem], Resource: [!GetAtt CatalogTable.Arn]} # a product's pictures
+            - {Effect: Allow, Action: [dynamodb:GetItem], Resource: [!GetAtt CatalogTable.Arn]} # to read a product's pictures
             - {Effect: Allow, Action: [dynamodb:BatchGetItem], Resource: [!GetAtt ShoppersTable.Arn]}
             - {Effect: Allow, Action: [dynamodb:BatchWriteItem], Resource: [!GetAtt EventsTable.Arn]}
       Events:
@@ -133,7 +133,7 @@ Resources:
       MemorySize: 512
       Environment: {Variables: {SHOPSEEK_SECRET_IDS: ""}}
       Events:
-        Default: {Type: HttpApi} # every address that no other function has
+        Default: {Type: HttpApi} # every path that no other function serves
 
   # Functions behind the admin key.
 
@@ -153,7 +153,7 @@ Resources:
         - Statement:
             - {Effect: Allow, Action: [s3:PutObject], Resource: [!Sub "${Bucket.Arn}/uploads/*"]}
             - {Effect: Allow, Action: [sqs:SendMessage], Resource: [!GetAtt JobsQueue.Arn]}
-            - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn]} # is a missing index new?
+            - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn]} # with no index, to check whether the catalog is empty
       Events:
         Products: {Type: HttpApi, Properties: {Method: ANY, Path: "/products/{rest+}"}}
         Reindex: {Type: HttpApi, Properties: {Method: POST, Path: /reindex}}
@@ -178,7 +178,7 @@ Resources:
         - !Ref Publish
         - !Ref UseCache
         - Statement:
-            - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt EventsTable.Arn]} # an experiment's report
+            - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt EventsTable.Arn]} # to compute an experiment's report
       Events:
         Settings: {Type: HttpApi, Properties: {Method: ANY, Path: /settings}}
         SettingsMore: {Type: HttpApi, Properties: {Method: ANY, Path: "/settings/{rest+}"}}
@@ -190,7 +190,7 @@ Resources:
         Model: {Type: HttpApi, Properties: {Method: ANY, Path: "/models/{rest+}"}}
         Rerank: {Type: HttpApi, Properties: {Method: POST, Path: /rerank}}
 
-  # Functions with no address.
+  # Functions with no HTTP route.
 
   WorkerFunction:
     Type: AWS::Serverless::Function
@@ -202,7 +202,7 @@ Resources:
       Timeout: 900
       EphemeralStorage: {Size: 10240}
       Environment: {Variables: {SHOPSEEK_BACKEND_TIMEOUT_MS: "20000"}}
-      RecursiveLoop: Allow # each part queues the next, and Lambda would stop that at the sixteenth
+      RecursiveLoop: Allow # each part of a job queues the next; by default Lambda stops such a chain at 16 calls
       DeadLetterQueue: {Type: SQS, TargetArn: !GetAtt DeadLetters.Arn}
       Policies:
         - !Ref Start
@@ -279,9 +279,9 @@ Resources:
         Rebuild: {Type: Schedule, Properties: {Schedule: "cron(0 3 * * ? *)", Input: '{"task": "rebuild"}'}}
         Retrain: {Type: Schedule, Properties: {Schedule: "cron(30 3 * * ? *)", Input: '{"task": "retrain"}'}}
 
-  # What a role may be given. SAM adds logs, traces, and the function's own event source and dead letters.
+  # Policies for the functions' roles. SAM adds access to logs, traces, and each function's event source and dead-letter queue.
 
-  Start: # secrets, and the artifacts that the pointers in the control table name
+  Start: # read the secrets, the control table, and the artifacts that it points to
     Type: AWS::IAM::ManagedPolicy
     Properties:
       PolicyDocument:
@@ -305,7 +305,7 @@ Resources:
           - Effect: Allow
             Action: [es:ESHttpPost]
             Resource: [!Sub "arn:${AWS::Partition}:es:*:${AWS::AccountId}:domain/${OpenSearchDomain}/${OpenSearchIndex}.*/_search"]
-          - Effect: Deny # `*` matches slashes too, so the above would let `/_doc/_search` write a document
+          - Effect: Deny # `*` matches slashes too, so the Allow above would let `/_doc/_search` write a document
             Action: [es:ESHttpPost]
             Resource: [!Sub "arn:${AWS::Partition}:es:*:${AWS::AccountId}:domain/${OpenSearchDomain}/*/*/_search"]
 
@@ -317,7 +317,7 @@ Resources:
         Statement:
           - {Effect: Allow, Action: [dynamodb:GetItem, dynamodb:BatchGetItem], Resource: [!GetAtt CatalogTable.Arn]}
 
-  ChangeCatalog: # the first write to an empty cluster also makes the index and its alias
+  ChangeCatalog: # the first write to an empty cluster also creates the index and its alias
     Type: AWS::IAM::ManagedPolicy
     Properties:
       PolicyDocument:
@@ -374,7 +374,7 @@ Resources:
           - {Effect: Allow, Action: [s3:PutObject, s3:DeleteObject], Resource: [!Sub "${Bucket.Arn}/artifacts/*"]}
           - {Effect: Allow, Action: [s3:ListBucket], Resource: [!GetAtt Bucket.Arn]}
 
-  # Data. What cannot be made again outlives the stack.
+  # Data. Whatever cannot be rebuilt is retained when the stack is deleted.
 
   CatalogTable:
     Type: AWS::DynamoDB::Table
@@ -456,7 +456,7 @@ Resources:
       BucketEncryption: {ServerSideEncryptionConfiguration: [{ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}}]}
       PublicAccessBlockConfiguration: {BlockPublicAcls: true, BlockPublicPolicy: true, IgnorePublicAcls: true, RestrictPublicBuckets: true}
       NotificationConfiguration: {EventBridgeConfiguration: {EventBridgeEnabled: true}}
-      VersioningConfiguration: {Status: Enabled} # a restored control table points at artifacts since deleted
+      VersioningConfiguration: {Status: Enabled} # a control table restored from backup may point to deleted artifacts
       LifecycleConfiguration:
         Rules:
           - {Status: Enabled, Prefix: uploads/, ExpirationInDays: 7}
@@ -501,10 +501,10 @@ Resources:
   JobsQueue:
     Type: AWS::SQS::Queue
     Properties:
-      VisibilityTimeout: 960 # a worker that died is replaced after this long
+      VisibilityTimeout: 960 # if a worker dies, its message is redelivered after this many seconds
       RedrivePolicy: {deadLetterTargetArn: !GetAtt DeadLetters.Arn, maxReceiveCount: 8}
 
-  # Noticing trouble.
+  # Dead letters, logs and alarms.
 
   DeadLetters:
     Type: AWS::SQS::Queue

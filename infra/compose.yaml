@@ -26,7 +26,7 @@ services:
     command: -jar DynamoDBLocal.jar -inMemory -sharedDb -disableTelemetry
     ports: ["127.0.0.1:8001:8000"]
 
-  s3:  # SHOPSEEK_S3_URL=http://127.0.0.1:8002, for `sam local`; likewise
+  s3:  # SHOPSEEK_S3_URL=http://127.0.0.1:8002, for `sam local`; its data lasts as long as the container
     image: motoserver/moto:5.1.0
     ports: ["127.0.0.1:8002:5000"]
 
