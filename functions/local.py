@@ -22,9 +22,9 @@ _FUNCTIONS = (search, autocomplete, trending, ingest, reindex, admin, pages)
 
 
 def serve() -> FastAPI:
-    """For uvicorn. What is loaded by now stays for good, so the garbage collector need never walk it again."""
+    """The uvicorn app factory. Objects loaded at start-up live for good, so they are frozen out of GC scans."""
     app = create_app()
-    with suppress(ShopseekError):  # requests will say what is wrong
+    with suppress(ShopseekError):  # each request will report the error
         ready(app.state.shop)
     gc.freeze()
     gc.set_threshold(10_000)

@@ -15,7 +15,7 @@ router = APIRouter(tags=["analytics"], dependencies=ADMIN_ONLY)
 
 
 class ReportParameters(BaseModel):
-    days: int = Field(30, ge=1, le=3_660, description="How many, up to and including `end`. Days are in UTC.")
+    days: int = Field(30, ge=1, le=3_660, description="The number of UTC days, up to and including `end`.")
     end: date | None = Field(None, ge=date(2000, 1, 1), description="Today, if left out.")
     limit: int = Field(20, ge=1, le=1_000, description="Rows in each list of queries.")
     format: Literal["json", "csv"] = "json"
@@ -23,9 +23,9 @@ class ReportParameters(BaseModel):
 
 
 @router.get("/analytics/search", response_model=SearchReport, responses={200: {"content": {"text/csv": {}}}})
-def search_report(asked: Annotated[ReportParameters, Query()], shop: TheShop) -> SearchReport | Response:
-    report = shop.analytics.report(asked.days, asked.end, asked.limit)
-    if asked.format == "json":
+def search_report(parameters: Annotated[ReportParameters, Query()], shop: TheShop) -> SearchReport | Response:
+    report = shop.analytics.report(parameters.days, parameters.end, parameters.limit)
+    if parameters.format == "json":
         return report
-    download = {"Content-Disposition": f'attachment; filename="{asked.table}.csv"'}
-    return Response(as_csv(report, asked.table), headers=download, media_type="text/csv")
+    download = {"Content-Disposition": f'attachment; filename="{parameters.table}.csv"'}
+    return Response(as_csv(report, parameters.table), headers=download, media_type="text/csv")

@@ -22,7 +22,7 @@ def start_experiment(plan: Plan, shop: TheShop) -> Experiment:
 
 @router.get("/experiments/{id}")
 def report_on_experiment(id: str, shop: TheShop, fresh: bool = False) -> Report:
-    """On AWS this is the last report worked out, at the latest last night's; `fresh` reads the log again."""
+    """On AWS, the stored report, which is recomputed every night. `fresh` recomputes it from the search log now."""
     return shop.reports.get(id, fresh=fresh)
 
 

@@ -19,7 +19,7 @@ def list_models(shop: TheShop) -> ModelList:
 
 @router.post("/models/{version}/activate")
 def activate_model(version: Annotated[int, Path(ge=0, le=10**9)], shop: TheShop) -> ModelList:
-    """0 is the formula alone."""
+    """Version 0 means no learned model: only the ranking formula."""
     return shop.rankers.activate(version)
 
 

@@ -31,13 +31,13 @@ def get_settings(shop: TheShop, version: Annotated[int | None, Query(ge=0, le=10
 
 @router.put("/settings")
 def put_settings(settings: MerchandisingSettings, shop: TheShop) -> MerchandisingSettings:
-    """Replace them all. A part that is left out goes back to its default."""
+    """Replace all settings. A part that is left out goes back to its default."""
     return shop.merchandising.save(settings)
 
 
 @router.patch("/settings")
 def patch_settings(settings: MerchandisingSettings, shop: TheShop) -> MerchandisingSettings:
-    """Replace only the parts given, and of the weights only those given."""
+    """Replace only the parts given. Weights are merged one by one."""
     return shop.merchandising.amend(settings)
 
 

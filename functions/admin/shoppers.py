@@ -11,20 +11,20 @@ router = APIRouter(tags=["shoppers"])
 
 @router.get("/users/{id:path}/profile")
 def get_profile(id: str, shop: TheShop, caller: TheCaller) -> ProfileReply:
-    """Empty for a shopper of whom nothing is known."""
+    """An unknown shopper gets an empty profile."""
     caller.require_shopper(id)
     return shop.shoppers.describe(id)
 
 
 @router.post("/users/{id:path}/profile/rebuild")
 def rebuild_profile(id: str, shop: TheShop, caller: TheCaller) -> ProfileReply:
-    """Work it out again from the shopper's events."""
+    """Recompute the profile from the shopper's events."""
     caller.require_shopper(id)
     return shop.shoppers.rebuild(id)
 
 
 @router.delete("/users/{id:path}", status_code=204)
 def erase(id: str, shop: TheShop, caller: TheCaller) -> None:
-    """Their events, searches and profile, and those of every session that they signed in from."""
+    """Delete the shopper's events, searches and profile, and those of every session that they signed in from."""
     caller.require_shopper(id)
     shop.shoppers.erase(id)

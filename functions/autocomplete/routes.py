@@ -15,7 +15,7 @@ from ..web.dependencies import TheCaller, TheShop
 router = APIRouter(tags=["discovery"])
 
 
-class Typed(BaseModel):
+class AutocompleteParameters(BaseModel):
     q: str = Field("", max_length=limits.QUERY_CHARACTERS)
     limit: int = Field(8, ge=1, le=limits.PAGE_SIZE)
     user_id: Id | None = None
@@ -23,10 +23,12 @@ class Typed(BaseModel):
 
 
 @router.get("/autocomplete")
-def autocomplete(typed: Annotated[Typed, Query()], shop: TheShop, caller: TheCaller) -> Suggestions:
-    """Under two characters: the shopper's recent searches and what is trending."""
-    caller.require_shopper(typed.user_id)
-    return shop.autocomplete.suggest(typed.q, typed.limit, typed.user_id, typed.session_id)
+def autocomplete(
+    parameters: Annotated[AutocompleteParameters, Query()], shop: TheShop, caller: TheCaller
+) -> Suggestions:
+    """A query under two characters gets the shopper's recent searches and trending queries."""
+    caller.require_shopper(parameters.user_id)
+    return shop.autocomplete.suggest(parameters.q, parameters.limit, parameters.user_id, parameters.session_id)
 
 
 def ready(shop: Shop) -> None:

@@ -16,7 +16,7 @@ router = APIRouter(tags=["events"])
 
 
 class Events(Model):
-    events: list[Any] = Field(description="Each has a `type`, a `user_id` or `session_id`, and what else applies.")
+    events: list[Any] = Field(description="Each has a `type`, a `user_id` or `session_id`, and its type's fields.")
     token: str | None = Field(None, description="The shopper's token, for a beacon, which cannot set a header.")
 
 

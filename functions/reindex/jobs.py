@@ -1,4 +1,4 @@
-"""`/reindex`, `/imports` and `/jobs`: each POST answers at once with a job to ask after."""
+"""`/reindex`, `/imports` and `/jobs`: each POST returns at once with a job to poll."""
 
 from typing import Annotated
 
@@ -18,7 +18,7 @@ _FILE_BODY = {
 
 
 class Upload(ImportOptions):
-    name: str = Field("catalog", max_length=1_000, description="For the report. The format is told from the content.")
+    name: str = Field("catalog", max_length=1_000, description="For the report. The content decides the format.")
 
 
 class JobList(BaseModel):
@@ -31,7 +31,7 @@ async def _content(request: Request) -> bytes:
 
 @router.post("/reindex", status_code=202)
 def reindex(shop: TheShop) -> Job:
-    """Build a new index from the store and swap it in. While one is unfinished, asking again gives the same job."""
+    """Build a new index from the store and swap it in. If a reindex is unfinished, returns that job."""
     return shop.jobs.reindex()
 
 

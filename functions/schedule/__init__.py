@@ -1,1 +1,1 @@
-"""Learns from shoppers on a schedule."""
+"""Scheduled tasks: trending, picture embedding, the nightly rebuild and retraining."""

@@ -1,4 +1,4 @@
-"""The Lambda entry point. Each task has its own schedule, and so its own fifteen minutes."""
+"""The Lambda entry point. Each task is scheduled separately, so each gets Lambda's full 15 minutes."""
 
 import time
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from typing import Any
 
 from ..web.lambda_runtime import Event, observed, open_shop
 
-_PICTURE_SECONDS = 600  # what is left over waits for the next run
+_PICTURE_SECONDS = 600  # remaining pictures wait for the next run
 
 shop = open_shop()
 

@@ -13,7 +13,7 @@ from shopseek.search.request import Filters, Mode, SearchRequest
 
 
 class FilterParameters(BaseModel):
-    """Unknown parameters are ignored, since links pick up tracking ones."""
+    """Unknown parameters are ignored, since URLs often carry tracking parameters."""
 
     category: list[str] = []
     brand: list[str] = []
@@ -49,9 +49,13 @@ class SearchParameters(FilterParameters):
     track: bool = True
 
     @classmethod
-    def parsed(cls, given: QueryParams) -> Self:
-        """FastAPI would inspect every field on every request, which takes a tenth of a search's time."""
-        fields = {name: given.getlist(name) if name in _LISTS else value for name, value in given.items() if value}
+    def parsed(cls, query_params: QueryParams) -> Self:
+        """Parsed here because FastAPI inspects every field on every request, which takes a tenth of a search's time."""
+        fields = {
+            name: query_params.getlist(name) if name in _LIST_FIELDS else value
+            for name, value in query_params.items()
+            if value
+        }
         return validated(cls, fields)
 
     @classmethod
@@ -65,4 +69,4 @@ class SearchParameters(FilterParameters):
         return validated(SearchRequest, {**fields, "query": self.q, "facets": facets, "filters": self.filters()})
 
 
-_LISTS = {name for name, field in SearchParameters.model_fields.items() if get_origin(field.annotation) is list}
+_LIST_FIELDS = {name for name, field in SearchParameters.model_fields.items() if get_origin(field.annotation) is list}

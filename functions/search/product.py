@@ -1,4 +1,4 @@
-"""One product, as a browser may see it."""
+"""One product's public fields."""
 
 from fastapi import APIRouter
 
@@ -12,7 +12,7 @@ router = APIRouter(tags=["discovery"])
 
 @router.get("/products/{id:path}/public")
 def get_public_product(id: str, shop: TheShop) -> PublicProduct:
-    """As a search would give it: without private fields, and only while it is active."""
+    """The product as it appears in search results: without private fields, and only while it is active."""
     index = shop.generations.serving()
     if not index or not (entry := index.get([id]).get(id)):
         raise NotFound("no product on sale has this id", "id")

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from shopseek import limits
 from shopseek.model.base import Id
-from shopseek.recommendations.recommender import Wanted
+from shopseek.recommendations.recommender import RecommendationRequest
 from shopseek.recommendations.replies import Recommendations
 
 from ..web.dependencies import TheCaller, TheShop
@@ -23,25 +23,29 @@ class RecommendationParameters(FilterParameters):
     exclude: list[Id] = Field([], max_length=limits.FILTER_VALUES, description="Product ids; repeat it for several.")
 
 
-async def _wanted(given: Annotated[RecommendationParameters, Query()], caller: TheCaller) -> Wanted:
-    caller.require_shopper(given.user_id)
-    return Wanted(given.limit, given.filters(), tuple(given.exclude), given.user_id, given.session_id)
+async def _request(
+    parameters: Annotated[RecommendationParameters, Query()], caller: TheCaller
+) -> RecommendationRequest:
+    caller.require_shopper(parameters.user_id)
+    return RecommendationRequest(
+        parameters.limit, parameters.filters(), tuple(parameters.exclude), parameters.user_id, parameters.session_id
+    )
 
 
-TheWanted = Annotated[Wanted, Depends(_wanted)]
+TheRequest = Annotated[RecommendationRequest, Depends(_request)]
 
 
 @router.get("/recommendations")
-def feed(wanted: TheWanted, shop: TheShop) -> Recommendations:
-    """For this shopper, without what they have bought. Popular products when nothing is known of them."""
-    return shop.recommender.feed(wanted)
+def feed(request: TheRequest, shop: TheShop) -> Recommendations:
+    """The shopper's feed, without products that they have bought. An unknown shopper gets popular products."""
+    return shop.recommender.feed(request)
 
 
 @router.get("/products/{id:path}/similar")
-def similar(id: str, wanted: TheWanted, shop: TheShop) -> Recommendations:
-    return shop.recommender.similar(id, wanted)
+def similar(id: str, request: TheRequest, shop: TheShop) -> Recommendations:
+    return shop.recommender.similar(id, request)
 
 
 @router.get("/products/{id:path}/bought-together")
-def bought_together(id: str, wanted: TheWanted, shop: TheShop) -> Recommendations:
-    return shop.recommender.bought_together(id, wanted)
+def bought_together(id: str, request: TheRequest, shop: TheShop) -> Recommendations:
+    return shop.recommender.bought_together(id, request)

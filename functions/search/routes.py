@@ -23,7 +23,7 @@ async def search(request: TurnRequest, shop: TheShop, caller: TheCaller) -> Turn
 
 @router.get("/search", openapi_extra=SearchParameters.documented())
 async def search_by_url(http: Request, shop: TheShop, caller: TheCaller, response: Response) -> SearchReply:
-    """Browsers and CDNs may keep the reply to a search that names no shopper and sets `track=false`."""
+    """Browsers and CDNs may cache the reply when the search names no shopper and sets `track=false`."""
     request = SearchParameters.parsed(http.query_params).request()
     caller.require_shopper(request.user_id)
     reply = await run_on_loop_or_thread(shop, lambda: shop.pipeline.search(request))
@@ -33,6 +33,6 @@ async def search_by_url(http: Request, shop: TheShop, caller: TheCaller, respons
 
 
 def ready(shop: Shop) -> None:
-    """A real search, with a typo in it, so a healthy instance is also a warm one."""
+    """Run a real search with a typo in it, so that the health check also warms the instance."""
     with shop.artifacts.pinned_versions():
         shop.pipeline.run(SearchRequest(query="health chekc"), Steps())

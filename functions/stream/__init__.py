@@ -1,1 +1,1 @@
-"""Follows the events table, and files each event for trends and reports."""
+"""Consumes the events table's stream, and copies each event to the daily records for trends and reports."""

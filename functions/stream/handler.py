@@ -1,4 +1,4 @@
-"""The Lambda entry point. When it raises, Lambda sends the batch again, in halves, until a bad record stands alone."""
+"""The Lambda entry point. When it raises, Lambda bisects the batch and retries until the bad record is isolated."""
 
 from typing import Any
 

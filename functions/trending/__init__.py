@@ -1,1 +1,1 @@
-"""What is rising."""
+"""Trending queries, products and categories."""

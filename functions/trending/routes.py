@@ -21,7 +21,7 @@ def trending(
     category: Annotated[str | None, Query(max_length=limits.QUERY_CHARACTERS)] = None,
     limit: Annotated[int, Query(ge=1, le=limits.PAGE_SIZE)] = 10,
 ) -> TrendingReply:
-    """What is rising against its own past. The same for every shopper, so it may be cached."""
+    """What is rising against its own baseline. The reply is the same for every shopper, so it may be cached."""
     response.headers["Cache-Control"] = "public, max-age=60"
     return shop.trending.get(window, category, limit)
 

@@ -21,7 +21,7 @@ class AlgoliaRoute(APIRoute):
             try:
                 return await handle(request)
             except (InvalidInput, NotFound) as error:
-                usual = json.loads(bytes(error_response(error).body))
-                return JSONResponse({**usual, "message": str(error), "status": error.status}, error.status)
+                body = json.loads(bytes(error_response(error).body))
+                return JSONResponse({**body, "message": str(error), "status": error.status}, error.status)
 
         return handle_for_algolia

@@ -20,7 +20,7 @@ class Health(BaseModel):
 def build_app(
     shop: Shop, routers: Iterable[APIRouter], ready: Callable[[Shop], object], *, docs: bool = False
 ) -> FastAPI:
-    """`ready` touches the backends that these routes cannot do without, and raises if one is down."""
+    """`ready` is the health check: it calls the backends that these routes need, and raises if one is down."""
     logger.setLevel(shop.settings.log_level)
     app = FastAPI(
         title="Shopseek",

@@ -1,4 +1,4 @@
-"""What routes ask for by annotation. They are `async` so that FastAPI does not spend a thread on each."""
+"""FastAPI dependencies. They are `async` so that FastAPI does not spend a thread on each."""
 
 import asyncio
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from shopseek.access import Caller
 from shopseek.shop import Shop
 
 T = TypeVar("T")
-_turns: WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Lock] = WeakKeyDictionary()
+_loop_locks: WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Lock] = WeakKeyDictionary()
 _bearer = HTTPBearer(auto_error=False, description="The admin key, or a shopper's token.")
 
 
@@ -22,8 +22,8 @@ async def _shop(request: Request) -> Shop:
     return shop
 
 
-async def _caller(request: Request, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> Caller:
-    return Caller(request.app.state.shop.settings, given.credentials if given else None)
+async def _caller(request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> Caller:
+    return Caller(request.app.state.shop.settings, bearer.credentials if bearer else None)
 
 
 TheShop = Annotated[Shop, Depends(_shop)]
@@ -38,10 +38,14 @@ ADMIN_ONLY = [Depends(_admin)]
 
 
 async def run_on_loop_or_thread(shop: Shop, work: Callable[[], T]) -> T:
-    """A few milliseconds of work in this process runs on the event loop: a thread would cost more and gain nothing."""
+    """Run `work` in a thread if it may wait on a service or a heavy model, and otherwise on the event loop.
+
+    For a few milliseconds of in-process work, a thread would cost more and gain nothing.
+    """
     if not shop.settings.self_contained:
         return await run_in_threadpool(work)
-    # One at a time, with a turn of the loop between: it accepts only one new connection a turn, and those would starve.
-    async with _turns.setdefault(asyncio.get_running_loop(), asyncio.Lock()):
+    # Run one at a time and yield in between. The loop accepts only one new connection per iteration, so new connections
+    # would otherwise starve.
+    async with _loop_locks.setdefault(asyncio.get_running_loop(), asyncio.Lock()):
         await asyncio.sleep(0)
         return work()

@@ -1,4 +1,4 @@
-"""The first thing a request meets: it gets a trace id, its body is held to the limits, and its outcome is logged."""
+"""Middleware that gives each request a trace id, enforces the body limits and logs the outcome."""
 
 import re
 import secrets
@@ -18,8 +18,8 @@ from .logs import logger, trace_id
 _SAFE_TRACE_ID = re.compile(rb"[\w.=:;/+-]{1,128}")
 _ESCAPE = re.compile(rb"\\.", re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
-_FILE = b"application/octet-stream"
-_BATCHES = ("events", "products")
+_FILE_CONTENT_TYPE = b"application/octet-stream"
+_BATCH_FIELDS = ("events", "products")
 
 
 class Gate:
@@ -31,8 +31,8 @@ class Gate:
             await self._app(scope, receive, send)
             return
         started, headers, status = time.perf_counter(), dict(scope["headers"]), 0
-        given = headers.get(b"x-trace-id") or headers.get(b"x-request-id") or b""
-        trace = given if _SAFE_TRACE_ID.fullmatch(given) else secrets.token_hex(16).encode()
+        supplied = headers.get(b"x-trace-id") or headers.get(b"x-request-id") or b""
+        trace = supplied if _SAFE_TRACE_ID.fullmatch(supplied) else secrets.token_hex(16).encode()
         trace_id.set(trace.decode())
 
         async def send_traced(message: Message) -> None:
@@ -57,15 +57,15 @@ class Gate:
                 error = ShopseekError("something went wrong; the log has more under this trace id")
             if not status:
                 await error_response(error)(scope, receive, send_traced)
-        route = getattr(scope.get("route"), "path", None)  # the pattern and not the path, which may name a shopper
+        route = getattr(scope.get("route"), "path", None)  # the template: the real path may hold a user id
         took_ms = round(1000 * (time.perf_counter() - started), 1)
         logger.info("request", method=scope["method"], route=route, status=status, took_ms=took_ms)
 
 
 async def _checked_body(scope: Scope, headers: dict[bytes, bytes], receive: Receive) -> Receive:
-    """Any body but a file is read as JSON whatever its label: beacons and InstantSearch send theirs as plain text."""
+    """Any body but a file is parsed as JSON, whatever its content type: beacons and InstantSearch send `text/plain`."""
     body = await _read(headers, receive)
-    if body and headers.get(b"content-type") != _FILE:
+    if body and headers.get(b"content-type") != _FILE_CONTENT_TYPE:
         body = body.removeprefix(BOM_UTF8)
         _require_json(body)
         scope["headers"] = list({**headers, b"content-type": b"application/json"}.items())
@@ -96,26 +96,32 @@ def _require_json(body: bytes) -> None:
         if any(depth > limits.JSON_DEPTH for depth in accumulate(1 if b in b"[{" else -1 for b in brackets)):
             raise InvalidInput(f"JSON may be nested at most {limits.JSON_DEPTH} deep", "body")
     try:
-        decoded = msgspec.json.decode(body)  # stricter than the next parser: no NaN, and no half of a surrogate pair
+        decoded = msgspec.json.decode(body)  # stricter than FastAPI's parser: no NaN, and no lone surrogates
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
         raise InvalidInput(f"is not valid JSON in UTF-8: {error}", "body") from None
-    if len(body) > limits.JSON_VALUES and any(_values(part) > limits.JSON_VALUES for part in _validated_apart(decoded)):
+    if len(body) > limits.JSON_VALUES and any(
+        _count_values(part) > limits.JSON_VALUES for part in _validation_units(decoded)
+    ):
         raise TooLarge(f"a request, or one item of a batch, holds at most {limits.JSON_VALUES:,} JSON values", "body")
 
 
-def _validated_apart(body: object) -> list[object]:
-    """Validation keeps an error for each wrong value of what it is given, and 5 MB of those would take gigabytes."""
+def _validation_units(body: object) -> list[object]:
+    """The parts of a body that are validated separately: each item of a batch, and the rest.
+
+    Each part's size is limited because validation keeps an error for every bad value, and 5 MB of bad values would take
+    gigabytes.
+    """
     if not isinstance(body, dict):
         return body[: limits.BATCH_ITEMS] if isinstance(body, list) else []
-    items = [item for name in _BATCHES if name in body for item in _validated_apart(body[name])]
-    return [{name: value for name, value in body.items() if name not in _BATCHES}, *items]
+    items = [item for name in _BATCH_FIELDS if name in body for item in _validation_units(body[name])]
+    return [{name: value for name, value in body.items() if name not in _BATCH_FIELDS}, *items]
 
 
-def _values(value: object) -> int:
-    """Counting stops once it is past the limit."""
-    count, unseen = 0, [value]
-    while unseen and count <= limits.JSON_VALUES:
-        if isinstance(held := unseen.pop(), dict | list):
-            count += len(held)
-            unseen += held.values() if isinstance(held, dict) else held
+def _count_values(value: object) -> int:
+    """The number of nested JSON values. Counting stops once it is past the limit."""
+    count, stack = 0, [value]
+    while stack and count <= limits.JSON_VALUES:
+        if isinstance(node := stack.pop(), dict | list):
+            count += len(node)
+            stack += node.values() if isinstance(node, dict) else node
     return count

@@ -15,12 +15,12 @@ from .logs import logger
 
 
 def http_handler(routers: Iterable[APIRouter], ready: Callable[[Shop], object]) -> Handler:
-    """`ready` also runs at start, so that the first shopper's optional steps do not time out on imports."""
+    """`ready` also runs at cold start, so that the first request's optional steps do not time out on Python imports."""
     shop = open_shop()
     adapter = Mangum(build_app(shop, routers, ready), lifespan="off")  # a lifespan would run on every invocation
     try:
         ready(shop)
-    except ShopseekError as error:  # each request then gets a 503 that says why, which a failed start would not
+    except ShopseekError as error:  # start anyway, so that requests get a 503 with the cause
         logger.warning("starting without a backend: %s", error)
 
     def handler(event: Event, context: Any) -> Any:

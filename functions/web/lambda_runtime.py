@@ -21,17 +21,17 @@ Event = dict[str, Any]
 Handler = Callable[[Event, Any], Any]
 
 _METRICS = {logging.WARNING: "Warnings", logging.ERROR: "Errors"}
-_logged: Counter[str] = Counter()
+_log_counts: Counter[str] = Counter()
 
 
-class _Tally(logging.Handler):
-    """A degraded search logs a warning, and a 5xx or a failed job an error. Lambda itself sees both as successes."""
+class _LogCounter(logging.Handler):
+    """Counts warnings (degraded searches) and errors (5xx, failed jobs), which Lambda's metrics see as successes."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        _logged[_METRICS.get(record.levelno, "Errors")] += 1
+        _log_counts[_METRICS.get(record.levelno, "Errors")] += 1
 
 
-logging.getLogger("shopseek").addHandler(_Tally(logging.WARNING))
+logging.getLogger("shopseek").addHandler(_LogCounter(logging.WARNING))
 
 
 def open_shop() -> Shop:
@@ -50,7 +50,7 @@ def open_shop() -> Shop:
 
 
 def observed(handler: Handler) -> Handler:
-    """Neither events nor replies are recorded: they hold what shoppers typed, and their tokens."""
+    """Add logs, metrics and tracing. Events and replies are left out: they hold shoppers' queries and tokens."""
     metrics, tracer = Metrics(namespace="Shopseek"), Tracer(patch_modules=["botocore"])
     traced = tracer.capture_lambda_handler(handler, capture_response=False)
 
@@ -60,9 +60,9 @@ def observed(handler: Handler) -> Handler:
         try:
             return traced(event, context)
         finally:
-            if _logged:
-                for name in list(_logged):
-                    metrics.add_metric(name, "Count", _logged.pop(name))
+            if _log_counts:
+                for name in list(_log_counts):
+                    metrics.add_metric(name, "Count", _log_counts.pop(name))
                 metrics.flush_metrics()
 
     return logger.inject_lambda_context(measured, log_event=False)

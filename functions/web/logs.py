@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from aws_lambda_powertools import Logger
 
 trace_id: ContextVar[str | None] = ContextVar("trace_id", default=None)
-logger = Logger(service="shopseek", utc=True)  # named as the library's loggers are, so it formats their lines too
+logger = Logger(service="shopseek", utc=True)  # the parent of the library's loggers, so it formats their lines too
 
 
 def _add_trace_id(record: logging.LogRecord) -> bool:

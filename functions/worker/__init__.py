@@ -1,1 +1,1 @@
-"""Works on jobs, and starts those that a dropped file or the schedule asks for."""
+"""Runs queued jobs, and starts a job when a file lands in the bucket or a scheduled reindex is due."""

@@ -1,4 +1,4 @@
-"""The Lambda entry point. Each of its three kinds of event may come more than once."""
+"""The Lambda entry point. Each of its three kinds of event may be delivered more than once."""
 
 from datetime import datetime
 from typing import Any
@@ -9,8 +9,8 @@ from ..web.lambda_runtime import Event, observed, open_shop
 shop = open_shop()
 
 
-def _blob(key: str) -> str:
-    """S3 sends `a b.csv` as `a+b.csv` in some kinds of notification and as it is in others."""
+def _blob_name(key: str) -> str:
+    """S3 URL-encodes the key (`a b.csv` as `a+b.csv`) in some kinds of notification and not in others."""
     decoded = unquote_plus(key)
     return decoded if decoded == key or decoded in shop.blobs.names(decoded) else key
 
@@ -26,5 +26,5 @@ def handler(event: Event, context: Any) -> dict[str, str]:
         case {"detail-type": "Object Created", "time": time, "detail": {"object": {"key": key, "sequencer": version}}}:
             if key.endswith("/"):  # a folder made in the S3 console
                 return {}
-            return {"job": shop.jobs.import_dropped(_blob(key), datetime.fromisoformat(time), version).id}
+            return {"job": shop.jobs.import_dropped(_blob_name(key), datetime.fromisoformat(time), version).id}
     raise ValueError("expected a message from the jobs queue, a new object in the bucket or the reindex task")

@@ -1,25 +1,25 @@
 // Shopseek's browser client: <script src="https://search.example.com/shopseek.js"></script> defines `shopseek`.
 //
 // It keeps an anonymous id, sends it with every call, and batches events. A click remembers the search that showed the
-// product, so a later cart or purchase is credited to that search, even from another page.
+// product, so a later cart or purchase is attributed to that search, even from another page.
 
 (() => {
   const script = document.currentScript;
   const host = new URL(script.dataset.host ?? ".", script.src).href.replace(/\/$/, "");
-  const BATCH = 20; // a request that outlives its page may hold 64 KB
+  const BATCH = 20; // a keepalive request is limited to 64 KB
   const DELAY_MS = 2000;
   const RETRY_MS = 15000;
-  const MOST_WAITING = 200;
-  const MOST_CLICKS = 50;
-  const CREDIT_MS = 24 * 3600 * 1000;
+  const MAX_QUEUED = 200;
+  const MAX_CLICKS = 50;
+  const ATTRIBUTION_MS = 24 * 3600 * 1000;
 
-  const memory = new Map(); // stands in when the browser refuses storage
+  const memory = new Map(); // the fallback when localStorage is unavailable
   let shopper = null;
-  let waiting = [];
+  let queue = [];
   let sending = Promise.resolve();
   let timer = null;
 
-  function recall(key) {
+  function load(key) {
     try {
       return JSON.parse(localStorage.getItem(`shopseek.${key}`)) ?? memory.get(key);
     } catch {
@@ -27,7 +27,7 @@
     }
   }
 
-  function keep(key, value) {
+  function save(key, value) {
     try {
       if (value == null) localStorage.removeItem(`shopseek.${key}`);
       else localStorage.setItem(`shopseek.${key}`, JSON.stringify(value));
@@ -40,23 +40,23 @@
   const randomId = () =>
     Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
 
-  const tracking = () => recall("tracking") ?? !(script.dataset.tracking === "off" || navigator.globalPrivacyControl);
+  const tracking = () => load("tracking") ?? !(script.dataset.tracking === "off" || navigator.globalPrivacyControl);
 
   function identity() {
     if (!tracking()) return {};
-    if (!recall("id")) keep("id", randomId());
-    return { session_id: recall("id"), user_id: shopper?.id };
+    if (!load("id")) save("id", randomId());
+    return { session_id: load("id"), user_id: shopper?.id };
   }
 
   function forget() {
-    keep("id", null);
-    keep("clicks", null);
+    save("id", null);
+    save("clicks", null);
   }
 
   async function call(path, { body, token = tracking() && shopper?.token, ...options } = {}) {
     const response = await fetch(host + path, {
       method: body ? "POST" : "GET",
-      body: body && JSON.stringify(body), // as plain text, which spares a CORS preflight
+      body: body && JSON.stringify(body), // sent as text/plain, which avoids a CORS preflight
       headers: token ? { Authorization: `Bearer ${token}` } : {},
       ...options,
     });
@@ -70,25 +70,25 @@
     return call(`${path}?${new URLSearchParams(pairs)}`, options);
   }
 
-  /** Events go first, so that a reply reflects the click just made; but slow ones do not hold the shopper up. */
-  const caughtUp = () => Promise.race([flush(), new Promise((resolve) => setTimeout(resolve, 300))]);
+  /** Sends queued events first, so that the reply reflects the latest click, but waits at most 300 ms for them. */
+  const flushWithTimeout = () => Promise.race([flush(), new Promise((resolve) => setTimeout(resolve, 300))]);
 
   async function search(path, request, options) {
-    await caughtUp();
+    await flushWithTimeout();
     return call(path, { body: { ...identity(), ...request, ...(tracking() ? {} : { track: false }) }, ...options });
   }
 
   async function recommend(path, parameters, options) {
-    await caughtUp();
+    await flushWithTimeout();
     return get(path, { ...identity(), ...parameters }, options);
   }
 
-  function credit(type, { product_id, query_id, position }) {
-    const clicks = (recall("clicks") ?? []).filter((click) => click.at > Date.now() - CREDIT_MS);
+  function attribute(type, { product_id, query_id, position }) {
+    const clicks = (load("clicks") ?? []).filter((click) => click.at > Date.now() - ATTRIBUTION_MS);
     const id = String(product_id);
     if (query_id) {
       const others = clicks.filter((click) => click.id !== id);
-      keep("clicks", [...others, { id, query_id, position, at: Date.now() }].slice(-MOST_CLICKS));
+      save("clicks", [...others, { id, query_id, position, at: Date.now() }].slice(-MAX_CLICKS));
     }
     const click = query_id || type === "click" || type === "view" ? null : clicks.find((click) => click.id === id);
     return click && { query_id: click.query_id, position: click.position };
@@ -96,9 +96,9 @@
 
   function track(type, fields = {}) {
     if (!tracking()) return;
-    const id = fields.order_id ? undefined : randomId(); // an order line is known by its order, even after a reload
-    waiting.push({ token: shopper?.token, event: { id, type, ...identity(), ...fields, ...credit(type, fields) } });
-    if (waiting.length === BATCH) flush();
+    const id = fields.order_id ? undefined : randomId(); // order lines are deduplicated by order id, even on reload
+    queue.push({ token: shopper?.token, event: { id, type, ...identity(), ...fields, ...attribute(type, fields) } });
+    if (queue.length === BATCH) flush();
     else timer ??= setTimeout(flush, DELAY_MS);
   }
 
@@ -110,7 +110,7 @@
     } catch (error) {
       if (error.status < 500 && error.status !== 429) return console.warn("Shopseek refused events:", error.message);
       if (!tracking()) return;
-      waiting = [...batch, ...waiting].slice(-MOST_WAITING);
+      queue = [...batch, ...queue].slice(-MAX_QUEUED);
       timer ??= setTimeout(flush, RETRY_MS);
     }
   }
@@ -119,9 +119,9 @@
     clearTimeout(timer);
     timer = null;
     const sent = [sending];
-    while (waiting.length) {
-      const other = waiting.findIndex(({ token }) => token !== waiting[0].token);
-      sent.push(send(waiting.splice(0, other < 0 ? BATCH : Math.min(other, BATCH))));
+    while (queue.length) {
+      const other = queue.findIndex(({ token }) => token !== queue[0].token);
+      sent.push(send(queue.splice(0, other < 0 ? BATCH : Math.min(other, BATCH))));
     }
     return (sending = Promise.all(sent).then(() => {}));
   }
@@ -153,10 +153,10 @@
       shopper = null;
       forget();
     },
-    optIn: () => keep("tracking", true),
+    optIn: () => save("tracking", true),
     optOut() {
-      waiting = [];
-      keep("tracking", false);
+      queue = [];
+      save("tracking", false);
       forget();
     },
   };

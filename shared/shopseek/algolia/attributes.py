@@ -11,7 +11,7 @@ _ALIASES = {"objectID": "id", "id": "id", "_tags": "tags", "categories": "catego
 
 class Attribute(NamedTuple):
     facet: str
-    level: int | None = None  # of a category, from 0
+    level: int | None = None  # the category depth, from 0
 
 
 def attribute_named(name: str) -> Attribute:

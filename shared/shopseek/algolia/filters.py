@@ -5,7 +5,7 @@
     tagFilters      ["gaming"]
     filters         (brand:Kestra OR brand:Pellam) AND NOT tags:refurbished AND price >= 100 AND gaming
 
-Each is an AND of ORs. The index can join alternatives within one attribute only, so any other OR is refused.
+Each is an AND of ORs. The index supports OR only within one attribute, so any other OR is refused.
 """
 
 import math
@@ -23,17 +23,17 @@ _NUMBER = r"-?\d{1,15}(?:\.\d{1,20})?"
 _COMPARISON = re.compile(rf"([^<>=!]+)(<=|>=|!=|<|>|=)\s*({_NUMBER})\s*")
 _RANGE = re.compile(rf"([^:]+):\s*({_NUMBER})\s+TO\s+({_NUMBER})\s*")
 _TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[<>!]=|[():<>=]|[^\s():<>=!"'][^\s():<>=!]*|\S""")
-_SIGNS = ("<", "<=", "=", "!=", ">=", ">")
+_OPERATORS = ("<", "<=", "=", "!=", ">=", ">")
 
 
 def conditions_of(parameters: Parameters) -> list[Condition]:
     conditions = [
-        *_each("facetFilters", parameters.facet_filters, _facet_filter),
-        *_each("numericFilters", parameters.numeric_filters, _numeric_filter),
-        *_each("tagFilters", parameters.tag_filters, lambda tag: _facet_filter(f"tags:{tag}")),
+        *_parse_groups("facetFilters", parameters.facet_filters, _facet_filter),
+        *_parse_groups("numericFilters", parameters.numeric_filters, _numeric_filter),
+        *_parse_groups("tagFilters", parameters.tag_filters, lambda tag: _facet_filter(f"tags:{tag}")),
     ]
     try:
-        conditions += [_either(group) for group in _expression(parameters.filters)]
+        conditions += [_or_group(group) for group in _expression(parameters.filters)]
     except ValueError as problem:
         raise InvalidInput(str(problem), "filters") from None
     if sum(len(c.values) if isinstance(c, AnyOf) else 1 for c in conditions) > limits.FILTER_VALUES:
@@ -41,14 +41,14 @@ def conditions_of(parameters: Parameters) -> list[Condition]:
     return conditions
 
 
-def _each(field: str, groups: Sequence[str | list[str]], read: Callable[[str], Condition]) -> list[Condition]:
+def _parse_groups(field: str, groups: Sequence[str | list[str]], parse: Callable[[str], Condition]) -> list[Condition]:
     try:
-        return [_either([*map(read, [group] if isinstance(group, str) else group)]) for group in groups if group]
+        return [_or_group([*map(parse, [group] if isinstance(group, str) else group)]) for group in groups if group]
     except ValueError as problem:
         raise InvalidInput(str(problem), field) from None
 
 
-def _either(alternatives: Sequence[Condition]) -> Condition:
+def _or_group(alternatives: Sequence[Condition]) -> Condition:
     first = alternatives[0]
     if len(alternatives) == 1:
         return first
@@ -63,11 +63,11 @@ def _facet_filter(text: str) -> Condition:
     if not colon:
         raise ValueError("a facet filter is `attribute:value`")
     if value.startswith("-"):
-        return _having(name, value[1:], negated=True)
-    return _having(name, value[1:] if value.startswith("\\-") else value, negated=False)
+        return _value_filter(name, value[1:], negated=True)
+    return _value_filter(name, value[1:] if value.startswith("\\-") else value, negated=False)
 
 
-def _having(name: str, value: str, *, negated: bool) -> AnyOf:
+def _value_filter(name: str, value: str, *, negated: bool) -> AnyOf:
     facet = attribute_named(name).facet
     if facet in ("price", "rating"):
         raise ValueError(f"{facet} is filtered by comparison, as in `{facet} >= 4`")
@@ -79,12 +79,12 @@ def _numeric_filter(text: str) -> Between:
         return _between(span[1], float(span[2]), float(span[3]))
     if not (comparison := _COMPARISON.fullmatch(text)):
         raise ValueError("a numeric filter is like `price >= 10` or `price:10 TO 20`")
-    name, sign, number = comparison[1], comparison[2], float(comparison[3])
-    if sign == "!=":
+    name, operator, number = comparison[1], comparison[2], float(comparison[3])
+    if operator == "!=":
         raise ValueError("`!=` is not supported")
-    low = math.nextafter(number, math.inf) if sign == ">" else number
-    high = math.nextafter(number, -math.inf) if sign == "<" else number
-    return _between(name, None if "<" in sign else low, None if ">" in sign else high)
+    low = math.nextafter(number, math.inf) if operator == ">" else number
+    high = math.nextafter(number, -math.inf) if operator == "<" else number
+    return _between(name, None if "<" in operator else low, None if ">" in operator else high)
 
 
 def _between(name: str, low: float | None, high: float | None) -> Between:
@@ -95,7 +95,7 @@ def _between(name: str, low: float | None, high: float | None) -> Between:
 
 
 def _expression(text: str) -> Iterator[list[Condition]]:
-    """Brackets may only gather, as in Algolia, so `(a AND b) OR c` is refused. Otherwise OR binds first."""
+    """Parse `filters` into an AND of ORs. As in Algolia, `(a AND b) OR c` is refused. OR binds tighter than AND."""
     tokens = _TOKEN.findall(text)
     pending = [tokens] if tokens else []
     while pending:
@@ -106,14 +106,14 @@ def _expression(text: str) -> Iterator[list[Condition]]:
             yield [_atom(_unwrapped(alternative)) for alternative in _split(parts[0], "OR")]
 
 
-def _split(tokens: list[str], word: str) -> list[list[str]]:
+def _split(tokens: list[str], keyword: str) -> list[list[str]]:
     parts: list[list[str]] = [[]]
     depth = 0
     for token in tokens:
         depth += (token == "(") - (token == ")")
         if not 0 <= depth <= limits.JSON_DEPTH:
             raise ValueError("the brackets do not pair up, or are nested too deep")
-        if token == word and not depth:
+        if token == keyword and not depth:
             parts.append([])
         else:
             parts[-1].append(token)
@@ -132,13 +132,13 @@ def _atom(tokens: list[str]) -> Condition:
     negated = tokens[:1] == ["NOT"]
     match tokens[negated:]:
         case [tag]:
-            return _having("tags", _unquoted(tag), negated=negated)
+            return _value_filter("tags", _unquoted(tag), negated=negated)
         case [name, ":", value]:
-            return _having(_unquoted(name), _unquoted(value), negated=negated)
+            return _value_filter(_unquoted(name), _unquoted(value), negated=negated)
         case [name, ":", low, "TO", high] if not negated:
             return _numeric_filter(f"{_unquoted(name)}:{low} TO {high}")
-        case [name, sign, number] if sign in _SIGNS and not negated:
-            return _numeric_filter(_unquoted(name) + sign + number)
+        case [name, operator, number] if operator in _OPERATORS and not negated:
+            return _numeric_filter(_unquoted(name) + operator + number)
     raise ValueError(f"cannot read `{' '.join(tokens)[:100]}`; quote values that have spaces, and put no AND in an OR")
 
 

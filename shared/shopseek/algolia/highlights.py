@@ -21,9 +21,9 @@ class Marker:
     def marked(self, text: str, spans: Spans = ()) -> str:
         pieces, at = [], 0
         for start, end in spans:
-            pieces += [self._safe(text[at:start]), self.opening, self._safe(text[start:end]), self.closing]
+            pieces += [self._escape(text[at:start]), self.opening, self._escape(text[start:end]), self.closing]
             at = end
-        return "".join([*pieces, self._safe(text[at:])])
+        return "".join([*pieces, self._escape(text[at:])])
 
     def highlight(self, text: str, spans: Spans = ()) -> dict[str, Any]:
         return {
@@ -33,7 +33,7 @@ class Marker:
         }
 
     def snippet(self, text: str, spans: Spans, length: int, ellipsis: str) -> dict[str, Any]:
-        """`length` words, around the first match."""
+        """A snippet of `length` words around the first match."""
         words = [word.span() for word in re.finditer(r"\S+", text)] or [(0, 0)]
         matched = next((at for at, (_, end) in enumerate(words) if spans and end > spans[0][0]), 0)
         first = max(min(matched - length // 2, len(words) - length), 0)
@@ -46,7 +46,7 @@ class Marker:
             "matchLevel": "full" if inside else "none",
         }
 
-    def _safe(self, text: str) -> str:
+    def _escape(self, text: str) -> str:
         if "<" in self.opening:
             return html.escape(text)
         for tag in (self.opening, self.closing):  # a product's own text must not be able to open a highlight

@@ -10,8 +10,8 @@ from .highlights import Marker
 from .parameters import Parameters
 
 _SNIPPET_WORDS = 10
-_TEXTS = ("name", "description", "brand", "category", "sku")
-_LISTS = ("tags", "features", "categories")
+_TEXT_FIELDS = ("name", "description", "brand", "category", "sku")
+_LIST_FIELDS = ("tags", "features", "categories")
 
 
 def hit_of(result: Result, parameters: Parameters) -> dict[str, Any]:
@@ -24,15 +24,15 @@ def hit_of(result: Result, parameters: Parameters) -> dict[str, Any]:
         "hierarchicalCategories": {f"lvl{level}": path for level, path in enumerate(paths)},
         **({"image": product.images[0]} if product.images else {}),
     }
-    texts = {name: record[name] for name in _TEXTS if name in record}
+    texts = {name: record[name] for name in _TEXT_FIELDS if name in record}
     highlights: dict[str, Any] = {
         **{name: marker.highlight(text, result.highlights.get(name, ())) for name, text in texts.items()},
-        **{name: [marker.highlight(text) for text in record[name]] for name in _LISTS},
+        **{name: [marker.highlight(text) for text in record[name]] for name in _LIST_FIELDS},
     }
     hit = {
-        **_only(record, parameters.attributes_to_retrieve),
+        **_select_fields(record, parameters.attributes_to_retrieve),
         "objectID": product.id,
-        "_highlightResult": _only(highlights, parameters.attributes_to_highlight),
+        "_highlightResult": _select_fields(highlights, parameters.attributes_to_highlight),
     }
     if lengths := dict(map(_snippet_length, parameters.attributes_to_snippet)):
         hit["_snippetResult"] = {
@@ -43,13 +43,13 @@ def hit_of(result: Result, parameters: Parameters) -> dict[str, Any]:
     return hit
 
 
-def _only(fields: dict[str, Any], wanted: Collection[str]) -> dict[str, Any]:
-    roots = {name.partition(".")[0] for name in wanted}
+def _select_fields(fields: dict[str, Any], names: Collection[str]) -> dict[str, Any]:
+    roots = {name.partition(".")[0] for name in names}
     return {
         name: value for name, value in fields.items() if ("*" in roots or name in roots) and f"-{name}" not in roots
     }
 
 
-def _snippet_length(asked: str) -> tuple[str, int]:
-    name, _, words = asked.partition(":")
+def _snippet_length(entry: str) -> tuple[str, int]:
+    name, _, words = entry.partition(":")
     return name, int(words) if words.isdecimal() else _SNIPPET_WORDS

@@ -1,8 +1,8 @@
-"""Algolia Insights events as Shopseek's own: one for each product named.
+"""Translates Algolia Insights events into Shopseek events, one for each product named.
 
     {"eventType": "conversion", "eventSubtype": "purchase", "userToken": "t", "objectIDs": ["a", "b"], "queryID": "q"}
 
-is two purchases by the session `t`. Nothing proves an `authenticatedUserToken`, so it is never taken for a `user_id`.
+is two purchases by the session `t`. `authenticatedUserToken` is unverified, so it is never used as a `user_id`.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from ..errors import InvalidInput, validated
 from ..events.ingest import Events
 from ..model.base import Id
 
-_IMPRESSIONS = "Hits Viewed"  # widgets send this for every result they draw, which says nothing of the shopper
+_IMPRESSIONS = "Hits Viewed"  # widgets send this for every result rendered, so it shows no interest
 
 
 class _Line(BaseModel):
@@ -37,7 +37,7 @@ class _Insight(BaseModel):
 
 
 def record_insights(events: Events, insights: Sequence[object]) -> None:
-    """Keeps the good ones, then reports the first bad one: the client looks at nothing but the status."""
+    """Store the valid events, then raise for the first invalid one: the client checks only the HTTP status."""
     if len(insights) > limits.BATCH_ITEMS:
         raise InvalidInput(f"a batch holds at most {limits.BATCH_ITEMS:,} events", "events")
     translated: list[tuple[int, dict[str, Any]]] = []
@@ -55,7 +55,7 @@ def record_insights(events: Events, insights: Sequence[object]) -> None:
 
 
 def _events_of(insight: _Insight) -> list[dict[str, Any]]:
-    """An event about filters names no product, and so gives none."""
+    """An Insights event about filters names no product, so it yields no events."""
     if insight.type == "view" and insight.name == _IMPRESSIONS:
         return []
     conversion = "purchase" if insight.subtype == "purchase" else "cart"

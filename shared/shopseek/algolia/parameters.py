@@ -1,7 +1,7 @@
 """One query's parameters, however the client packed them.
 
 Client v4 sends `{"indexName": "products", "params": "query=lamp&facets=%5B%22brand%22%5D"}`; v5 sends the same
-parameters flat. One that is not understood is refused, unless it cannot change the results.
+parameters flat. An unsupported parameter is refused, unless it cannot change the results.
 """
 
 import json
@@ -20,11 +20,11 @@ from ..search.request import Name
 
 INDEXES: dict[str, Sort] = {"products" if sort == "relevance" else f"products_{sort}": sort for sort in get_args(Sort)}
 
-_HARMLESS = frozenset(
+_IGNORED = frozenset(
     """analyticsTags clickAnalytics distinct enableABTest facetingAfterDistinct getRankingInfo percentileComputation
     replaceSynonymsInHighlight responseFields restrictHighlightAndSnippetArrays""".split()
 )
-_ALREADY_SO = {
+_FIXED_VALUES = {
     "advancedSyntax": "false",
     "aroundLatLngViaIP": "false",
     "enableReRanking": "true",
@@ -96,7 +96,7 @@ class Parameters(Model):
         return INDEXES[self.index_name]
 
 
-_KNOWN = frozenset(map(to_camel, Parameters.model_fields))
+_SUPPORTED = frozenset(map(to_camel, Parameters.model_fields))
 _EMPTY_MEANS_NONE = ("attributesToRetrieve", "attributesToHighlight", "snippetEllipsisText")
 
 
@@ -110,7 +110,7 @@ def parameters_of(request: Mapping[str, Any]) -> Parameters:
         for name, value in {**unpacked, **request}.items()
         if name != "params" and value is not None and (value not in ("", [], {}) or name in _EMPTY_MEANS_NONE)
     }
-    for name in sorted(given.keys() - _KNOWN - _HARMLESS):
-        if str(given[name]).lower() not in (_ALREADY_SO.get(name), "[]"):
+    for name in sorted(given.keys() - _SUPPORTED - _IGNORED):
+        if str(given[name]).lower() not in (_FIXED_VALUES.get(name), "[]"):
             raise InvalidInput("is not supported, and ignoring it would change the results", name)
-    return validated(Parameters, {name: value for name, value in given.items() if name in _KNOWN})
+    return validated(Parameters, {name: value for name, value in given.items() if name in _SUPPORTED})

@@ -79,11 +79,11 @@ def _facet_hits(pipeline: Pipeline, parameters: Parameters, conditions: Sequence
         attribute_named(parameters.facet),
         Marker(parameters.highlight_pre_tag, parameters.highlight_post_tag),
     )
-    counts = _every_value(pipeline, _request(parameters, conditions, []), attribute.facet)
-    typed = re.compile(r"(?<!\w)" + re.escape(fold(parameters.facet_query.strip())))
+    counts = _all_value_counts(pipeline, _request(parameters, conditions, []), attribute.facet)
+    prefix = re.compile(r"(?<!\w)" + re.escape(fold(parameters.facet_query.strip())))
     hits = []
     for value, count in _ordered(counts_for(attribute, counts, conditions), parameters):
-        if found := typed.search(fold(value)):
+        if found := prefix.search(fold(value)):
             origin = origins(value)
             spans = [(origin[found.start()], origin[found.end()])] if 0 < found.end() < len(origin) else []
             hits.append({"value": value, "highlighted": marker.marked(value, spans), "count": count})
@@ -91,7 +91,7 @@ def _facet_hits(pipeline: Pipeline, parameters: Parameters, conditions: Sequence
 
 
 def _request(parameters: Parameters, conditions: Sequence[Condition], names: Iterable[str]) -> SearchRequest:
-    """A page past the last that can be reached is empty, as in Algolia, and not an error."""
+    """A page beyond the pagination limit is empty, as in Algolia, and not an error."""
     wants_hits = parameters.hits_per_page > 0 and parameters.page * parameters.hits_per_page < limits.RESULT_DEPTH
     fields = {
         "query": parameters.query,
@@ -115,9 +115,9 @@ def _counts(
     name: str,
     conditions: Sequence[Condition],
 ) -> tuple[Counts, bool]:
-    """Also whether they are exact."""
+    """One facet's counts, and whether they are exact."""
     attribute = attribute_named(name)
-    if _narrows_itself(attribute.facet, parameters, conditions):
+    if _is_conjunctive(attribute.facet, parameters, conditions):
         deepest = {"page": limits.RESULT_DEPTH // limits.PAGE_SIZE, "limit": limits.PAGE_SIZE, "facets": []}
         order = _run(pipeline, request, deepest).order
         values = Counter(value for placed in order for value in placed.entry.facets.get(attribute.facet, ()))
@@ -125,24 +125,25 @@ def _counts(
     counts = {value.value: value.count for value in reply.facets[attribute.facet]}
     wants_more = attribute.facet == "category" or parameters.max_values_per_facet > limits.FACET_VALUES
     if len(counts) >= limits.FACET_VALUES and wants_more:
-        counts = _every_value(pipeline, request, attribute.facet)
+        counts = _all_value_counts(pipeline, request, attribute.facet)
     return counts_for(attribute, counts, conditions), True
 
 
-def _narrows_itself(facet: str, parameters: Parameters, conditions: Sequence[Condition]) -> bool:
-    """Whether a product's other values of a facet must be counted under a filter on it, which the index cannot do.
+def _is_conjunctive(facet: str, parameters: Parameters, conditions: Sequence[Condition]) -> bool:
+    """Whether a multi-valued facet must be counted under its own filter, which the index cannot do.
 
-    That is `operator: "and"` on tags or an attribute. A nested list is a widget that asks for its counts separately.
+    Widgets need this for `operator: "and"` on tags or an attribute. A nested list in `facetFilters` comes from a
+    disjunctive widget, which requests its counts separately.
     """
     if not (facet == "tags" or facet.startswith("attributes.")):
         return False
     nested = [group[0] for group in parameters.facet_filters if group and isinstance(group, list)]
-    separate = sum(attribute_named(text.partition(":")[0]).facet == facet for text in nested)
-    return sum(isinstance(c, AnyOf) and c.facet == facet for c in conditions) > separate
+    disjunctive = sum(attribute_named(text.partition(":")[0]).facet == facet for text in nested)
+    return sum(isinstance(c, AnyOf) and c.facet == facet for c in conditions) > disjunctive
 
 
-def _every_value(pipeline: Pipeline, request: SearchRequest, facet: str) -> Counts:
-    """A reply lists only the commonest hundred."""
+def _all_value_counts(pipeline: Pipeline, request: SearchRequest, facet: str) -> Counts:
+    """Counts for all of a facet's values. A search reply lists only the 100 most frequent."""
     outcome = _run(pipeline, request, {"facets": [facet], "page": 1, "limit": 0})
     return dict(outcome.matches.found.facets.get(facet, {}))
 

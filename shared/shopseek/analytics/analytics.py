@@ -1,4 +1,4 @@
-"""The search report. Days that the nightly rebuild has closed come from its tallies, and later ones are counted now."""
+"""The search report. Days aggregated by the nightly rebuild are read from its output; later days are counted now."""
 
 import csv
 import io
@@ -27,7 +27,7 @@ _FORMULA = re.compile(r'(^|;[ "]*)(?=[=+@-])')  # in much of Europe, Excel start
 
 
 class ClosedDays(msgspec.Struct, frozen=True):
-    until_day: int = 0  # the first day that is not here
+    until_day: int = 0  # exclusive
     days: dict[int, Day] = {}
 
 
@@ -38,37 +38,37 @@ class Analytics:
 
     def report(self, length: int = 30, end: date | None = None, limit: int = 20) -> SearchReport:
         last = (end - _EPOCH).days if end else int(time.time() // DAY)
-        numbers = range(last - length + 1, last + 1)
+        day_numbers = range(last - length + 1, last + 1)
         closed = nightly.load(self.artifacts, CLOSED_DAYS, ClosedDays) or ClosedDays()
         counted = dict(closed.days)
-        if last >= closed.until_day:  # with the week after, in which a search may still lead to an order
-            with journal_of(daily.read_days(self.store, max(closed.until_day, numbers[0]), last + 7)) as journal:
+        if last >= closed.until_day:  # read 7 more days: a later order may still be attributed to a search
+            with journal_of(daily.read_days(self.store, max(closed.until_day, day_numbers[0]), last + 7)) as journal:
                 counted.update(tallies.by_day(journal.searches()))
-        each = {_EPOCH + timedelta(number): counted.get(number, Day()) for number in numbers}
-        total = tallies.added(each.values())
-        top, empty, ignored = ([_query(*row) for row in rows] for rows in tallies.lists_of(total.queries, limit))
+        by_date = {_EPOCH + timedelta(number): counted.get(number, Day()) for number in day_numbers}
+        total = tallies.sum_days(by_date.values())
+        top, empty, unclicked = ([_query(*row) for row in rows] for rows in tallies.query_lists(total.queries, limit))
         return SearchReport(
-            start=min(each),
-            end=max(each),
+            start=min(by_date),
+            end=max(by_date),
             totals=Figures(**_figures(total)),
-            days=[DayFigures(day=when, **_figures(day)) for when, day in each.items()],
+            days=[DayFigures(day=when, **_figures(day)) for when, day in by_date.items()],
             top_queries=top,
             zero_result_queries=empty,
-            no_click_queries=ignored,
+            no_click_queries=unclicked,
         )
 
 
 def as_csv(report: SearchReport, table: ReportTable) -> str:
-    """With a byte order mark for Excel, and an apostrophe before any query that a spreadsheet would run."""
+    """CSV with a byte order mark for Excel. A query that a spreadsheet would run as a formula gets an apostrophe."""
     columns = list(dict.fromkeys(["day", *DayFigures.model_fields]) if table == "days" else QueryFigures.model_fields)
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(columns)
-    writer.writerows([_inert(getattr(row, column)) for column in columns] for row in getattr(report, table))
+    writer.writerows([_escape_formula(getattr(row, column)) for column in columns] for row in getattr(report, table))
     return "\ufeff" + text.getvalue()
 
 
-def _inert(cell: object) -> object:
+def _escape_formula(cell: object) -> object:
     return _FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell
 
 

@@ -9,7 +9,7 @@ from ..model.base import Reply
 
 class Figures(Reply):
     searches: int
-    shoppers: int = Field(description="Who searched. Over several days, an estimate once above 1,000.")
+    shoppers: int = Field(description="Distinct shoppers who searched. Over several days, estimated above 1,000.")
     zero_result_rate: float
     click_through_rate: float = Field(description="The share of searches with a click.")
     conversion_rate: float = Field(description="The share of searches that led to a purchase.")

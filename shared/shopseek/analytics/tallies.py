@@ -1,4 +1,4 @@
-"""A day of searches, summed so that days can be added together."""
+"""Daily search aggregates, in a form that can be merged across days."""
 
 import math
 from collections import Counter
@@ -13,10 +13,10 @@ from ..events.queries import normalise_query
 from ..events.records import digest
 from ..model.events import DAY
 
-_SKETCH = 1_000  # the smallest hashes of the shoppers: all of them up to here, and a 3% estimate beyond
+_SKETCH_SIZE = 1_000  # a k-minimum-values sketch of shoppers: exact below this size, and a 3% estimate beyond
 _HASH_DIGITS = 12
 _LATENCY_STEP = 1.05
-_QUERIES_A_LIST = 500
+_QUERIES_PER_LIST = 500
 
 
 class Tally(msgspec.Struct, array_like=True, gc=False):
@@ -39,26 +39,26 @@ class Tally(msgspec.Struct, array_like=True, gc=False):
 class Day(msgspec.Struct):
     tally: Tally = msgspec.field(default_factory=Tally)
     shoppers: list[int] = []
-    positions: dict[int, int] = {}  # clicks at each
-    latencies: dict[int, int] = {}  # searches in each step of 5%
-    queries: dict[str, Tally] = {}  # the commonest, the commonest that found nothing, and those never clicked
+    positions: dict[int, int] = {}  # clicks by position
+    latencies: dict[int, int] = {}  # a histogram, with each bucket 5% above the last
+    queries: dict[str, Tally] = {}  # only the top, zero-result and no-click queries
 
     @property
     def shopper_count(self) -> int:
-        if len(self.shoppers) < _SKETCH:
+        if len(self.shoppers) < _SKETCH_SIZE:
             return len(self.shoppers)
-        return round((_SKETCH - 1) * int(16**_HASH_DIGITS) / self.shoppers[-1])
+        return round((_SKETCH_SIZE - 1) * int(16**_HASH_DIGITS) / self.shoppers[-1])
 
     def latency(self, quantile: float) -> float | None:
-        below, wanted = 0, quantile * sum(self.latencies.values())
-        for step in sorted(self.latencies):
-            if (below := below + self.latencies[step]) >= wanted:
-                return round(_LATENCY_STEP**step, 1)
+        cumulative, rank = 0, quantile * sum(self.latencies.values())
+        for bucket in sorted(self.latencies):
+            if (cumulative := cumulative + self.latencies[bucket]) >= rank:
+                return round(_LATENCY_STEP**bucket, 1)
         return None
 
 
 def by_day(searches: Iterable[AttributedSearch]) -> Iterator[tuple[int, Day]]:
-    """`searches` come in order of time, so only one day's queries are ever held."""
+    """`searches` must be in time order, so that only one day's queries are in memory at once."""
     for number, group in groupby(searches, key=lambda attributed: int(attributed.search.at // DAY)):
         day, shoppers, positions, latencies = Day(), set(), Counter[int](), Counter[int]()
         for attributed in group:
@@ -73,11 +73,11 @@ def by_day(searches: Iterable[AttributedSearch]) -> Iterator[tuple[int, Day]]:
             if search.took_ms is not None:
                 latencies[round(math.log(max(search.took_ms, 0.1), _LATENCY_STEP))] += 1
             positions.update(filter(None, map(attributed.position, attributed.clicks)))
-        queries = {text: tally for listed in lists_of(day.queries, _QUERIES_A_LIST) for text, tally in listed}
-        yield number, Day(day.tally, nsmallest(_SKETCH, shoppers), dict(positions), dict(latencies), queries)
+        queries = {text: tally for listed in query_lists(day.queries, _QUERIES_PER_LIST) for text, tally in listed}
+        yield number, Day(day.tally, nsmallest(_SKETCH_SIZE, shoppers), dict(positions), dict(latencies), queries)
 
 
-def added(days: Iterable[Day]) -> Day:
+def sum_days(days: Iterable[Day]) -> Day:
     total, shoppers, positions, latencies = Day(), set(), Counter[int](), Counter[int]()
     for day in days:
         total.tally.add(day.tally)
@@ -86,15 +86,15 @@ def added(days: Iterable[Day]) -> Day:
         latencies.update(day.latencies)
         for text, tally in day.queries.items():
             total.queries.setdefault(text, Tally()).add(tally)
-    return Day(total.tally, nsmallest(_SKETCH, shoppers), positions, latencies, total.queries)
+    return Day(total.tally, nsmallest(_SKETCH_SIZE, shoppers), positions, latencies, total.queries)
 
 
-def lists_of(queries: dict[str, Tally], most: int) -> list[list[tuple[str, Tally]]]:
-    """The top queries, those that found nothing, and those that found something that nobody wanted."""
+def query_lists(queries: dict[str, Tally], limit: int) -> list[list[tuple[str, Tally]]]:
+    """The top queries, the zero-result queries, and those with results but no click or purchase."""
     items = sorted(queries.items())
-    ignored = (item for item in items if not item[1].clicked + item[1].converted and item[1].empty < item[1].searches)
+    unclicked = (item for item in items if not item[1].clicked + item[1].converted and item[1].empty < item[1].searches)
     return [
-        nlargest(most, items, key=lambda item: item[1].searches),
-        nlargest(most, (item for item in items if item[1].empty), key=lambda item: item[1].empty),
-        nlargest(most, ignored, key=lambda item: item[1].searches),
+        nlargest(limit, items, key=lambda item: item[1].searches),
+        nlargest(limit, (item for item in items if item[1].empty), key=lambda item: item[1].empty),
+        nlargest(limit, unclicked, key=lambda item: item[1].searches),
     ]

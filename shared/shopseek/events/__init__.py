@@ -1,1 +1,1 @@
-"""What shoppers did: storing events, following the stream, and reading them back in bulk."""
+"""Shopper events: storing them, consuming their stream, and reading them back in bulk."""

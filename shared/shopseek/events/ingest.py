@@ -26,7 +26,7 @@ class Events:
     retention_days: int
 
     def record(self, batch: Sequence[object], caller: Caller | None = None) -> Receipt:
-        """Each item is an `Event` or its fields. Nothing is stored if `caller` may not speak for a user named."""
+        """Each item is an `Event` or its fields. Nothing is stored unless `caller` may act for every user named."""
         if len(batch) > limits.BATCH_ITEMS:
             raise InvalidInput(f"a batch holds at most {limits.BATCH_ITEMS:,} events", "events")
         events, rejected, now = [], [], time.time()
@@ -53,9 +53,9 @@ class Events:
         """Returns how many were new. Duplicates are processed again, since the first try may have stopped halfway."""
         table = self.store.table("events")
         added = table.add_many(records) if records else []
-        first = table.get_many({record[:2] for record in records} - {record[:2] for record in added})
-        stored = [*added, *(r._replace(value=first[r.partition, r.key]) for r in records if r[:2] in first)]
-        if self.store.remote:  # the shopper's next search cannot wait for the stream
+        existing = table.get_many({record[:2] for record in records} - {record[:2] for record in added})
+        stored = [*added, *(r._replace(value=existing[r.partition, r.key]) for r in records if r[:2] in existing)]
+        if self.store.remote:  # update the profile now: the next search may come before the stream does
             self.shoppers.learn(event for event in map(decode_event, stored) if event.received)
         else:
             self.stream.apply(stored)
@@ -68,9 +68,9 @@ class Events:
             self.stream.apply([record])
 
     def searches(self, since: float = 0) -> Iterator["AttributedSearch"]:
-        """Each search answered here since then, oldest first, with what it led to. Scans the events table once."""
+        """Searches served since `since`, oldest first, with their attributed actions. Scans the events table once."""
         from .journal import journal_of
 
-        stored_events = (h for h in map(decode_event, self.store.table("events").scan()) if h.at >= since)
+        stored_events = (event for event in map(decode_event, self.store.table("events").scan()) if event.at >= since)
         with journal_of(stored_events) as journal:
             yield from (attributed for attributed in journal.searches() if attributed.search.total is not None)

@@ -1,8 +1,8 @@
 """Events in a temporary SQLite file, where any number of them can be joined and grouped in bounded memory.
 
-An action belongs to the search that its `query_id` names. Without one, it belongs to the shopper's last search for the
-same words within the hour or, for a cart or an order, to the search from which they last reached that product within
-a week. So an order that the shop's backend reports still counts for the search that led to it.
+An action is attributed to the search that its `query_id` names. Without one, it is attributed to the shopper's last
+search for the same query within the hour or, for a cart or a purchase, to the search from which they last reached that
+product within a week. So an order that the shop's backend reports still counts for the search that led to it.
 """
 
 import sqlite3
@@ -21,17 +21,17 @@ from .queries import normalise_query
 
 _SCHEMA = """
 PRAGMA journal_mode=OFF; PRAGMA cache_size=-65536; PRAGMA temp_store=FILE;
-CREATE TABLE searches (id TEXT PRIMARY KEY, at REAL, shopper TEXT, text TEXT, total INTEGER, whole BLOB);
+CREATE TABLE searches (id TEXT PRIMARY KEY, at REAL, shopper TEXT, text TEXT, total INTEGER, payload BLOB);
 CREATE TABLE actions (
     search TEXT, at REAL, shopper TEXT, session TEXT, text TEXT, product TEXT, type TEXT, weight REAL, basket TEXT,
-    whole BLOB
+    payload BLOB
 );
 """
 _ADD_SEARCH = """INSERT INTO searches VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
     SET at = excluded.at, shopper = excluded.shopper, text = excluded.text, total = excluded.total,
-        whole = excluded.whole
-    WHERE excluded.total IS NOT NULL"""  # a search that was answered here, and also reported as an event, counts once
-_JOIN = f"""
+        payload = excluded.payload
+    WHERE excluded.total IS NOT NULL"""  # a search both served here and reported as an event counts once
+_ATTRIBUTE_ACTIONS = f"""
 CREATE INDEX by_words ON searches (shopper, text, at);
 UPDATE actions AS a SET search = (
     SELECT id FROM searches s WHERE s.shopper IN (a.shopper, a.session) AND s.text = a.text
@@ -49,12 +49,12 @@ CREATE INDEX by_time ON searches (at, id);
 """
 _BATCH = 5_000
 _encode = msgspec.msgpack.encode
-_search, _action = msgspec.msgpack.Decoder(Search).decode, msgspec.msgpack.Decoder(Action).decode
+_decode_search, _decode_action = msgspec.msgpack.Decoder(Search).decode, msgspec.msgpack.Decoder(Action).decode
 
 
 @dataclass(frozen=True)
 class AttributedSearch:
-    """A search, and what attributed from it in order of time."""
+    """A search and the actions attributed to it, in time order."""
 
     search: Search
     actions: list[Action]
@@ -72,7 +72,7 @@ class AttributedSearch:
         return sum(action.revenue for action in self.actions)
 
     def position(self, action: Action) -> int | None:
-        """From 1. Where the product was shown, failing which where the event says that it was."""
+        """The product's position in the logged results, from 1. Falls back to the position that the event reports."""
         shown = self.search.shown
         return (
             self.search.offset + shown.index(action.product_id) + 1 if action.product_id in shown else action.position
@@ -84,33 +84,36 @@ class Journal:
     connection: sqlite3.Connection
 
     def rows(self, sql: str, **parameters: Any) -> Iterator[Any]:
-        """`fade(seconds, half_life)` is there to be used."""
+        """Run SQL, which may call `decay(seconds, half_life)` for an exponential time decay."""
         return self.connection.execute(sql, parameters)
 
     def searches(self) -> Iterator[AttributedSearch]:
         rows = self.rows(
-            "SELECT s.whole, a.whole FROM searches s LEFT JOIN actions a ON a.search = s.id ORDER BY s.at, s.id, a.at"
+            "SELECT s.payload, a.payload FROM searches s LEFT JOIN actions a ON a.search = s.id "
+            "ORDER BY s.at, s.id, a.at"
         )
         for search, pairs in groupby(rows, key=lambda row: row[0]):
-            yield AttributedSearch(_search(search), [_action(action) for _, action in pairs if action])
+            yield AttributedSearch(_decode_search(search), [_decode_action(action) for _, action in pairs if action])
 
 
 @contextmanager
 def journal_of(stored_events: Iterable[StoredEvent]) -> Iterator[Journal]:
     try:
         with closing(sqlite3.connect("", check_same_thread=False)) as connection:
-            connection.create_function("fade", 2, lambda age, half: 2 ** (-max(age, 0) / half), deterministic=True)
+            connection.create_function("decay", 2, lambda age, half: 2 ** (-max(age, 0) / half), deterministic=True)
             connection.executescript(_SCHEMA)
             for batch in batches(stored_events, _BATCH):
-                connection.executemany(_ADD_SEARCH, [_search_row(h) for h in batch if isinstance(h, Search)])
+                connection.executemany(
+                    _ADD_SEARCH, [_search_row(event) for event in batch if isinstance(event, Search)]
+                )
                 connection.executemany(
                     "INSERT INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                    [_action_row(h) for h in batch if isinstance(h, Action)],
+                    [_action_row(event) for event in batch if isinstance(event, Action)],
                 )
-            connection.executescript(_JOIN)
+            connection.executescript(_ATTRIBUTE_ACTIONS)
             yield Journal(connection)
     except sqlite3.OperationalError as error:
-        raise Unavailable(f"cannot work through the events in the temporary folder: {error}") from error
+        raise Unavailable(f"cannot process the events in the temporary folder: {error}") from error
 
 
 def _search_row(search: Search) -> tuple[object, ...]:

@@ -1,4 +1,4 @@
-"""Queries as they are counted, and which of them are fit to show to other shoppers."""
+"""Query normalisation for counting, and checks on which queries are safe to show to other shoppers."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -8,8 +8,8 @@ from ..text.completions import words
 from ..text.folding import fold
 
 FEWEST_SHOPPERS = 3  # a query is shown to others only when this many have typed it
-_LONGEST = 80
-_PERSONAL = re.compile(
+_MAX_CHARACTERS = 80
+_PERSONAL_DATA = re.compile(
     r"\S@\S|https?:|www\."  # an email address or a link
     r"|(?:\d[ ().+/-]{0,2}){9}|\d{7}|\b\d{3}[-.]\d{4}\b"  # a phone, card or account number
     r"|\b\d{1,2}[/.-]\d{1,2}[/.-](?:19|20)\d\d\b"  # a date of birth
@@ -25,17 +25,17 @@ def normalise_query(query: str) -> str:
 
 
 def is_safe_to_show(text: str) -> bool:
-    return 1 < len(text) <= _LONGEST and text.isprintable() and not _PERSONAL.search(fold(text))
+    return 1 < len(text) <= _MAX_CHARACTERS and text.isprintable() and not _PERSONAL_DATA.search(fold(text))
 
 
 def blocklist_filter(blocked: Sequence[str], language: str) -> Callable[[str], bool]:
-    """Whole words, in any of their forms: blocking "gun" blocks "Guns" and leaves "burgundy"."""
+    """A predicate that is false for blocked text. Matches whole stems: "gun" blocks "Guns" but not "burgundy"."""
     if not blocked:
         return lambda _: True
     stem = analyser_for(language).stem
 
-    def spaced(text: str) -> str:
+    def padded_stems(text: str) -> str:
         return f" {' '.join(map(stem, words(text)))} "
 
-    phrases = [spaced(phrase) for phrase in blocked]
-    return lambda text: not any(map(spaced(text).__contains__, phrases))
+    phrases = [padded_stems(phrase) for phrase in blocked]
+    return lambda text: not any(map(padded_stems(text).__contains__, phrases))

@@ -1,7 +1,7 @@
 """Events as records in the store.
 
 A shopper's records share a partition, so no partition is hot and a shopper can be erased without a scan. A record's key
-is a digest of what identifies it, so a retry or a second import lands on the record that is already there.
+is a hash of the event's identity, so retries and repeated imports are idempotent.
 """
 
 import hashlib
@@ -13,8 +13,8 @@ from ..backends.store import Record
 from ..errors import UnreadableData
 from ..model.events import DAY, Action, Event, Search, StoredEvent
 
-ACTION, SEARCH = "action#", "search#"  # how keys begin
-_SAME_MOMENT_SECONDS = 60
+ACTION, SEARCH = "action#", "search#"  # key prefixes
+_DEDUPLICATION_SECONDS = 60
 
 
 _decode = msgspec.json.Decoder(StoredEvent).decode
@@ -25,15 +25,15 @@ def digest(text: str) -> str:
 
 
 def record_of_event(event: Event, now: float, retention_days: int, *, imported: bool = False) -> Record:
-    """A clock that runs ahead is taken to mean now."""
+    """A timestamp in the future is clamped to `now`."""
     at, identity = min(event.timestamp.timestamp(), now) if event.timestamp else now, digest(_identity(event, now))
     shared = {"at": at, "received": None if imported else now, "user_id": event.user_id, "session_id": event.session_id}
     if event.type == "search":
         query_id = event.query_id or digest(f"{event.user_id}\n{event.session_id}\n{identity}")
         search = Search(**shared, query_id=query_id, query=event.query or "")  # type: ignore[arg-type]
         return _record(search, SEARCH + identity, retention_days)
-    own = {name: getattr(event, name) for name in Action.__struct_fields__ if name not in shared}
-    return _record(Action(**shared, **own), ACTION + identity, retention_days)  # type: ignore[arg-type]
+    action_fields = {name: getattr(event, name) for name in Action.__struct_fields__ if name not in shared}
+    return _record(Action(**shared, **action_fields), ACTION + identity, retention_days)  # type: ignore[arg-type]
 
 
 def record_of_search(search: Search, retention_days: int) -> Record:
@@ -53,10 +53,10 @@ def _record(event: StoredEvent, key: str, retention_days: int) -> Record:
 
 
 def _identity(event: Event, now: float) -> str:
-    """An order line is the same whenever it is sent: thank-you pages get reloaded."""
+    """The deduplication key. An order line's ignores the time, because order confirmation pages get reloaded."""
     if event.id:
         return repr((event.type, event.id, event.product_id))
     if event.type == "purchase" and event.order_id:
         return repr((event.order_id, event.product_id, event.quantity, event.price))
-    when = event.timestamp.timestamp() if event.timestamp else None if event.query_id else now // _SAME_MOMENT_SECONDS
+    when = event.timestamp.timestamp() if event.timestamp else None if event.query_id else now // _DEDUPLICATION_SECONDS
     return repr((event.type, event.product_id, event.query, event.query_id, event.quantity, event.price, when))

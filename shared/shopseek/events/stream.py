@@ -1,7 +1,7 @@
-"""What follows from a stored event: its place in the day's records, and a change to the shopper's profile.
+"""Processing of stored events: copy each to the daily records, and update the shopper's profile.
 
-On DynamoDB the table's stream brings events here, at least once. The embedded store has no stream, so whoever writes
-an event hands it over at once.
+On DynamoDB the table's stream delivers events here, at least once. The embedded store has no stream, so the writer
+calls `apply` directly.
 """
 
 import time
@@ -15,7 +15,7 @@ from .records import decode_event
 
 
 class ProfileLearner(Protocol):
-    """The profiles that events feed. The shoppers package, a layer above, provides them."""
+    """Updates profiles from events. Implemented by the shoppers package, a layer above."""
 
     def learn(self, stored_events: Iterable[StoredEvent]) -> list[str]:
         """Returns the shoppers whose profile changed."""
@@ -26,22 +26,22 @@ class ProfileLearner(Protocol):
 class Stream:
     def __init__(self, store: Store, shoppers: ProfileLearner) -> None:
         self._store, self._shoppers = store, shoppers
-        self.last_written = 0.0  # when this process last filed something
+        self.last_written = 0.0  # when this process last wrote daily records
 
     def consume(self, records: Sequence[Record]) -> None:
-        """New images from the events table, in any order and any number of times. On an error, send them again.
+        """Process the events table's stream records, in any order and any number of times. On an error, retry them.
 
-        An event that is no longer in the table was erased, and a replay must not bring its shopper back. That is
-        checked again after writing, in case the erasure ran meanwhile.
+        An event that is no longer in the table was erased, and a replay must not restore its shopper's data. That is
+        checked again after writing, in case an erasure ran concurrently.
         """
         events = self._store.table("events")
         stored = events.get_many(record[:2] for record in records)
         records = [r._replace(value=stored[r.partition, r.key]) for r in records if r[:2] in stored]
         changed = set(self.apply(records))
-        left = events.get_many(stored)
-        if erased := [record for record in records if record[:2] not in left]:
+        remaining = events.get_many(stored)
+        if erased := [record for record in records if record[:2] not in remaining]:
             self._store.table("counters").delete_many(
-                f[:2] for r in erased for f in daily.daily_records(r, decode_event(r))
+                copy[:2] for r in erased for copy in daily.daily_records(r, decode_event(r))
             )
             self._shoppers.forget_erased({r.partition: r[:2] for r in erased if r.partition in changed})
 
@@ -49,9 +49,9 @@ class Stream:
         """Returns the shoppers whose profile changed. Imported history reaches profiles in the next rebuild."""
         stored_events, now = list(map(decode_event, records)), time.time()
         daily_records = [
-            filing for pair in zip(records, stored_events, strict=True) for filing in daily.daily_records(*pair)
+            copy for pair in zip(records, stored_events, strict=True) for copy in daily.daily_records(*pair)
         ]
-        if current := [filing for filing in daily_records if (filing.expires_at or 0) > now]:
+        if current := [copy for copy in daily_records if (copy.expires_at or 0) > now]:
             self._store.table("counters").put_many(current, durable=False)
             self.last_written = time.time()
         return self._shoppers.learn(event for event in stored_events if event.received)

@@ -1,4 +1,4 @@
-"""Experiments: one at a time tries a treatment, some settings or a model, against whatever is live."""
+"""Experiments. One runs at a time, and tests a treatment (settings or a model) against the live configuration."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -65,12 +65,12 @@ class Experiments:
     rankers: Rankers
 
     def serving(self) -> Experiment | None:
-        """Cached, for searches."""
+        """The running experiment, from the cache. For use while serving searches."""
         listing = self.artifacts.load(EXPERIMENTS, _decode)
         return listing.running if listing else None
 
     def all(self) -> list[Experiment]:
-        """The latest first."""
+        """Newest first."""
         return self._read()[1].experiments
 
     def running(self) -> Experiment | None:
@@ -114,8 +114,10 @@ class Experiments:
         return self._end(id, lambda _: "promoted")
 
     def _end(self, id: str, status: Callable[[Experiment], str]) -> Experiment:
-        (version, listing), was = self._read(), self.get(id)
-        ended = was.model_copy(update={"status": status(was), "ended_at": was.ended_at or datetime.now(UTC)})
+        (version, listing), current = self._read(), self.get(id)
+        ended = current.model_copy(
+            update={"status": status(current), "ended_at": current.ended_at or datetime.now(UTC)}
+        )
         self._write([ended if experiment.id == id else experiment for experiment in listing.experiments], version)
         return ended
 

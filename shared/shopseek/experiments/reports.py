@@ -1,4 +1,4 @@
-"""An experiment's report. Shoppers are the unit, and the intervals and the verdict stay valid when read every day."""
+"""An experiment's report. The unit of analysis is the shopper. Intervals and verdict stay valid under daily peeking."""
 
 import math
 from collections import Counter, defaultdict
@@ -17,14 +17,14 @@ from ..events.journal import AttributedSearch
 from ..learning.statistics import Interval
 from ..model.base import Reply
 from .experiments import Experiment, Experiments
-from .statistics import Ratio, at_any_time, even_split_p_value
+from .statistics import Ratio, always_valid_interval, even_split_p_value
 from .trials import CONTROL, TREATMENT, LoggedTrial
 
-FEWEST_SHOPPERS = 100  # in each arm: below this the variance is itself too uncertain
-_FEWEST_SUCCESSES = 10
-_MOST_FROM_ONE_SHOPPER = 200
-_UNEVEN_SPLIT = 0.0005  # strict, because it too is looked at every day
-_MEASURES = {  # what is counted, and for each what
+MIN_SHOPPERS_PER_ARM = 100  # per arm: with fewer, the variance estimate is unreliable
+_MIN_SUCCESSES = 10
+_MAX_SEARCHES_PER_SHOPPER = 200
+_SAMPLE_RATIO_ALPHA = 0.0005  # the p-value for a sample ratio mismatch; strict, because it is checked every day
+_MEASURES = {  # each measure's numerator and denominator
     "click_through": ("clicked", "searches"),
     "conversion": ("converted", "searches"),
     "revenue_per_search": ("revenue", "searches"),
@@ -54,7 +54,7 @@ class Report(Reply):
 
 
 class Tally:
-    """Each shopper's totals. Feed it searches, and ask for a report whenever you like."""
+    """Accumulates each shopper's totals from searches. A report can be made at any point."""
 
     def __init__(self, experiment: Experiment) -> None:
         self._experiment = experiment
@@ -66,7 +66,7 @@ class Tally:
             return
         interleaved = self._experiment.method == "interleaving"
         totals = self._totals["" if interleaved else trial.arms, attributed.search.shopper]
-        if totals["searches"] >= _MOST_FROM_ONE_SHOPPER:
+        if totals["searches"] >= _MAX_SEARCHES_PER_SHOPPER:
             return
         totals["searches"] += 1
         if interleaved:
@@ -88,34 +88,34 @@ class Tally:
             wins = self._ratio("", "won", "decided")
             preference = _interval(wins)
             verdict, summary = _verdict(
-                preference if wins.shoppers >= FEWEST_SHOPPERS else None, 0.5, "shoppers' choices"
+                preference if wins.shoppers >= MIN_SHOPPERS_PER_ARM else None, 0.5, "shoppers' choices"
             )
             shoppers = {"both": len(self._totals)}
             return Report(**common, shoppers=shoppers, preference=preference, verdict=verdict, summary=summary)
 
         arms = Counter(arm for arm, _ in self._totals)
-        ratios = {name: [self._ratio(arm, *of) for arm in (CONTROL, TREATMENT)] for name, of in _MEASURES.items()}
+        ratios = {name: [self._ratio(arm, *terms) for arm in (CONTROL, TREATMENT)] for name, terms in _MEASURES.items()}
         measures = {name: _measure(*pair) for name, pair in ratios.items()}
         goal, split = self._experiment.goal, even_split_p_value(arms[CONTROL], arms[TREATMENT])
         successes = sum(bool(totals[_MEASURES[goal][0]]) for totals in self._totals.values())
-        ripe = min(arms[CONTROL], arms[TREATMENT]) >= FEWEST_SHOPPERS and successes >= 2 * _FEWEST_SUCCESSES
-        verdict, summary = _verdict(measures[goal].difference if ripe else None, 0, goal.replace("_", " "))
-        if split < _UNEVEN_SPLIT:
+        enough_data = min(arms[CONTROL], arms[TREATMENT]) >= MIN_SHOPPERS_PER_ARM and successes >= 2 * _MIN_SUCCESSES
+        verdict, summary = _verdict(measures[goal].difference if enough_data else None, 0, goal.replace("_", " "))
+        if split < _SAMPLE_RATIO_ALPHA:
             verdict, summary = "invalid", "The arms are too uneven for chance, so searches are being lost from one."
         shoppers = {"control": arms[CONTROL], "treatment": arms[TREATMENT]}
         return Report(
             **common, shoppers=shoppers, measures=measures, split_p_value=split, verdict=verdict, summary=summary
         )
 
-    def _ratio(self, arm: str, top: str, bottom: str) -> Ratio:
-        ratio, most = Ratio(), self._largest_counted(top)
+    def _ratio(self, arm: str, numerator: str, denominator: str) -> Ratio:
+        ratio, cap = Ratio(), self._cap(numerator)
         for (own_arm, _), totals in self._totals.items():
             if own_arm == arm:
-                ratio.add(min(totals.get(top, 0), most), totals.get(bottom, 0))
+                ratio.add(min(totals.get(numerator, 0), cap), totals.get(denominator, 0))
         return ratio
 
-    def _largest_counted(self, total: str) -> float:
-        """One wholesale order, or one made-up price, would drown everyone else: the top 1% of spenders are capped."""
+    def _cap(self, total: str) -> float:
+        """The cap on a shopper's total. The top 1% of spenders are capped, or one huge or fake order would dominate."""
         spent = (
             sorted(filter(None, (totals.get(total) for totals in self._totals.values()))) if total == "revenue" else []
         )
@@ -136,7 +136,7 @@ class Reports:
     experiments: Experiments
 
     def get(self, id: str, *, fresh: bool = False) -> Report:
-        """Reading the log is slow across a network, so there the nightly report is served unless `fresh`."""
+        """Scanning a remote store's search log is slow, so there the nightly report is served unless `fresh`."""
         experiment = self.experiments.get(id)
         stored = read(self.store.table("control"), (_REPORTS, id), Report) if self.store.remote and not fresh else None
         return stored.model_copy(update={"experiment": experiment}) if stored else self.compute(experiment)
@@ -160,25 +160,25 @@ class Reports:
 
 
 def _interval(ratio: Ratio) -> Interval | None:
-    return at_any_time(ratio.value, ratio.variance, ratio.shoppers) if ratio.shoppers > 1 else None
+    return always_valid_interval(ratio.value, ratio.variance, ratio.shoppers) if ratio.shoppers > 1 else None
 
 
 def _measure(control: Ratio, treatment: Ratio) -> Measure:
     difference = None
     if min(control.shoppers, treatment.shoppers) > 1:
         variance, shoppers = control.variance + treatment.variance, control.shoppers + treatment.shoppers
-        difference = at_any_time(treatment.value - control.value, variance, shoppers)
+        difference = always_valid_interval(treatment.value - control.value, variance, shoppers)
     return Measure(control=_interval(control), treatment=_interval(treatment), difference=difference)
 
 
-def _verdict(interval: Interval | None, even: float, on: str) -> tuple[Verdict, str]:
+def _verdict(interval: Interval | None, null_value: float, measure: str) -> tuple[Verdict, str]:
     if not interval:
         return "undecided", "Too few shoppers have taken part to say anything yet."
-    if interval.low > even:
-        return "treatment", f"The treatment wins on {on}. It is safe to promote it now."
-    if interval.high < even:
-        return "control", f"The control wins on {on}. It is safe to stop now."
+    if interval.low > null_value:
+        return "treatment", f"The treatment wins on {measure}. It is safe to promote it now."
+    if interval.high < null_value:
+        return "control", f"The control wins on {measure}. It is safe to stop now."
     return (
         "undecided",
-        f"No clear difference in {on} so far. Let it run, or stop if what is possible is too small to matter.",
+        f"No clear difference in {measure} so far. Let it run, or stop if even the best case is too small to matter.",
     )

@@ -6,53 +6,55 @@ from statistics import NormalDist
 
 from ..learning.statistics import ALPHA, Interval
 
-_TIGHTEST_AT = 5_000  # shoppers; any figure is valid, and the interval is at its best near this one
+_TIGHTEST_AT = 5_000  # shoppers; any value is valid, and the interval is tightest near this sample size
 
 
 @dataclass
 class Ratio:
-    """Such as clicks per search, where each shopper adds one pair of totals.
+    """A ratio metric, such as clicks per search, to which each shopper adds one numerator and one denominator.
 
-    One shopper's searches are alike, so the variance is taken between shoppers, by the delta method.
+    One shopper's searches are correlated, so the variance is computed across shoppers, by the delta method.
     """
 
     shoppers: int = 0
-    top: float = 0
-    bottom: float = 0
-    top_squares: float = 0
-    bottom_squares: float = 0
-    products: float = 0
+    numerator: float = 0
+    denominator: float = 0
+    numerator_squares: float = 0
+    denominator_squares: float = 0
+    cross_products: float = 0
 
-    def add(self, top: float, bottom: float) -> None:
-        if bottom:
+    def add(self, numerator: float, denominator: float) -> None:
+        if denominator:
             self.shoppers += 1
-            self.top += top
-            self.bottom += bottom
-            self.top_squares += top * top
-            self.bottom_squares += bottom * bottom
-            self.products += top * bottom
+            self.numerator += numerator
+            self.denominator += denominator
+            self.numerator_squares += numerator * numerator
+            self.denominator_squares += denominator * denominator
+            self.cross_products += numerator * denominator
 
     @property
     def value(self) -> float:
-        return self.top / self.bottom
+        return self.numerator / self.denominator
 
     @property
     def variance(self) -> float:
-        spread = self.top_squares - 2 * self.value * self.products + self.value**2 * self.bottom_squares
-        return max(spread, 0) / self.bottom**2 * self.shoppers / (self.shoppers - 1)
+        spread = (
+            self.numerator_squares - 2 * self.value * self.cross_products + self.value**2 * self.denominator_squares
+        )
+        return max(spread, 0) / self.denominator**2 * self.shoppers / (self.shoppers - 1)
 
 
-def at_any_time(value: float, variance: float, shoppers: int) -> Interval:
-    """A 95% interval that holds however often it is looked at: a Gaussian-mixture confidence sequence.
+def always_valid_interval(value: float, variance: float, shoppers: int) -> Interval:
+    """A 95% interval that stays valid under repeated peeking: a Gaussian-mixture confidence sequence.
 
-    It is about 3 standard errors to each side and not 1.96, which is the price of being free to stop on any day.
+    It spans about 3 standard errors to each side instead of 1.96, which is the cost of optional stopping.
     """
     information = shoppers * (-2 * math.log(ALPHA) + math.log(1 - 2 * math.log(ALPHA))) / _TIGHTEST_AT
-    errors = math.sqrt((1 + 1 / information) * math.log((1 + information) / ALPHA**2))
-    margin = errors * math.sqrt(variance)
+    standard_errors = math.sqrt((1 + 1 / information) * math.log((1 + information) / ALPHA**2))
+    margin = standard_errors * math.sqrt(variance)
     return Interval(value, value - margin, value + margin)
 
 
 def even_split_p_value(first: int, second: int) -> float:
-    """How likely a fair coin is to split shoppers this unevenly."""
+    """The sample-ratio test: the probability that a 50/50 assignment splits shoppers at least this unevenly."""
     return 2 * NormalDist().cdf(-abs(first - second) / math.sqrt(first + second)) if first + second else 1.0

@@ -1,10 +1,10 @@
 """One search inside an experiment: which arm the shopper is in, or how the two rankings are interleaved.
 
-Assignment is a hash of the experiment and the shopper, so it sticks on every instance with nothing stored.
+Assignment is a hash of the experiment and the shopper, so it is the same on every instance with nothing stored.
 
-In team-draft interleaving the two rankers take turns, by the toss of a coin each round, to pick their best product that
-is not yet on the page, and a click is a point for the one that picked it. Every shopper judges both, so it needs far
-less traffic than an A/B test. A product that both would pick next earns neither a point.
+In team-draft interleaving the two rankers take turns to pick their best product that is not yet on the page, and a coin
+toss decides who goes first in each round. A click is a point for the ranker that picked the product. Every shopper sees
+both rankers, so it needs far less traffic than an A/B test. A product that both would pick next scores for neither.
 """
 
 import hashlib
@@ -49,7 +49,7 @@ class Assigner:
     experiments: Experiments
 
     def trial_for(self, request: SearchRequest) -> "ShopperTrial | None":
-        """A search that names no shopper cannot be assigned, and gets what is live."""
+        """A search that names no shopper cannot be assigned, and uses the live configuration."""
         experiment, shopper = self.experiments.serving(), shopper_key(request.user_id, request.session_id)
         if experiment and shopper and (arm := arm_of(experiment, shopper)):
             return ShopperTrial(experiment, shopper, arm)
@@ -72,9 +72,9 @@ class ShopperTrial:
         return self._interleaved(control, search(treated)) if request.sort == "relevance" else control
 
     def _interleaved(self, control: Outcome, treatment: Outcome) -> Outcome:
-        if treatment.matches.found.total != control.matches.found.total:  # the catalog changed between the two
+        if treatment.matches.found.total != control.matches.found.total:  # the catalog changed between searches
             return control
-        seed = f"{self.experiment.id}\n{self.shopper}\n{control.request.query}"  # the same tosses on every page
+        seed = f"{self.experiment.id}\n{self.shopper}\n{control.request.query}"  # the same draft on every page
         order, arms = team_draft(control.order, treatment.order, random.Random(seed), lambda placed: placed.entry.id)
         picked = {placed.entry.id: picker for placed, picker in zip(order, arms, strict=True)}
 
@@ -87,20 +87,20 @@ class ShopperTrial:
 def team_draft(
     control: Sequence[T], treatment: Sequence[T], coin: random.Random, key: Callable[[T], Hashable]
 ) -> tuple[list[T], str]:
-    waiting = {CONTROL: list(reversed(control)), TREATMENT: list(reversed(treatment))}
+    queues = {CONTROL: list(reversed(control)), TREATMENT: list(reversed(treatment))}
     drafted: dict[Hashable, T] = {}
     arms, lead = list[str](), 0
     while True:
-        for line in waiting.values():
-            while line and key(line[-1]) in drafted:
-                line.pop()
-        first, second = waiting.values()
+        for queue in queues.values():
+            while queue and key(queue[-1]) in drafted:
+                queue.pop()
+        first, second = queues.values()
         if not first and not second:
             return list(drafted.values()), "".join(arms)
         if not first or not second or key(first[-1]) == key(second[-1]):
             arm, pick = BOTH, (first or second).pop()
         else:
             arm = TREATMENT if lead > 0 or (lead == 0 and coin.random() < 0.5) else CONTROL
-            pick, lead = waiting[arm].pop(), lead + (1 if arm == CONTROL else -1)
+            pick, lead = queues[arm].pop(), lead + (1 if arm == CONTROL else -1)
         drafted[key(pick)] = pick
         arms.append(arm)

@@ -19,7 +19,7 @@ _MOVERS = 10
 
 @dataclass(frozen=True)
 class Metrics:
-    """Over the first ten results."""
+    """Metrics over the top ten results."""
 
     ndcg: float
     mrr: float
@@ -31,7 +31,7 @@ class Metrics:
     @classmethod
     def of(cls, ranked: Sequence[str], grades: Mapping[str, float]) -> "Metrics":
         gains = [grades.get(id, 0) for id in ranked[:DEPTH]]
-        relevant = [place for place, gain in enumerate(gains, 1) if gain > 0]
+        relevant = [rank for rank, gain in enumerate(gains, 1) if gain > 0]
         return cls(
             ndcg=dcg(gains) / dcg(sorted(grades.values(), reverse=True)),
             mrr=1 / relevant[0] if relevant else 0,
@@ -42,9 +42,9 @@ class Metrics:
         )
 
     @classmethod
-    def mean(cls, each: Iterable["Metrics"]) -> "Metrics":
-        each = list(each)
-        return cls(**{field.name: fmean(getattr(one, field.name) for one in each) for field in fields(cls)})
+    def mean(cls, per_query: Iterable["Metrics"]) -> "Metrics":
+        per_query = list(per_query)
+        return cls(**{field.name: fmean(getattr(one, field.name) for one in per_query) for field in fields(cls)})
 
 
 class Mover(NamedTuple):
@@ -61,7 +61,7 @@ class Comparison:
 
 
 def dcg(gains: Iterable[float]) -> float:
-    return sum(gain / math.log2(place + 1) for place, gain in zip(range(1, DEPTH + 1), gains, strict=False))
+    return sum(gain / math.log2(rank + 1) for rank, gain in zip(range(1, DEPTH + 1), gains, strict=False))
 
 
 def evaluate(

@@ -1,4 +1,4 @@
-"""What a ranker learns from: lists of candidates with their features and gains."""
+"""Training examples for the ranker: lists of candidates with their features and gains."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -14,27 +14,31 @@ from ..ranking.overlap import Floats
 from ..ranking.precedents import Precedent, Precedents
 from .evaluation import DEPTH, dcg
 
-HELD_OUT = 5  # one example in this many is kept back to validate on
-_MOST_PRECEDENTS = 12  # for one product: each is compared with the query on every search
+HELD_OUT = 5  # one example in this many is held out for validation
+_MAX_PRECEDENTS = 12  # per product: each is compared with the query on every search
 _PRECEDENT_COLUMNS = [LEARNABLE.index(feature.__name__) for feature in judged.ALL]
 
-Memory = dict[str, list[Precedent]]
+PrecedentsByProduct = dict[str, list[Precedent]]
 
 
 @dataclass(frozen=True)
 class Example:
     query: Query
     ids: Sequence[str]
-    table: NDArray[np.float32]  # candidates by `LEARNABLE`
+    table: NDArray[np.float32]  # a row per candidate, a column per `LEARNABLE` feature
     formula: Floats
     tiers: NDArray[np.int64]  # pins and full matches come first whatever the scores
     gains: Floats
-    ideal: float  # what its DCG is divided by
+    ideal: float  # the DCG normaliser
 
-    def features(self, memory: Memory) -> Floats:
-        """With the precedents of this model, but for the query's own."""
+    def features(self, by_product: PrecedentsByProduct) -> Floats:
+        """The feature table, with precedent features computed from `by_product`.
+
+        A precedent is a query that a product was judged or clicked for. This query's own are left out, since they would
+        leak its labels.
+        """
         table = self.table.astype(np.float64)
-        table[:, _PRECEDENT_COLUMNS] = Precedents(memory, unseen=True).evidence(self.query, self.ids).T
+        table[:, _PRECEDENT_COLUMNS] = Precedents(by_product, unseen=True).evidence(self.query, self.ids).T
         return table
 
     def ndcg(self, model: LearnedModel | None) -> float:
@@ -49,11 +53,11 @@ class Example:
 class Examples:
     training: list[Example]
     held_out: list[Example]
-    memory: Memory
+    precedents: PrecedentsByProduct
 
 
-def remembered(precedents: Iterable[tuple[str, Precedent]]) -> Memory:
-    memory: Memory = {}
+def top_precedents(precedents: Iterable[tuple[str, Precedent]]) -> PrecedentsByProduct:
+    by_product: PrecedentsByProduct = {}
     for id, precedent in precedents:
-        memory.setdefault(id, []).append(precedent)
-    return {id: nlargest(_MOST_PRECEDENTS, known, lambda p: (p.judged, p.grade)) for id, known in memory.items()}
+        by_product.setdefault(id, []).append(precedent)
+    return {id: nlargest(_MAX_PRECEDENTS, own, lambda p: (p.judged, p.grade)) for id, own in by_product.items()}

@@ -11,19 +11,21 @@ from ..search.pipeline import Pipeline
 from ..search.request import SearchRequest
 from ..steps import Steps
 from .evaluation import dcg
-from .examples import HELD_OUT, Example, Examples, remembered
+from .examples import HELD_OUT, Example, Examples, top_precedents
 from .judgments import Judgments
 
 
 def examples_from_judgments(pipeline: Pipeline, judgments: Judgments) -> Examples:
-    best = max(grade for grades in judgments.values() for grade in grades.values())
+    top_grade = max(grade for grades in judgments.values() for grade in grades.values())
     training, held_out, precedents = list[Example](), list[Example](), list[tuple[str, Precedent]]()
     for text, grades in judgments.items():
         steps = Steps()
         outcome = pipeline.run(SearchRequest(query=text), steps, overrides=Overrides(model=0))
         steps.require_whole()
         tokens = tokens_of(outcome.query)
-        precedents += [(id, Precedent(text, tokens, round(g / best, 2), True)) for id, g in grades.items() if g > 0]
+        precedents += [
+            (id, Precedent(text, tokens, round(g / top_grade, 2), True)) for id, g in grades.items() if g > 0
+        ]
         if outcome.order:
             ranking = outcome.order[0].ranking
             ids = [entry.id for entry in ranking.candidates.entries]
@@ -37,4 +39,4 @@ def examples_from_judgments(pipeline: Pipeline, judgments: Judgments) -> Example
                 ideal=dcg(sorted(grades.values(), reverse=True)),
             )
             (training if zlib.crc32(text.encode()) % HELD_OUT else held_out).append(example)
-    return Examples(training, held_out, remembered(precedents))
+    return Examples(training, held_out, top_precedents(precedents))

@@ -13,7 +13,7 @@ _COLUMNS = {column_key(name): name for name in ("query", "product_id", "grade")}
 
 
 def read_judgments(path: Path, options: ReadOptions | None = None) -> Judgments:
-    """A pair that is judged twice gets its mean grade. One bad row refuses the file, or figures would quietly shift."""
+    """A pair judged twice gets its mean grade. One bad row rejects the file, since skipping it would skew metrics."""
     file = DataFile(path, known=lambda name: column_key(name) in _COLUMNS, options=options)
     grades: dict[str, dict[str, list[float]]] = {}
     spellings: dict[str, str] = {}

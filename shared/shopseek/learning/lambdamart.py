@@ -1,4 +1,4 @@
-"""Fits LambdaMART with LightGBM, starting from the formula's scores, and hands the trees over as a `Forest`."""
+"""Fits LambdaMART with LightGBM, boosting from the ranking formula's scores, and exports the trees as a `Forest`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,9 +8,9 @@ import numpy as np
 from ..errors import NotConfigured
 from ..ranking.forest import LEAF_THRESHOLD, Forest
 from .evaluation import dcg
-from .examples import Example, Memory
+from .examples import Example, PrecedentsByProduct
 
-_SHARPNESS = 5.0  # log-odds that one product beats another, for each point between their formula scores
+_LOG_ODDS_PER_POINT = 5.0  # log-odds that one product beats another, per point of difference in formula score
 _TREES, _DEPTH, _GRADES = 80, 5, 60
 _PARAMETERS = {
     "objective": "lambdarank",
@@ -28,7 +28,7 @@ _PARAMETERS = {
 }
 
 
-def fit(examples: Sequence[Example], memory: Memory) -> Forest:
+def fit(examples: Sequence[Example], precedents: PrecedentsByProduct) -> Forest:
     try:
         import lightgbm
     except OSError as error:
@@ -36,24 +36,24 @@ def fit(examples: Sequence[Example], memory: Memory) -> Forest:
 
     examples = [example for example in examples if example.gains.any()]
     gains, sizes = np.concatenate([e.gains for e in examples]), [len(e.gains) for e in examples]
-    # LightGBM divides each list by its own best DCG, which would cancel the weight of a click far down the page.
+    # LightGBM normalises each list by its ideal DCG, which would cancel the position-bias weights. This undoes it.
     weights = np.array([dcg(sorted(e.gains, reverse=True)) / e.ideal for e in examples])
     data = lightgbm.Dataset(
-        np.concatenate([example.features(memory).astype(np.float32) for example in examples]),
+        np.concatenate([example.features(precedents).astype(np.float32) for example in examples]),
         label=np.ceil(gains * (_GRADES / gains.max()) - 1e-9),
         group=sizes,
         weight=np.repeat(weights / weights.mean(), sizes),
-        init_score=_SHARPNESS * np.concatenate([example.formula for example in examples]),
+        init_score=_LOG_ODDS_PER_POINT * np.concatenate([example.formula for example in examples]),
     )
-    fewest = int(np.clip(len(gains) // 100, 10, 200))
-    parameters = {**_PARAMETERS, "label_gain": list(range(_GRADES + 1)), "min_data_in_leaf": fewest}
-    return forest_of(lightgbm.train(parameters, data, _TREES).dump_model(), 1 / _SHARPNESS)
+    min_leaf_size = int(np.clip(len(gains) // 100, 10, 200))
+    parameters = {**_PARAMETERS, "label_gain": list(range(_GRADES + 1)), "min_data_in_leaf": min_leaf_size}
+    return forest_of(lightgbm.train(parameters, data, _TREES).dump_model(), 1 / _LOG_ODDS_PER_POINT)
 
 
 def forest_of(dump: dict[str, Any], scale: float) -> Forest:
     nodes = [tree["tree_structure"] for tree in dump["tree_info"]]
     roots, left = list(range(len(nodes))), list[int]()
-    for at, node in enumerate(nodes):  # grows as it goes, each node's children side by side
+    for at, node in enumerate(nodes):  # breadth first: `nodes` grows in the loop, and siblings are adjacent
         left.append(len(nodes) if "left_child" in node else at)
         nodes += [node[side] for side in ("left_child", "right_child") if side in node]
     return Forest(

@@ -1,4 +1,4 @@
-"""The learned rankers on file: which one is live, and how to go back. Version 0 is the formula alone."""
+"""The registry of learned rankers: versions, activation and rollback. Version 0 is the ranking formula alone."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -15,7 +15,7 @@ from .statistics import Difference
 
 RANKER = "ranker"
 _CARDS, _HISTORY = "rankers", ("ranker", "history")
-_KEPT = 10
+_VERSIONS_KEPT = 10
 
 
 @dataclass(frozen=True)
@@ -71,12 +71,17 @@ class Rankers:
     def activate(self, version: int) -> ModelList:
         self.require(version)
         if (live := self.artifacts.current(RANKER)) != version:
-            update(self.store.table("control"), _HISTORY, list[int], lambda was: [*(was or []), live][-_KEPT:])
+            update(
+                self.store.table("control"),
+                _HISTORY,
+                list[int],
+                lambda history: [*(history or []), live][-_VERSIONS_KEPT:],
+            )
             self.artifacts.activate(RANKER, version)
         return self.listing()
 
     def roll_back(self) -> ModelList:
-        """To the model that was live before this one; again, to the one before that."""
+        """Activate the previously live model. Each further call goes one more step back."""
         *earlier, previous = self._history() or [0]
         if not self.artifacts.current(RANKER) and not previous:
             raise Conflict("no model is live, and none was before")
@@ -86,7 +91,7 @@ class Rankers:
 
     def prune(self, in_use: set[int]) -> None:
         kept = {*in_use, *self._history(), self.artifacts.current(RANKER)}
-        for version in set(self.artifacts.versions(RANKER)[:-_KEPT]) - kept:
+        for version in set(self.artifacts.versions(RANKER)[:-_VERSIONS_KEPT]) - kept:
             self.store.table("control").delete_many([(_CARDS, f"{version:010}")])
             self.artifacts.discard(RANKER, version)
 

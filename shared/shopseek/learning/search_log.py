@@ -29,7 +29,7 @@ class SearchLogger:
             user_id=request.user_id,
             session_id=request.session_id,
             query_id=reply.query_id,
-            query=reply.understood.completed or request.query,  # half-typed words would be counted, then suggested
+            query=reply.understood.completed or request.query,  # or partial words would become suggestions
             total=reply.total,
             offset=request.offset,
             shown=tuple(result.product.id for result in reply.results),

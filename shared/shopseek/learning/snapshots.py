@@ -1,7 +1,7 @@
-"""What the ranker saw of the results that it showed, kept with the logged search.
+"""The feature values of the results shown, logged with the search.
 
-Stock, prices and popularity drift, and a click changes the very features that would later explain it. So training uses
-the values as they were and never works them out again.
+Stock, prices and popularity drift, and a click leaks into the features that would later predict it. So training uses
+the values logged at serving time and never recomputes them.
 """
 
 from collections.abc import Sequence
@@ -14,15 +14,15 @@ from ..ranking.learned import LEARNABLE, feature_table
 from ..ranking.overlap import Floats, floats
 from ..search.outcome import Outcome
 
-_MOST_ROWS = 20  # further down a page, too few look for a click or its absence to teach much
+_MAX_ROWS = 20  # lower results are examined too rarely to learn from
 _NAMES = " ".join(LEARNABLE)
 
 
 class Snapshot(NamedTuple):
-    """Names travel with the values, so a release that adds a feature can still learn from older searches."""
+    """Feature names are stored with the values, so a release that adds a feature can still train on older searches."""
 
     names: str
-    values: bytes  # float16, results by features
+    values: bytes  # float16, a row per result and a column per feature
     formula: list[float]
     tiers: list[int]
 
@@ -33,9 +33,9 @@ class Snapshot(NamedTuple):
 
 
 def take_snapshot(outcome: Outcome) -> bytes | None:
-    """Only of a first page that the ranker put in order."""
+    """None unless this is the first page of a text search, ordered by the ranker."""
     request = outcome.request
-    page = outcome.order[request.offset : request.end][:_MOST_ROWS]
+    page = outcome.order[request.offset : request.end][:_MAX_ROWS]
     if (
         len(page) < 2
         or not outcome.by_words

@@ -25,9 +25,11 @@ def paired(before: Sequence[float], after: Sequence[float]) -> Difference:
     from scipy.special import stdtr, stdtrit
 
     gains = [b - a for a, b in zip(before, after, strict=True)]
-    gain, freedom = fmean(gains), len(gains) - 1
-    error = stdev(gains) / math.sqrt(len(gains)) if freedom else 0
-    if not error:
-        return Difference(gain, gain, gain, float(not gain or not freedom))
-    margin = error * float(stdtrit(freedom, 1 - ALPHA / 2))
-    return Difference(gain, gain - margin, gain + margin, 2 * float(stdtr(freedom, -abs(gain) / error)))
+    gain, degrees_of_freedom = fmean(gains), len(gains) - 1
+    standard_error = stdev(gains) / math.sqrt(len(gains)) if degrees_of_freedom else 0
+    if not standard_error:
+        return Difference(gain, gain, gain, float(not gain or not degrees_of_freedom))
+    margin = standard_error * float(stdtrit(degrees_of_freedom, 1 - ALPHA / 2))
+    return Difference(
+        gain, gain - margin, gain + margin, 2 * float(stdtr(degrees_of_freedom, -abs(gain) / standard_error))
+    )

@@ -20,7 +20,7 @@ from .judgments import Judgments
 from .rankers import ModelCard, Rankers
 from .statistics import paired
 
-_FEWEST_TRAINING, _FEWEST_HELD_OUT = 30, 8
+_MIN_TRAINING, _MIN_HELD_OUT = 30, 8
 _LOG_DAYS = 90
 
 
@@ -29,7 +29,7 @@ class TooLittleData(InvalidInput):
 
 
 class ExperimentStatus(Protocol):
-    """What training must not disturb. The experiments package, which builds on this one, provides it."""
+    """The experiments that training must not disturb. Implemented by the experiments package, which imports this."""
 
     def running_id(self) -> str | None: ...
 
@@ -54,18 +54,18 @@ class Trainer:
 
     def _train(self, data: Examples, source: Literal["judgments", "searches"], go_live: bool) -> ModelCard:
         useful = sum(bool(example.gains.any()) for example in data.training)
-        if useful < _FEWEST_TRAINING or len(data.held_out) < _FEWEST_HELD_OUT:
+        if useful < _MIN_TRAINING or len(data.held_out) < _MIN_HELD_OUT:
             what = (
                 "judged queries that find a relevant product"
                 if source == "judgments"
                 else "logged searches with a click"
             )
             raise TooLittleData(
-                f"training needs {_FEWEST_TRAINING} {what} and {_FEWEST_HELD_OUT} more to validate on; "
+                f"training needs {_MIN_TRAINING} {what} and {_MIN_HELD_OUT} more to validate on; "
                 f"there are {useful} and {len(data.held_out)}"
             )
-        forest, live = lambdamart.fit(data.training, data.memory), self._live()
-        model = LearnedModel(LEARNABLE, forest, self.pipeline.retriever.embedder.name, data.memory)
+        forest, live = lambdamart.fit(data.training, data.precedents), self._live()
+        model = LearnedModel(LEARNABLE, forest, self.pipeline.retriever.embedder.name, data.precedents)
         before, after = ([example.ndcg(ranker) for example in data.held_out] for ranker in (live, model))
         gain, running = paired(before, after), self.experiments.running_id()
 
@@ -90,4 +90,4 @@ class Trainer:
         try:
             return self.rankers.serving(self.pipeline.retriever.embedder.name)
         except UnreadableData:
-            return None  # the formula is what serves, so it is what must be beaten
+            return None  # searches fall back to the formula, so that is the baseline

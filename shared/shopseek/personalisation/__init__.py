@@ -1,1 +1,1 @@
-"""What behaviour adds to a search: the clicks on a query, and the shopper's own taste."""
+"""Behavioural ranking signals: engagement for each query, and the shopper's own affinities."""

@@ -1,4 +1,4 @@
-"""The collaborative model as it is served: for each product, a short list of others and a weight for each."""
+"""The item-to-item collaborative filtering model, as served: each product has a short list of weighted neighbours."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -14,7 +14,7 @@ COLLABORATIVE = "collaborative"
 
 
 class Links(msgspec.Struct, frozen=True, dict=True):
-    """A sparse matrix, by rows."""
+    """A sparse matrix in CSR form."""
 
     starts: bytes = bytes(4)
     columns: bytes = b""
@@ -29,8 +29,8 @@ class Links(msgspec.Struct, frozen=True, dict=True):
     def combined(self, rows: Mapping[int, float]) -> Floats:
         """The weighted sum of these rows."""
         starts, columns, weights = self._arrays
-        numbers = np.fromiter(rows, np.int64, len(rows))
-        first, lengths = starts[numbers], starts[numbers + 1] - starts[numbers]
+        row_numbers = np.fromiter(rows, np.int64, len(rows))
+        first, lengths = starts[row_numbers], starts[row_numbers + 1] - starts[row_numbers]
         cells = np.repeat(first - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
         scaled = weights[cells] * np.repeat(np.fromiter(rows.values(), np.float64, len(rows)), lengths)
         return np.bincount(columns[cells], scaled, len(starts) - 1).astype(np.float64, copy=False)
@@ -41,10 +41,10 @@ class Links(msgspec.Struct, frozen=True, dict=True):
 
 
 class Collaborative(msgspec.Struct, frozen=True, dict=True):
-    ids: list[str] = []  # the products that at least two shoppers touched
-    demand: bytes = b""  # recent shoppers, against those of the product that has most
-    follows: Links = Links()  # how much a product in a history speaks for each other one
-    together: Links = Links()  # how strongly two products go in one order
+    ids: list[str] = []  # the products that at least two shoppers interacted with
+    demand: bytes = b""  # float32 per product: recent shoppers, relative to the top product
+    follows: Links = Links()  # item-to-item weights: how strongly a product in a history predicts each other one
+    together: Links = Links()  # co-purchase weights: how strongly two products are linked by shared orders
 
     @cached_property
     def rows(self) -> dict[str, int]:
@@ -59,9 +59,9 @@ class Collaborative(msgspec.Struct, frozen=True, dict=True):
         known = self.rows
         return (links or self.follows).combined({known[id]: weight for id, weight in history.items() if id in known})
 
-    def best(self, scores: Floats, most: int) -> dict[str, float]:
-        """Those above zero, best first."""
+    def best(self, scores: Floats, limit: int) -> dict[str, float]:
+        """The top `limit` products with a positive score, best first."""
         rows = np.flatnonzero(scores > 0)
-        if len(rows) > most:
-            rows = rows[np.argpartition(-scores[rows], most)[:most]]
+        if len(rows) > limit:
+            rows = rows[np.argpartition(-scores[rows], limit)[:limit]]
         return {self.ids[row]: float(scores[row]) for row in rows[np.argsort(-scores[rows], kind="stable")].tolist()}

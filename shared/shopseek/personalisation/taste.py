@@ -14,26 +14,26 @@ from ..ranking.signals import Taste
 from ..shoppers.affinities import interest
 from .collaborative import Collaborative
 
-_BOOSTS = {"brand": 3.0, "category": 1.5, "tags": 1.0}  # what an affinity of 1 adds to the engine's score
+_BOOSTS = {"brand": 3.0, "category": 1.5, "tags": 1.0}  # what an affinity of 1 adds to the retrieval score
 _BOOSTED_VALUES, _BOOSTED_PRODUCTS, _PRODUCT_BOOST = 2, 8, 3.0
-_HALF_INTEREST = 2.0
+_INTEREST_HALF_SATURATION = 2.0
 _HISTORY_HALF_LIFE = 120 * DAY
-_FAINT_PREDICTION = 0.02  # a best prediction near this is little more than chance, and is not scaled up to 1
+_PREDICTION_SMOOTHING = 0.02  # damps scaling, so that a top prediction near chance level is not scaled up to 1
 
 
 def history_of(profile: Profile, ids: Iterable[str], now: float) -> dict[str, float]:
-    """As the collaborative model takes it: each product by its latest touch, a purchase now being 1."""
+    """The collaborative model's input: each product weighted by its latest interaction. A purchase just now is 1."""
     latest = ((id, *profile.touches[id][0]) for id in ids)
-    heaviest = WEIGHTS["purchase"]
-    return {id: (0.4 + 0.6 * WEIGHTS[t] / heaviest) * 2 ** ((at - now) / _HISTORY_HALF_LIFE) for id, at, t in latest}
+    max_weight = WEIGHTS["purchase"]
+    return {id: (0.4 + 0.6 * WEIGHTS[t] / max_weight) * 2 ** ((at - now) / _HISTORY_HALF_LIFE) for id, at, t in latest}
 
 
 def scaled(predictions: Floats) -> Floats:
-    return predictions / (float(predictions.max(initial=0)) + _FAINT_PREDICTION)
+    return predictions / (float(predictions.max(initial=0)) + _PREDICTION_SMOOTHING)
 
 
 def taste_of(profiles: Sequence[Profile], model: Collaborative, now: float) -> Taste:
-    """Of a user, a session, or both until the one is merged into the other."""
+    """`profiles` holds a user's, a session's, or both until the session is merged into the user."""
     affinities: dict[str, dict[str, float]] = defaultdict(dict)
     history: dict[str, float] = {}
     for profile in profiles:
@@ -42,11 +42,11 @@ def taste_of(profiles: Sequence[Profile], model: Collaborative, now: float) -> T
             facet, _, name = value.partition("=")
             affinities[facet][name] = max(affinity, affinities[facet].get(name, 0))
     predictions = scaled(model.predict(history))
-    touches = profiles[0].touches if len(profiles) == 1 else profiles[1].touches | profiles[0].touches
+    interactions = profiles[0].touches if len(profiles) == 1 else profiles[1].touches | profiles[0].touches
 
     def interest_in(id: str) -> float:
-        weight = interest(touches[id], now) if id in touches else 0
-        return weight / (weight + _HALF_INTEREST)
+        weight = interest(interactions[id], now) if id in interactions else 0
+        return weight / (weight + _INTEREST_HALF_SATURATION)
 
     def predicted(ids: Sequence[str]) -> Floats:
         rows = np.array([model.rows.get(id, -1) for id in ids], np.int64)
@@ -62,7 +62,7 @@ def taste_of(profiles: Sequence[Profile], model: Collaborative, now: float) -> T
         price_sensitivity=profiles[0].price_sensitivity,
         quality_preference=profiles[0].quality_preference,
         interest=interest_in,
-        bought=lambda id: any(type == "purchase" for _, type in touches.get(id, ())),
+        bought=lambda id: any(type == "purchase" for _, type in interactions.get(id, ())),
         predicted=predicted,
         boosts=boosts,
     )

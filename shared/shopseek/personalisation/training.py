@@ -2,10 +2,10 @@
 
 EASE (Steck, 2019) is a ridge regression of each product on all the others, solved by one matrix inverse. That is cubic,
 so it covers the 4,000 products with most shoppers, in about 400 MB whatever the size of the catalog. Every other
-product is linked to its nearest by cosine, a block of rows at a time.
+product is linked to its nearest neighbours by cosine, a block of rows at a time.
 
-A shopper with a long history is scaled down, and a link needs two shoppers behind it. So no one visitor can make a
-recommendation, nor be recognised in one.
+Long histories are down-weighted, and a link needs at least two shoppers. So no single shopper can create a
+recommendation, or be identified from one.
 """
 
 from array import array
@@ -22,17 +22,17 @@ from .collaborative import Collaborative, Links
 _HALF_LIFE, _DEMAND_HALF_LIFE = 45 * DAY, 8 * DAY
 _EASE_PRODUCTS, _RIDGE, _DAMPING = 4_000, 22.0, 0.1
 _EASE_LINKS, _NEAREST_LINKS, _NEAREST_WEIGHT = 200, 20, 0.1
-_LONGEST_HISTORY, _BLOCK_CELLS = 1_000, 4_000_000
+_MAX_HISTORY, _BLOCK_CELLS = 1_000, 4_000_000
 
-# The largest vote is left out of a product's demand, so that one shopper alone makes none.
+# The largest vote is left out of a product's demand, so that a single shopper cannot create any.
 _DEMAND = """
 SELECT product, sum(vote) - max(vote) FROM (
-    SELECT product, max(weight * fade(:now - at, :half)) AS vote FROM actions GROUP BY product, shopper
+    SELECT product, max(weight * decay(:now - at, :half)) AS vote FROM actions GROUP BY product, shopper
 ) GROUP BY product HAVING count(*) > 1 ORDER BY count(*) DESC, product
 """
 _HISTORIES = """
-SELECT shopper, product, max(worth * fade(:now - at, :half)) AS strength FROM (
-    SELECT *, 0.4 + 0.6 * weight / :heaviest AS worth FROM actions
+SELECT shopper, product, max(worth * decay(:now - at, :half)) AS strength FROM (
+    SELECT *, 0.4 + 0.6 * weight / :max_weight AS worth FROM actions
 ) GROUP BY shopper, product ORDER BY shopper, strength DESC
 """
 _BASKETS = "SELECT DISTINCT shopper || char(10) || basket, product, 1 FROM actions WHERE basket IS NOT NULL ORDER BY 1"
@@ -40,7 +40,7 @@ _BUYERS = "SELECT DISTINCT shopper, product, 1 FROM actions WHERE basket IS NOT 
 
 
 def count_demand(journal: Journal, now: float) -> dict[str, float]:
-    """Recent shoppers, a buyer counting as one. The products that have had most shoppers come first."""
+    """Each product's time-decayed count of shoppers, where a buyer counts as 1. Those with most shoppers come first."""
     return {id: votes / WEIGHTS["purchase"] for id, votes in journal.rows(_DEMAND, now=now, half=_DEMAND_HALF_LIFE)}
 
 
@@ -48,39 +48,39 @@ def train(journal: Journal, demand: dict[str, float], now: float) -> Collaborati
     if not demand:
         return Collaborative()
     columns = {id: column for column, id in enumerate(demand)}
-    histories = _matrix(journal.rows(_HISTORIES, now=now, half=_HALF_LIFE, heaviest=WEIGHTS["purchase"]), columns)
-    touched = histories.sign()
+    histories = _matrix(journal.rows(_HISTORIES, now=now, half=_HALF_LIFE, max_weight=WEIGHTS["purchase"]), columns)
+    interacted = histories.sign()
     histories = sparse.diags_array(np.diff(histories.indptr).clip(min=1).astype(np.float32) ** -_DAMPING) @ histories
     head = min(len(columns), _EASE_PRODUCTS)
-    ease = _ease(histories[:, :head], touched[:, :head])
+    ease = _ease(histories[:, :head], interacted[:, :head])
     ease.resize(head, len(columns))
-    follows = sparse.vstack([ease, _NEAREST_WEIGHT * _nearest(touched, touched, head)], format="csr")
+    item_weights = sparse.vstack([ease, _NEAREST_WEIGHT * _nearest(interacted, interacted, head)], format="csr")
     together = _nearest(_matrix(journal.rows(_BASKETS), columns), _matrix(journal.rows(_BUYERS), columns), 0)
     votes = np.array(list(demand.values()), "<f4")
     relative = (votes / max(float(votes.max()), 1e-9)).astype("<f4")
-    return Collaborative(list(demand), relative.tobytes(), Links.of(follows), Links.of(together))
+    return Collaborative(list(demand), relative.tobytes(), Links.of(item_weights), Links.of(together))
 
 
 def _matrix(cells: Iterable[tuple[str, str, float]], columns: dict[str, int]) -> Any:
-    """One row for each run of cells that share their first value."""
-    starts, numbers, values, last = array("i"), array("i"), array("f"), None
+    """A CSR matrix from `(row key, product id, value)` cells, which must be grouped by row key."""
+    starts, indices, values, last = array("i"), array("i"), array("f"), None
     for row, product, value in cells:
         if row != last:
-            starts.append(len(numbers))
+            starts.append(len(indices))
             last = row
-        if product in columns and len(numbers) - starts[-1] < _LONGEST_HISTORY:
-            numbers.append(columns[product])
+        if product in columns and len(indices) - starts[-1] < _MAX_HISTORY:
+            indices.append(columns[product])
             values.append(value)
-    starts.append(len(numbers))
-    return sparse.csr_array(tuple(map(np.array, (values, numbers, starts))), shape=(len(starts) - 1, len(columns)))
+    starts.append(len(indices))
+    return sparse.csr_array(tuple(map(np.array, (values, indices, starts))), shape=(len(starts) - 1, len(columns)))
 
 
-def _ease(histories: Any, touched: Any) -> Any:
+def _ease(histories: Any, interacted: Any) -> Any:
     gram = (histories.T @ histories).toarray()
     gram[np.diag_indices_from(gram)] += _RIDGE
     weights = linalg.inv(gram, overwrite_a=True, check_finite=False)
     weights /= -np.diag(weights).copy()
-    weights *= (touched.T @ touched).toarray() > 1
+    weights *= (interacted.T @ interacted).toarray() > 1
     np.fill_diagonal(weights, 0)
     if len(weights) > _EASE_LINKS:
         for row in weights:
@@ -89,7 +89,7 @@ def _ease(histories: Any, touched: Any) -> Any:
 
 
 def _nearest(groups: Any, shoppers: Any, first: int) -> Any:
-    """For the products from `first` on: the others most often in the same group, counting no shopper twice."""
+    """Cosine neighbours of the products from `first` on, by co-occurrence in `groups`. No shopper counts twice."""
     size = groups.shape[1]
     by_group, by_shopper = groups.T.tocsr(), shoppers.T.tocsr()
     norms = np.sqrt(np.diff(by_shopper.indptr).clip(min=1))

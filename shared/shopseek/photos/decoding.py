@@ -1,4 +1,4 @@
-"""From the bytes of an image file to upright RGB pixels, as a person would see them."""
+"""Decodes an image file to RGB, with EXIF rotation applied and transparency flattened onto white."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,11 +11,11 @@ from ..errors import InvalidInput, TooLarge
 
 UPLOADS = ("JPEG", "PNG", "WebP")
 CATALOG_PICTURES = (*UPLOADS, "GIF", "AVIF")
-_LONGEST_SIDE = 1_024  # more than any encoder looks at
+_LONGEST_SIDE = 1_024  # larger than any encoder's input
 
 
 def decode(content: bytes, formats: Sequence[str] = UPLOADS) -> Image.Image:
-    """The size is read from the header, so a pixel bomb is refused before it is unpacked."""
+    """The size is read from the header, so a decompression bomb is refused before it is decoded."""
     too_many = TooLarge(f"has more than {limits.IMAGE_PIXELS:,} pixels", "image")
     try:
         image = Image.open(BytesIO(content), formats=[name.upper() for name in formats])
@@ -23,7 +23,7 @@ def decode(content: bytes, formats: Sequence[str] = UPLOADS) -> Image.Image:
             raise too_many
         image.draft(None, (_LONGEST_SIDE, _LONGEST_SIDE))
         image.load()
-        return _upright(_on_white(_thinned(image)))
+        return _upright(_on_white(_subsampled(image)))
     except Image.DecompressionBombError:
         raise too_many from None
     except UnidentifiedImageError:
@@ -32,8 +32,8 @@ def decode(content: bytes, formats: Sequence[str] = UPLOADS) -> Image.Image:
         raise InvalidInput("is damaged or cut short", "image") from None
 
 
-def _thinned(image: Image.Image) -> Image.Image:
-    """Converting and smoothing each copy the picture, and the largest is 200 MB. Dropping pixels copies nothing."""
+def _subsampled(image: Image.Image) -> Image.Image:
+    """Shrink a huge image by dropping pixels. Converting or smoothing it would each copy up to 200 MB."""
     if (scale := 3 * _LONGEST_SIDE / max(image.size)) >= 1:
         return image
     size = max(round(scale * image.width), 1), max(round(scale * image.height), 1)
@@ -41,8 +41,8 @@ def _thinned(image: Image.Image) -> Image.Image:
 
 
 def _on_white(image: Image.Image) -> Image.Image:
-    """Under a transparent pixel there is any colour at all, and a shop's page shows white."""
-    if image.mode.startswith("I"):  # 16 bits of grey, which a plain conversion clips to white
+    """Flatten onto white, as a shop's page does: the colour stored under a transparent pixel is arbitrary."""
+    if image.mode.startswith("I"):  # 16-bit greyscale, which a plain conversion clips to white
         image = image.convert("I").point(lambda value: value / 256).convert("L")
     image = image.convert("RGBA" if image.has_transparency_data else "RGB")
     image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
@@ -55,6 +55,6 @@ def _on_white(image: Image.Image) -> Image.Image:
 
 
 def _upright(image: Image.Image) -> Image.Image:
-    with suppress(Exception):  # cameras write all sorts of broken EXIF round a perfectly good picture
+    with suppress(Exception):  # cameras often write broken EXIF data for a good picture
         ImageOps.exif_transpose(image, in_place=True)
     return image

@@ -1,7 +1,7 @@
-"""Reading a catalog's pictures, whose addresses somebody else may have written.
+"""Fetching catalog pictures from untrusted URLs, with protection against server-side request forgery (SSRF).
 
-A host's name is resolved once, every address is checked, and the connection goes to a checked address: a name that
-answers differently the second time gains nothing. Each redirect starts again from the top.
+A host name is resolved once, every IP address is checked, and the connection goes to a checked address, which defeats
+DNS rebinding. Each redirect is checked in the same way.
 """
 
 import os
@@ -21,8 +21,8 @@ from urllib.parse import quote, unquote, urljoin, urlsplit, urlunsplit
 from ..errors import InvalidInput
 from ..limits import FETCH_SECONDS, PICTURE_BYTES
 
-_REDIRECTS = 5
-_CARRY_IPV4 = (ip_network("::/96"), ip_network("::ffff:0:0/96"), ip_network("64:ff9b::/96"))
+_MAX_REDIRECTS = 5
+_IPV4_EMBEDDING_NETWORKS = (ip_network("::/96"), ip_network("::ffff:0:0/96"), ip_network("64:ff9b::/96"))
 _HEADERS = {"User-Agent": "Shopseek", "Accept": "image/jpeg, image/png, image/webp"}
 
 
@@ -31,7 +31,11 @@ def is_public(address: str) -> bool:
     if isinstance(ip, IPv6Address):
         if ip.is_site_local:
             return False
-        ip = IPv4Address(ip.packed[-4:]) if any(ip in network for network in _CARRY_IPV4) else ip.sixtofour or ip
+        ip = (
+            IPv4Address(ip.packed[-4:])
+            if any(ip in network for network in _IPV4_EMBEDDING_NETWORKS)
+            else ip.sixtofour or ip
+        )
     return ip.is_global and not ip.is_multicast
 
 
@@ -53,7 +57,7 @@ class Fetcher:
         """Raises `InvalidInput`, with the cause, for whatever goes wrong."""
         deadline, url = time.monotonic() + self.seconds, f"https:{url}" if url.startswith("//") else url
         try:
-            for _ in range(_REDIRECTS + 1):
+            for _ in range(_MAX_REDIRECTS + 1):
                 with self._get(url, deadline) as reply:
                     if reply.status not in (301, 302, 303, 307, 308):
                         return _body(reply)
@@ -62,17 +66,17 @@ class Fetcher:
             raise InvalidInput(f"took longer than {self.seconds:g} s") from None
         except (OSError, HTTPException, ValueError) as error:
             raise InvalidInput(f"could not be fetched ({type(error).__name__})") from error
-        raise InvalidInput(f"redirects more than {_REDIRECTS} times")
+        raise InvalidInput(f"redirects more than {_MAX_REDIRECTS} times")
 
     @contextmanager
     def _get(self, url: str, deadline: float) -> Iterator[HTTPResponse]:
         parts = urlsplit(url)
         if parts.scheme not in ("http", "https") or not parts.hostname:
-            raise InvalidInput("leads to something other than an http or https address")
+            raise InvalidInput("leads to something other than an http or https URL")
         secure, host = parts.scheme == "https", parts.hostname
         port = parts.port or (443 if secure else 80)
         connection = HTTPSConnection(host, port, context=_tls()) if secure else HTTPConnection(host, port)
-        with self._connect(host, port, deadline) as plain, _cut_at(deadline, plain), closing(connection):
+        with self._connect(host, port, deadline) as plain, _shut_down_at(deadline, plain), closing(connection):
             connection.sock = _tls().wrap_socket(plain, server_hostname=host) if secure else plain
             target = quote(urlunsplit(("", "", parts.path or "/", parts.query, "")), safe="%/?&=:;,+@!$'()*[]")
             connection.request("GET", target, headers=_HEADERS)
@@ -85,12 +89,12 @@ class Fetcher:
             raise InvalidInput("is on a private address; SHOPSEEK_ALLOW_PRIVATE_IMAGE_HOSTS=true allows that")
         for address in addresses[:-1]:
             with suppress(OSError):
-                return socket.create_connection((address, port), _left(deadline))
-        return socket.create_connection((addresses[-1], port), _left(deadline))
+                return socket.create_connection((address, port), _seconds_left(deadline))
+        return socket.create_connection((addresses[-1], port), _seconds_left(deadline))
 
 
 def read_beside(folder: Path, source: str) -> bytes:
-    """A path from a catalog file may lead down from that file's folder, and nowhere else."""
+    """Read a picture by a path relative to the catalog file's folder. Paths outside that folder are refused."""
     for spelling in (source, unquote(source)):
         relative = Path(os.path.normpath(spelling.replace("\\", "/")))
         if relative.anchor or relative.parts[:1] == ("..",):
@@ -103,23 +107,23 @@ def read_beside(folder: Path, source: str) -> bytes:
 
 
 @contextmanager
-def _cut_at(deadline: float, connection: socket.socket) -> Iterator[None]:
-    """A socket's time-out starts again with each byte, so a server that dribbles has to be cut off from outside."""
-    cut = threading.Event()
+def _shut_down_at(deadline: float, connection: socket.socket) -> Iterator[None]:
+    """Shut the socket down at the deadline. Its own timeout restarts with each byte, so a slow server evades it."""
+    timed_out = threading.Event()
     with connection.dup() as handle:
 
         def hang_up() -> None:
-            cut.set()
+            timed_out.set()
             with suppress(OSError):
                 handle.shutdown(socket.SHUT_RDWR)
 
-        timer = threading.Timer(_left(deadline), hang_up)
+        timer = threading.Timer(_seconds_left(deadline), hang_up)
         timer.start()
         try:
             yield
         finally:
             timer.cancel()
-            if cut.is_set():
+            if timed_out.is_set():
                 raise TimeoutError
 
 
@@ -135,7 +139,7 @@ def _within_limit(content: bytes) -> bytes:
     return content
 
 
-def _left(deadline: float) -> float:
+def _seconds_left(deadline: float) -> float:
     if (seconds := deadline - time.monotonic()) <= 0:
         raise TimeoutError
     return seconds

@@ -1,6 +1,6 @@
-"""The image model, and the catalog's pictures as it sees them.
+"""Image embeddings, for catalog pictures and shoppers' photos.
 
-A picture is embedded when its address is new to the product, when its local file has changed, or when the model has.
+A picture is embedded when its URL or path is new to the product, or when its local file or the model has changed.
 Pillow and onnxruntime are imported on first use, so a shop that only searches text never loads them.
 """
 
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from .fetching import Fetcher
 
 
-_THREADS, _PRODUCTS_AT_ONCE = 8, 64
+_THREADS, _BATCH_PRODUCTS = 8, 64
 
 
 class Photos:
@@ -42,21 +42,21 @@ class Photos:
         return self._settings.image_model is not None
 
     def require_working(self) -> None:
-        """So that a long import fails at its start, and not once products are written."""
+        """Embed a test image, so that with a broken model a long import fails before it writes any products."""
         encoder = self._encoder
         from PIL import Image
 
         encoder.embed(Image.new("RGB", (8, 8)))
 
     def of_upload(self, content: bytes) -> bytes:
-        """The vector of a shopper's photo, which is not kept."""
+        """The vector of a shopper's photo. The photo is not stored."""
         self._require_searchable()
         from .decoding import decode
 
         return quantise(self._encoder.embed(decode(content)))
 
     def of_product(self, id: str) -> bytes:
-        """The mean of a product's pictures; empty when it has none."""
+        """The mean of a product's picture vectors; empty when it has none."""
         self._require_searchable()
         product, album = read(self._table, (id, PRODUCT), Product), read(self._table, (id, ALBUM), Album)
         if product is None or not product.active:
@@ -72,13 +72,13 @@ class Photos:
         folder_of: FolderOf | None = None,
         deadline: float | None = None,
     ) -> list[str]:
-        """Store the vectors that are missing, and return the ids whose index entries are now behind.
+        """Store the vectors that are missing, and return the ids whose index entries are now stale.
 
         `deadline` is on the monotonic clock. Work is saved as it goes, so a second call carries on from the first.
         """
         changed, pool = [], ThreadPoolExecutor(_THREADS, thread_name_prefix="picture")
         try:
-            for batch in batches((p for p in products if p.active and p.images), _PRODUCTS_AT_ONCE):
+            for batch in batches((p for p in products if p.active and p.images), _BATCH_PRODUCTS):
                 changed += self._embed_batch(batch, report, pool, folder_of, deadline)
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
@@ -105,35 +105,39 @@ class Photos:
         model, stored = self._encoder.name, self._table.get_many((product.id, ALBUM) for product in products)
         albums = {id: formats.unpack(value, Album) for (id, _), value in stored.items()}
         known = {id: album.pictures for id, album in albums.items() if album.model == model}
-        after: dict[str, dict[str, Picture]] = {product.id: {} for product in products}
-        started: list[tuple[str, str, Future[Picture | None]]] = []
+        updated: dict[str, dict[str, Picture]] = {product.id: {} for product in products}
+        submitted: list[tuple[str, str, Future[Picture | None]]] = []
         for product in products:
             folder = folder_of(product.id) if folder_of else None
             for source in sources_of(product):
-                if earlier := known.get(product.id, {}).get(source):
-                    after[product.id][source] = earlier
-                if not earlier or (earlier.digest and folder):
-                    started.append((product.id, source, pool.submit(self._picture, source, folder, earlier, deadline)))
-        for id, source, future in started:
+                if previous := known.get(product.id, {}).get(source):
+                    updated[product.id][source] = previous
+                if not previous or (previous.digest and folder):
+                    submitted.append(
+                        (product.id, source, pool.submit(self._picture, source, folder, previous, deadline))
+                    )
+        for id, source, future in submitted:
             try:
                 picture = future.result(None if deadline is None else max(deadline - time.monotonic(), 0))
             except TimeoutError:
                 report.pending += 1
             except InvalidInput as error:
                 report.reject(id, source, error.message)
-                after[id].pop(source, None)
+                updated[id].pop(source, None)
             else:
                 if picture:
-                    after[id][source] = picture
+                    updated[id][source] = picture
                     report.embedded += 1
-        changed = [id for id in after if (id in albums or after[id]) and albums.get(id) != Album(model, after[id])]
-        self._table.put_many([Record(id, ALBUM, formats.pack(Album(model, after[id]))) for id in changed])
+        changed = [
+            id for id in updated if (id in albums or updated[id]) and albums.get(id) != Album(model, updated[id])
+        ]
+        self._table.put_many([Record(id, ALBUM, formats.pack(Album(model, updated[id]))) for id in changed])
         return changed
 
     def _picture(
-        self, source: str, folder: Path | None, earlier: Picture | None, deadline: float | None
+        self, source: str, folder: Path | None, previous: Picture | None, deadline: float | None
     ) -> Picture | None:
-        """None when it is as it was."""
+        """Load and embed one picture. None when its local file is unchanged."""
         from .decoding import CATALOG_PICTURES, decode
         from .fetching import is_url, read_beside
 
@@ -144,10 +148,10 @@ class Photos:
         elif folder:
             content = read_beside(folder, source)
             digest = hashlib.blake2b(content, digest_size=12).digest()
-            if earlier and earlier.digest == digest:
+            if previous and previous.digest == digest:
                 return None
         else:
-            raise InvalidInput("is not an http or https address; only `shopseek import` reads paths")
+            raise InvalidInput("is not an http or https URL; only `shopseek import` reads paths")
         if not (vector := quantise(self._encoder.embed(decode(content, CATALOG_PICTURES)))):
             raise InvalidInput("is blank to the image model")
         return Picture(vector, digest)

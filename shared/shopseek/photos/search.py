@@ -1,7 +1,8 @@
-"""Searching round a picture: a shopper's photo, or a product's own.
+"""Visual search, from a shopper's photo or from a product's own pictures.
 
-Words that come with it are read as the next turn of a conversation whose results were the picture's neighbours. So
-"in red" chooses a colour, and "but cheaper" is cheaper than the closest product; the order is still by looks.
+A text query sent with the picture is parsed as a conversational follow-up to the picture's nearest neighbours. So "in
+red" filters by colour, and "but cheaper" means cheaper than the closest product. Results are still ordered by visual
+similarity.
 """
 
 import base64
@@ -23,7 +24,7 @@ from ..steps import Steps
 from .photos import Photos
 
 _NEIGHBOURS = 100
-_FLOOR = 0.1  # models differ too much in their cosines for a higher one to suit them all
+_MIN_COSINE = 0.1  # low, because the range of cosines varies widely between models
 _URL_SAFE = str.maketrans("-_", "+/", " \t\r\n")
 
 
@@ -33,31 +34,31 @@ class PhotoRequest(SearchRequest):
 
 def by_photo(pipeline: Pipeline, photos: Photos, request: PhotoRequest) -> SearchReply:
     started = time.perf_counter()
-    reply = _around(pipeline, photos.of_upload(_file(request.image)), request)
+    reply = _search_near(pipeline, photos.of_upload(_decode_base64(request.image)), request)
     reply.took_ms = round(1000 * (time.perf_counter() - started), 2)
     return reply
 
 
 def looking_like(pipeline: Pipeline, photos: Photos, id: str, request: SearchRequest) -> SearchReply:
-    """A product that has no picture looks like nothing."""
+    """Products that look like this one. A product with no picture gets no results."""
     if not (vector := photos.of_product(id)):
         return pipeline.search(search_for(Conversation(), request, AnyOf.of("id", [])))
-    return _around(pipeline, vector, request, AnyOf.of("id", [id], negated=True))
+    return _search_near(pipeline, vector, request, AnyOf.of("id", [id], negated=True))
 
 
-def _around(pipeline: Pipeline, vector: bytes, request: SearchRequest, *also: Condition) -> SearchReply:
-    like, state = Near(vector, _NEIGHBOURS, _FLOOR, "image"), Conversation()
+def _search_near(pipeline: Pipeline, vector: bytes, request: SearchRequest, *conditions: Condition) -> SearchReply:
+    near, state = Near(vector, _NEIGHBOURS, _MIN_COSINE, "image"), Conversation()
     if request.query.strip():
-        plain = pipeline.run(SearchRequest(track=False), Steps(), like)
-        neighbours = full_matches(plain)
-        turn = read_turn(request.query, plain, neighbours, neighbours[:1], about=next(iter(neighbours), None))
+        image_only = pipeline.run(SearchRequest(track=False), Steps(), near)
+        neighbours = full_matches(image_only)
+        turn = read_turn(request.query, image_only, neighbours, neighbours[:1], about=next(iter(neighbours), None))
         state = turn.applied_to(state).without(request.ignore)
-    reply = pipeline.search(search_for(state, request, *also), like)
+    reply = pipeline.search(search_for(state, request, *conditions), near)
     show(state, reply)
     return reply
 
 
-def _file(encoded: str) -> bytes:
+def _decode_base64(encoded: str) -> bytes:
     encoded = (encoded.partition(",")[2] if encoded.startswith("data:") else encoded).translate(_URL_SAFE).rstrip("=")
     if len(encoded) * 3 // 4 > limits.IMAGE_BYTES:
         raise TooLarge(f"is larger than {limits.IMAGE_BYTES:,} bytes; scale it down first", "image")

@@ -1,8 +1,8 @@
 """Recommendations: a personal feed, similar products and products bought together.
 
-Each gathers candidates from the collaborative model, from the vectors of products and, if those are too few, from
-what is popular. A new product has no place in the model and is found by its vector. All are in stock and pass the
-filters, and each gives the reason that counted most.
+Each gathers candidates from the collaborative model, from product vectors and, if those are too few, from popular
+products. A new product is not in the model yet and is found by its vector. Every result is in stock and passes the
+filters, and its `reason` names the largest term of its score.
 """
 
 import time
@@ -31,12 +31,12 @@ from ..search.request import Filters
 from ..steps import Steps
 from .replies import Recommendation, Recommendations
 
-_SPARE, _SEEDS, _FLOOR = 40, 5, 0.05
+_EXTRA_DEPTH, _SEEDS, _MIN_COSINE = 40, 5, 0.05
 _DEMAND_POWER, _DEMAND_SHARE = 0.15, 0.05
 
 
 @dataclass(frozen=True)
-class Wanted:
+class RecommendationRequest:
     limit: int = 10
     filters: Filters = field(default_factory=Filters)
     exclude: tuple[str, ...] = ()
@@ -45,8 +45,8 @@ class Wanted:
 
 
 @dataclass(frozen=True)
-class _Shelf:
-    """The products that one request may be given."""
+class _CandidateSource:
+    """Retrieves candidates from the products that are eligible for one request."""
 
     index: Index | None
     lexicon: Lexicon
@@ -59,19 +59,21 @@ class _Shelf:
 
     def among(self, ids: Iterable[str]) -> list[Entry]:
         only = AnyOf.of("id", ids)
-        return self._found(scope=(*self.base.scope, only), depth=len(only.values)) if only.values else []
+        return self._retrieve(scope=(*self.base.scope, only), depth=len(only.values)) if only.values else []
 
     def near(self, vector: bytes) -> list[Entry]:
-        return self._found(near=Near(vector, self.base.depth, _FLOOR)) if vector else []
+        return self._retrieve(near=Near(vector, self.base.depth, _MIN_COSINE)) if vector else []
 
     def popular(self, category: str | None = None) -> list[Entry]:
-        return self._found(scope=(*self.base.scope, AnyOf.of("category", [category]))) if category else self._found()
+        return (
+            self._retrieve(scope=(*self.base.scope, AnyOf.of("category", [category]))) if category else self._retrieve()
+        )
 
     def candidates(self, entries: Iterable[Entry], signals: Signals | None = None) -> Candidates:
         distinct = list({entry.id: entry for entry in entries}.values())
         return Candidates(Query(), distinct, self.lexicon, time.time(), signals=signals or Signals())
 
-    def _found(self, **changes: object) -> list[Entry]:
+    def _retrieve(self, **changes: object) -> list[Entry]:
         found = self.index.retrieve(replace(self.base, **changes)) if self.index else None  # type: ignore[arg-type]
         return [*found.extra_candidates, *found.entries] if found else []
 
@@ -82,109 +84,121 @@ class Recommender:
     contexts: QueryContexts
     personaliser: Personaliser
 
-    def feed(self, wanted: Wanted) -> Recommendations:
+    def feed(self, request: RecommendationRequest) -> Recommendations:
         steps, now = Steps(), time.time()
-        profiles = self.personaliser.profiles(wanted.user_id, wanted.session_id, steps)() or []
+        profiles = self.personaliser.profiles(request.user_id, request.session_id, steps)() or []
         bought = {id for profile in profiles for id in profile.purchases()}
-        shelf = self._shelf(wanted, bought, steps)
-        if not profiles or not shelf.index:
-            candidates = shelf.candidates(shelf.popular())
-            standing = candidates.each(entry.standing for entry in candidates.entries) / 4
-            return _best(candidates, {"Popular in the shop.": standing}, wanted, steps)
+        source = self._candidate_source(request, bought, steps)
+        if not profiles or not source.index:
+            candidates = source.candidates(source.popular())
+            default_scores = candidates.each(entry.standing for entry in candidates.entries) / 4
+            return _top_results(candidates, {"Popular in the shop.": default_scores}, request, steps)
 
         model = self.personaliser.model(steps)
         history = {id: w for profile in profiles for id, w in history_of(profile, profile.touches, now).items()}
-        alike = scaled(model.predict(history)) * (model.recent_demand + 0.01) ** _DEMAND_POWER
-        eligible = alike + _DEMAND_SHARE * model.recent_demand
-        eligible[[model.rows[id] for id in (*bought, *wanted.exclude) if id in model.rows]] = 0
-        seeds = shelf.index.get(nlargest(_SEEDS, history, history.__getitem__))
-        centre = np.array([history[id] for id in seeds], np.float32) @ unit_vectors([e.vector for e in seeds.values()])
-        entries = [*shelf.among(model.best(eligible, 2 * shelf.base.depth)), *shelf.near(quantise(centre))]
-        if len(entries) < shelf.base.depth:
-            entries += shelf.popular()
+        collaborative = scaled(model.predict(history)) * (model.recent_demand + 0.01) ** _DEMAND_POWER
+        retrieval_scores = collaborative + _DEMAND_SHARE * model.recent_demand
+        retrieval_scores[[model.rows[id] for id in (*bought, *request.exclude) if id in model.rows]] = 0
+        seeds = source.index.get(nlargest(_SEEDS, history, history.__getitem__))
+        centroid = np.array([history[id] for id in seeds], np.float32) @ unit_vectors(
+            [e.vector for e in seeds.values()]
+        )
+        entries = [*source.among(model.best(retrieval_scores, 2 * source.base.depth)), *source.near(quantise(centroid))]
+        if len(entries) < source.base.depth:
+            entries += source.popular()
 
-        candidates = shelf.candidates(entries, Signals(taste=taste_of(profiles, model, now)))
+        candidates = source.candidates(entries, Signals(taste=taste_of(profiles, model, now)))
         rows = [model.rows.get(entry.id, -1) for entry in candidates.entries]
-        evidence = min(float(alike.max(initial=0)), 1)  # content counts for more the less the model has to go on
-        closest = np.max([candidates.zeros(), *(_closeness(seed, candidates) for seed in seeds.values())], axis=0)
+        confidence = min(
+            float(collaborative.max(initial=0)), 1
+        )  # the weaker this is, the more content similarity counts
+        closest = np.max([candidates.zeros(), *(_similarity(seed, candidates) for seed in seeds.values())], axis=0)
         seen = candidates.each(entry.id in history for entry in candidates.entries)
         parts = {
-            "Chosen by shoppers with a history like yours.": np.append(alike, 0)[rows],
-            "Like something you looked at or bought.": (0.5 - 0.4 * evidence) * closest * (1 - seen),
+            "Chosen by shoppers with a history like yours.": np.append(collaborative, 0)[rows],
+            "Like something you looked at or bought.": (0.5 - 0.4 * confidence) * closest * (1 - seen),
             "You looked at this.": 0.2 * seen,
             "From brands and categories that you like.": 0.3 * candidates[behaviour.taste],
-            "Popular in the shop.": _DEMAND_SHARE * np.append(model.recent_demand, 0)[rows] + _standing(candidates),
+            "Popular in the shop.": _DEMAND_SHARE * np.append(model.recent_demand, 0)[rows]
+            + _popularity_prior(candidates),
         }
-        return _best(candidates, parts, wanted, steps, personalized=True)
+        return _top_results(candidates, parts, request, steps, personalized=True)
 
-    def similar(self, id: str, wanted: Wanted) -> Recommendations:
-        shelf = self._shelf(wanted, {id}, steps := Steps())
-        product, model = shelf.product(id), self.personaliser.model(steps)
-        linked = model.best(scaled(model.predict({id: 1})), _SPARE)
-        candidates = shelf.candidates([*shelf.near(product.vector), *shelf.popular(product.category)])
+    def similar(self, id: str, request: RecommendationRequest) -> Recommendations:
+        source = self._candidate_source(request, {id}, steps := Steps())
+        product, model = source.product(id), self.personaliser.model(steps)
+        linked = model.best(scaled(model.predict({id: 1})), _EXTRA_DEPTH)
+        candidates = source.candidates([*source.near(product.vector), *source.popular(product.category)])
         entries = candidates.entries
         same = candidates.each(bool(product.category) and entry.category == product.category for entry in entries)
-        prices = candidates.each(_price_likeness(product.price, entry.price) for entry in entries)
+        prices = candidates.each(_price_similarity(product.price, entry.price) for entry in entries)
         parts = {
-            "Similar to this product.": _closeness(product, candidates) + 0.1 * prices,
+            "Similar to this product.": _similarity(product, candidates) + 0.1 * prices,
             "In the same category.": 0.25 * same,
             "Chosen by the same shoppers.": 0.15 * candidates.each(linked.get(entry.id, 0) for entry in entries),
-            "Popular in the shop.": _standing(candidates),
+            "Popular in the shop.": _popularity_prior(candidates),
         }
-        return _best(candidates, parts, wanted, steps)
+        return _top_results(candidates, parts, request, steps)
 
-    def bought_together(self, id: str, wanted: Wanted) -> Recommendations:
-        """Until orders say otherwise, related products of another kind: a sleeve for a laptop, not a second laptop."""
-        shelf = self._shelf(wanted, {id}, steps := Steps())
-        product, model = shelf.product(id), self.personaliser.model(steps)
-        together = model.best(model.predict({id: 1}, model.together), shelf.base.depth)
-        entries = shelf.among(together)
-        if len(entries) < wanted.limit:
+    def bought_together(self, id: str, request: RecommendationRequest) -> Recommendations:
+        """Co-purchases, topped up with related products of another kind: a sleeve for a laptop, not a second laptop."""
+        source = self._candidate_source(request, {id}, steps := Steps())
+        product, model = source.product(id), self.personaliser.model(steps)
+        together = model.best(model.predict({id: 1}, model.together), source.base.depth)
+        entries = source.among(together)
+        if len(entries) < request.limit:
             department = (product.category or "").partition(CATEGORY_SEPARATOR)[0]
-            related = [*shelf.near(product.vector), *(shelf.popular(department) if department else ())]
+            related = [*source.near(product.vector), *(source.popular(department) if department else ())]
             entries += [entry for entry in related if entry.kinds.split()[:1] != product.kinds.split()[:1]]
-        candidates = shelf.candidates(entries)
-        ordered = candidates.each(together.get(entry.id, 0) for entry in candidates.entries)
+        candidates = source.candidates(entries)
+        co_purchase = candidates.each(together.get(entry.id, 0) for entry in candidates.entries)
         parts = {
-            "Often bought together.": (ordered > 0) + ordered,
-            "Related to this product.": (ordered == 0)
-            * (0.8 * _closeness(product, candidates) + _standing(candidates)),
+            "Often bought together.": (co_purchase > 0) + co_purchase,
+            "Related to this product.": (co_purchase == 0)
+            * (0.8 * _similarity(product, candidates) + _popularity_prior(candidates)),
         }
-        return _best(candidates, parts, wanted, steps)
+        return _top_results(candidates, parts, request, steps)
 
-    def _shelf(self, wanted: Wanted, without: Iterable[str], steps: Steps) -> _Shelf:
+    def _candidate_source(
+        self, request: RecommendationRequest, excluded_ids: Iterable[str], steps: Steps
+    ) -> _CandidateSource:
         index = self.generations.serving()
         context = self.contexts.get(index, steps)
         lexicon, hidden = context.interpreter.lexicon, context.settings.hidden_everywhere()
-        left_out = AnyOf.of("id", {*without, *wanted.exclude, *hidden}, negated=True)
+        left_out = AnyOf.of("id", {*excluded_ids, *request.exclude, *hidden}, negated=True)
         scope = (
             AnyOf.of("in_stock", ["true"]),
-            *wanted.filters.conditions(lexicon),
+            *request.filters.conditions(lexicon),
             *[left_out] * bool(left_out.values),
         )
-        return _Shelf(index, lexicon, Retrieval(scope=scope, depth=wanted.limit + _SPARE))
+        return _CandidateSource(index, lexicon, Retrieval(scope=scope, depth=request.limit + _EXTRA_DEPTH))
 
 
-def _closeness(product: Entry, candidates: Candidates) -> Floats:
+def _similarity(product: Entry, candidates: Candidates) -> Floats:
     return floats(cosines(product.vector, [entry.vector for entry in candidates.entries])).clip(min=0)
 
 
-def _standing(candidates: Candidates) -> Floats:
+def _popularity_prior(candidates: Candidates) -> Floats:
     return 0.03 * candidates[commerce.popularity] + 0.02 * candidates[commerce.quality]
 
 
-def _price_likeness(one: float | None, other: float | None) -> float:
+def _price_similarity(one: float | None, other: float | None) -> float:
     return min(one, other) / max(one, other) if one and other else 0
 
 
-def _best(
-    candidates: Candidates, parts: Mapping[str, Floats], wanted: Wanted, steps: Steps, *, personalized: bool = False
+def _top_results(
+    candidates: Candidates,
+    parts: Mapping[str, Floats],
+    request: RecommendationRequest,
+    steps: Steps,
+    *,
+    personalized: bool = False,
 ) -> Recommendations:
-    """`parts` are the terms of the score, each under the reason that it stands for."""
+    """`parts` maps each reason to its term of the score."""
     reasons: Sequence[str] = list(parts)
     terms = np.array(list(parts.values()))
     scores = terms.sum(axis=0).round(6).tolist()
-    order = sorted(range(len(scores)), key=lambda at: (-scores[at], candidates.entries[at].id))[: wanted.limit]
+    order = sorted(range(len(scores)), key=lambda at: (-scores[at], candidates.entries[at].id))[: request.limit]
     results = [
         Recommendation(
             product=PublicProduct.model_validate_json(candidates.entries[at].product),

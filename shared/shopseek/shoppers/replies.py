@@ -19,8 +19,8 @@ class ProfileReply(Reply):
     price_tiers: dict[str, float]
     products: dict[str, float]
     purchases: dict[str, int] = Field(description="How many times each product was bought.")
-    price_sensitivity: float | None = Field(description="1 picks the cheapest or discounted, 0 the dearest.")
-    quality_preference: float | None = Field(description="1 picks five stars, 0 three or fewer.")
+    price_sensitivity: float | None = Field(description="1 prefers cheap or discounted, 0 the most expensive.")
+    quality_preference: float | None = Field(description="1 prefers five-star products, 0 three stars or fewer.")
     visit: dict[str, float] = Field(description="Categories, by their share of the shopper's latest visit.")
     recent_searches: list[str]
     summary: str | None = Field(description="Written by a language model, if one is set up for profiles.")

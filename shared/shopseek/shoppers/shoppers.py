@@ -1,8 +1,8 @@
 """Stored profiles: reading, learning, merging at sign-in and erasing.
 
-A `session_id` needs no credentials, so history flows one way and once. The first event or search that names a user and
-a session copies what the session had done until then to the user. Nothing of the user's reaches the session's profile,
-and nothing that the session alone does afterwards reaches the user's.
+A `session_id` needs no credentials, so history is merged only from session to user, and only once. The first event or
+search that names both copies the session's history so far to the user. The user's history never reaches the session's
+profile, and the session's later anonymous events never reach the user's.
 """
 
 import time
@@ -28,7 +28,7 @@ from .replies import ProfileReply
 from .traits import TraitReader
 
 PROFILE = "profile"
-_MOST_SESSIONS, _ATTEMPTS, _BATCH, _PRODUCTS_SHOWN = 100, 12, 1_000, 50
+_MAX_SESSIONS, _ATTEMPTS, _BATCH, _PRODUCTS_SHOWN = 100, 12, 1_000, 50
 
 Change = Callable[[str, Profile], Profile]
 
@@ -40,7 +40,7 @@ class Shoppers:
     retention_days: int
 
     def profiles(self, user_id: str | None, session_id: str | None) -> list[Profile]:
-        """In one read. The session's own is included until it has been merged into the user's."""
+        """The user's and the session's profiles, in one read. The session's is left out once merged into the user's."""
         user, session = (f"user:{user_id}", PROFILE), (f"session:{session_id}", PROFILE)
         stored = self.store.table("shoppers").get_many([user] * bool(user_id) + [session] * bool(session_id))
         if user in stored and session_id in _decoded(stored[user]).sessions:
@@ -48,17 +48,17 @@ class Shoppers:
         return [profile for key in (user, session) if key in stored and (profile := _decoded(stored[key])).touches]
 
     def learn(self, stored_events: Iterable[StoredEvent], *, afresh: bool = False) -> list[str]:
-        """Safe to repeat, in any order. `afresh` works affinities out again even if no touch is new."""
+        """Update profiles; safe to repeat, in any order. `afresh` recomputes affinities even if nothing is new."""
         histories: dict[str, list[StoredEvent]] = defaultdict(list)
         for event in stored_events:
             if event.shopper and (isinstance(event, Action) or (event.user_id and event.session_id)):
                 histories[event.shopper].append(event)
         return self.change(
-            list(histories), lambda shopper, profile: self._learned(profile, histories[shopper], afresh=afresh)
+            list(histories), lambda shopper, profile: self._updated_profile(profile, histories[shopper], afresh=afresh)
         )
 
     def change(self, shoppers: Sequence[str], change: Change) -> list[str]:
-        """Those whose profile it changed. One that another writer reached first is read and changed again."""
+        """Apply `change` by compare-and-swap, retrying on conflict. Returns the shoppers whose profile changed."""
         table, pending, changed = self.store.table("shoppers"), list(shoppers), list[str]()
         for _ in range(_ATTEMPTS):
             stored = table.get_many((shopper, PROFILE) for shopper in pending)
@@ -77,22 +77,24 @@ class Shoppers:
         history = list(map(decode_event, self.store.table("events").query(f"user:{user_id}")))
         self.change(
             [f"user:{user_id}"],
-            lambda _, old: self._learned(Profile(summary=old.summary, interests=old.interests), history, afresh=True),
+            lambda _, old: self._updated_profile(
+                Profile(summary=old.summary, interests=old.interests), history, afresh=True
+            ),
         )
         return self.describe(user_id)
 
     def erase(self, user_id: str) -> None:
-        """The user's own events go last: they name the sessions, so a second call can finish what a first began."""
+        """The user's own events are deleted last: they name the sessions, so a retry can finish a partial erasure."""
         records = self.store.table("events").query(f"user:{user_id}")
         for session_id in {decode_event(record).session_id for record in records} - {None}:
             self._erase(f"session:{session_id}")
         self._erase(f"user:{user_id}")
 
     def forget_erased(self, events: Mapping[str, Key]) -> None:
-        """After writing profiles, with one event of each shopper: an erasure may have come in between."""
-        left = self.store.table("events").get_many(events.values())
-        if gone := [(shopper, PROFILE) for shopper, key in events.items() if key not in left]:
-            self.store.table("shoppers").delete_many(gone)
+        """Delete the profiles just written for shoppers erased concurrently. `events` has one event key per shopper."""
+        remaining = self.store.table("events").get_many(events.values())
+        if erased := [(shopper, PROFILE) for shopper, key in events.items() if key not in remaining]:
+            self.store.table("shoppers").delete_many(erased)
 
     def describe(self, user_id: str) -> ProfileReply:
         profile, now = next(iter(self.profiles(user_id, None)), Profile()), time.time()
@@ -128,22 +130,28 @@ class Shoppers:
             category: round(shares[category], 3) for category in sorted(shares, key=shares.__getitem__, reverse=True)
         }
 
-    def _learned(self, profile: Profile, history: Sequence[StoredEvent], *, afresh: bool) -> Profile:
+    def _updated_profile(self, profile: Profile, history: Sequence[StoredEvent], *, afresh: bool) -> Profile:
         signed_in: dict[str, float] = {}
-        for event in sorted(history, key=_received):
+        for event in sorted(history, key=_received_at):
             if event.user_id and event.session_id:
-                signed_in.setdefault(event.session_id, _received(event))
-        sessions = dict(nlargest(_MOST_SESSIONS, (signed_in | profile.sessions).items(), key=lambda item: item[1]))
-        merged = [a for id in sessions.keys() - profile.sessions.keys() for a in self._anonymous(id, sessions[id])]
-        added = [(id, touch) for id, touch in _touches([*history, *merged]) if touch not in profile.touches.get(id, ())]
+                signed_in.setdefault(event.session_id, _received_at(event))
+        sessions = dict(nlargest(_MAX_SESSIONS, (signed_in | profile.sessions).items(), key=lambda item: item[1]))
+        merged = [
+            a for id in sessions.keys() - profile.sessions.keys() for a in self._session_actions(id, sessions[id])
+        ]
+        added = [
+            (id, interaction)
+            for id, interaction in _interactions([*history, *merged])
+            if interaction not in profile.touches.get(id, ())
+        ]
         if added or afresh:
             profile = with_interactions(profile, added, time.time() - self.retention_days * DAY)
             profile = with_affinities(profile, self.traits.of(profile.strongest))
         return replace(profile, sessions=sessions)
 
-    def _anonymous(self, session_id: str, until: float) -> Iterator[StoredEvent]:
+    def _session_actions(self, session_id: str, until: float) -> Iterator[StoredEvent]:
         records = self.store.table("events").query(f"session:{session_id}", prefix=ACTION)
-        return (event for event in map(decode_event, records) if _received(event) <= until)
+        return (event for event in map(decode_event, records) if _received_at(event) <= until)
 
     def _record(self, shopper: str, profile: Profile) -> Record:
         active = max(profile.at, *profile.sessions.values(), 0) or time.time()
@@ -152,10 +160,10 @@ class Shoppers:
     def _erase(self, shopper: str) -> None:
         events, counters = self.store.table("events"), self.store.table("counters")
         while records := list(islice(events.query(shopper), _BATCH)):
-            filed = [filing[:2] for record in records for filing in daily.daily_records(record, decode_event(record))]
-            counters.delete_many(filed)
+            daily_keys = [copy[:2] for record in records for copy in daily.daily_records(record, decode_event(record))]
+            counters.delete_many(daily_keys)
             events.delete_many(record[:2] for record in records)
-            counters.delete_many(counters.get_many(filed))  # the stream may have filed them again meanwhile
+            counters.delete_many(counters.get_many(daily_keys))  # the stream may have rewritten them meanwhile
         self.store.table("shoppers").delete_many([(shopper, PROFILE)])
 
 
@@ -164,10 +172,10 @@ def _decoded(stored: bytes) -> Profile:
     return formats.unpack(stored, Profile)
 
 
-def _received(event: StoredEvent) -> float:
-    """By our clock where there is one, since a browser can claim any timestamp."""
+def _received_at(event: StoredEvent) -> float:
+    """The server's receipt time if there is one, since a browser can claim any timestamp."""
     return event.received or event.at
 
 
-def _touches(history: Iterable[StoredEvent]) -> Iterator[tuple[str, Interaction]]:
+def _interactions(history: Iterable[StoredEvent]) -> Iterator[tuple[str, Interaction]]:
     return ((action.product_id, (int(action.at), action.type)) for action in history if isinstance(action, Action))

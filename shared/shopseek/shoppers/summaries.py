@@ -1,4 +1,4 @@
-"""A language model's few words about a shopper. It is shown their affinities, and never an id or a search."""
+"""Short shopper summaries from a language model. It is shown affinities, and never an id or a search."""
 
 import logging
 import time
@@ -20,8 +20,8 @@ _INSTRUCTIONS = (
     "These are a shopper's affinities in an online shop, strongest first. Write `summary`, one or two plain sentences "
     "on what they shop for, and `interests`, up to eight short lower-case tags. Do not guess at who they are."
 )
-_MOST_SECONDS = 180
-_SUMMARY_CHARACTERS, _INTERESTS, _INTEREST_CHARACTERS, _MOST_FAILURES = 500, 8, 40, 3
+_MAX_SECONDS = 180
+_SUMMARY_CHARACTERS, _INTERESTS, _INTEREST_CHARACTERS, _MAX_FAILURES = 500, 8, 40, 3
 
 log = logging.getLogger(__name__)
 
@@ -32,17 +32,17 @@ class ShopperSummary(BaseModel):
 
 
 def summarise(shoppers: Shoppers, chat: "Chat", user_ids: Iterable[str]) -> int:
-    """Returns how many were written. A model that is down or over its allowance leaves the old summaries be."""
-    written, failures, deadline = 0, 0, time.monotonic() + _MOST_SECONDS
+    """Returns how many were written. If the model is down or over its usage limit, the old summaries are kept."""
+    written, failures, deadline = 0, 0, time.monotonic() + _MAX_SECONDS
     for user_id in user_ids:
-        if failures == _MOST_FAILURES or time.monotonic() > deadline:
+        if failures == _MAX_FAILURES or time.monotonic() > deadline:
             break
         for profile in shoppers.profiles(user_id, None):
             facts = {"affinities": list(profile.affinities(profile.at)), "price_sensitivity": profile.price_sensitivity}
             try:
                 answer = chat.ask(_INSTRUCTIONS, facts, ShopperSummary, timeout_ms=20_000)
             except Unavailable as error:
-                log.warning("a profile goes without its summary: %s", error)
+                log.warning("could not summarise a profile: %s", error)
                 failures += 1
                 continue
             written, failures = written + 1, 0
@@ -51,7 +51,7 @@ def summarise(shoppers: Shoppers, chat: "Chat", user_ids: Iterable[str]) -> int:
 
 
 def _with_summary(answer: ShopperSummary, _shopper: str, profile: Profile) -> Profile:
-    if not profile.touches:  # erased while the model was thinking
+    if not profile.touches:  # erased during the model call
         return profile
     interests = [interest[:_INTEREST_CHARACTERS] for interest in answer.interests[:_INTERESTS]]
     return replace(profile, summary=answer.summary[:_SUMMARY_CHARACTERS], interests=interests)

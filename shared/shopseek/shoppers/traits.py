@@ -1,4 +1,4 @@
-"""What a product says about the shopper who chose it. Read from the store, so that ingest needs no index."""
+"""The product attributes that shoppers' affinities are built from. Read from the store, so ingest needs no index."""
 
 import logging
 import time
@@ -16,15 +16,15 @@ from ..model.entry import Entry
 from ..model.product import Product
 from ..query.lexicon import Lexicon
 
-_MOST_VALUES, _LONGEST_FEATURE = 8, 80
-_CACHED, _CACHED_SECONDS = 100_000, 300
+_MAX_VALUES, _MAX_FEATURE_CHARACTERS = 8, 80
+_CACHE_SIZE, _CACHE_SECONDS = 100_000, 300
 
 log = logging.getLogger(__name__)
 
 
 class Traits(NamedTuple):
     values: tuple[str, ...]  # as `facet=value`, with the value as the catalog spells it
-    thrift: float | None  # 1 for the cheapest of its category or a deep discount, 0 for the dearest
+    thrift: float | None  # 1 for the cheapest of its category or a deep discount, 0 for the most expensive
     quality: float | None
 
     @property
@@ -33,7 +33,7 @@ class Traits(NamedTuple):
 
 
 class _Priced(NamedTuple):
-    """As much of an entry as the lexicon needs to rank its price."""
+    """The fields of an `Entry` that the lexicon needs to rank its price."""
 
     price: float | None
     facets: dict[str, list[str]]
@@ -42,25 +42,25 @@ class _Priced(NamedTuple):
 class TraitReader:
     def __init__(self, store: Store, artifacts: Artifacts) -> None:
         self._store, self._artifacts = store, artifacts
-        self._known: dict[str, Traits] = {}
-        self._known_until = 0.0
+        self._cache: dict[str, Traits] = {}
+        self._cache_expires_at = 0.0
 
     def of(self, ids: Iterable[str]) -> dict[str, Traits]:
         """Ids that are not in the catalog are left out."""
-        if time.monotonic() > self._known_until or len(self._known) > _CACHED:
+        if time.monotonic() > self._cache_expires_at or len(self._cache) > _CACHE_SIZE:
             self.forget()
-        known, wanted = self._known, set(ids)
-        if missing := stored_products(self._store, [id for id in wanted if id not in known]):
+        cached, requested = self._cache, set(ids)
+        if missing := stored_products(self._store, [id for id in requested if id not in cached]):
             try:
                 lexicon = self._artifacts.load(LEXICON, decode_lexicon) or Lexicon()
             except Unavailable as error:  # no reason to refuse an event: the next rebuild fills in the price tiers
                 log.warning("learning without price tiers: %s", error)
-                lexicon, known = Lexicon(), dict(known)  # a copy, so that these are not remembered
-            known.update({id: _traits(product, lexicon) for id, product in missing.items()})
-        return {id: known[id] for id in wanted if id in known}
+                lexicon, cached = Lexicon(), dict(cached)  # a copy, so that these traits are not cached
+            cached.update({id: _traits(product, lexicon) for id, product in missing.items()})
+        return {id: cached[id] for id in requested if id in cached}
 
     def forget(self) -> None:
-        self._known, self._known_until = {}, time.monotonic() + _CACHED_SECONDS
+        self._cache, self._cache_expires_at = {}, time.monotonic() + _CACHE_SECONDS
 
 
 def _traits(product: Product, lexicon: Lexicon) -> Traits:
@@ -68,10 +68,10 @@ def _traits(product: Product, lexicon: Lexicon) -> Traits:
     priced = cast(Entry, _Priced(enrichment.price(product), facets))
     rank, tier = lexicon.price_rank(priced), lexicon.price_tier(priced)
     lists = {facet: facets.get(facet, []) for facet in ("category", "brand", "tags")}
-    lists["features"] = [feature for feature in product.features if len(feature) <= _LONGEST_FEATURE]
+    lists["features"] = [feature for feature in product.features if len(feature) <= _MAX_FEATURE_CHARACTERS]
     lists["tier"] = [tier] if tier else []
     return Traits(
-        values=tuple(f"{facet}={value}" for facet, values in lists.items() for value in values[:_MOST_VALUES]),
+        values=tuple(f"{facet}={value}" for facet, values in lists.items() for value in values[:_MAX_VALUES]),
         thrift=None if rank is None else min(1 - rank + enrichment.discount(product), 1),
         quality=min(max((enrichment.quality(product) - 0.6) / 0.4, 0), 1) if product.rating else None,
     )

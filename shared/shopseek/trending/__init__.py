@@ -1,1 +1,1 @@
-"""Queries, products and categories that are rising against their own past."""
+"""Queries, products and categories that are rising against their own baseline."""

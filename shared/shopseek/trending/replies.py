@@ -12,8 +12,8 @@ Window = Literal["1h", "24h", "7d", "30d"]
 
 
 class Trend(Reply):
-    shoppers: int = Field(0, description="In the window; 0 for a best seller that fills in.")
-    growth: float | None = Field(None, description="Against its own earlier rate: 1 is double. None if it had none.")
+    shoppers: int = Field(0, description="Shoppers in the window; 0 for a best seller that pads the list.")
+    growth: float | None = Field(None, description="Over its baseline rate: 1 is double. Null with no baseline.")
 
 
 class TrendingQuery(Trend):

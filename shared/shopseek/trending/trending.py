@@ -1,8 +1,8 @@
 """Serving trends, and refreshing them.
 
-On AWS a schedule calls `refresh`. The embedded backends have no schedule, so a read refreshes them when they are out of
-date, resting in between if that is slow. Products are read from the store as they are served, so one that
-was deleted or sold out a moment ago is not shown.
+On AWS a schedule calls `refresh`. The embedded backends have no schedule, so a read refreshes stale trends, with a
+cooldown after a slow refresh. Products are read from the store on each request, so one that was just deleted or sold
+out is not shown.
 """
 
 import logging
@@ -37,8 +37,8 @@ from .replies import TrendingCategory, TrendingProduct, TrendingQuery, TrendingR
 from .trends import Rising, Visits
 
 TRENDS = "trends"
-_FRESH_SECONDS, _PERIOD_SECONDS, _REST = 60, 300, 20
-_KEPT = {"query": 200, "product": 1_000, "category": 500}
+_FRESH_SECONDS, _PERIOD_SECONDS, _COOLDOWN_FACTOR = 60, 300, 20
+_MAX_TRENDS = {"query": 200, "product": 1_000, "category": 500}
 
 log = logging.getLogger(__name__)
 
@@ -55,19 +55,22 @@ class Trending:
     merchandising: MerchandisingStore
     traits: TraitReader
     language: str
-    top_results: Callable[[str], list[Entry]]  # of a query; only `refresh` searches
+    top_results: Callable[[str], list[Entry]]  # runs a search; only `refresh` calls it
     last_event_at: Callable[[], float]  # when this process last stored an event
     _refreshing: threading.Lock = field(default_factory=threading.Lock)
-    _rest_until: float = 0
+    _cooldown_until: float = 0
 
     def get(self, window: Window, category: str | None, limit: int) -> TrendingReply:
-        current, wanted = self._current(eager=True), fold_value(category_path(category or ""))
+        current, category_filter = self._current(eager=True), fold_value(category_path(category or ""))
 
         def within(kind: str) -> list[Rising]:
-            return [t for t in current.rising.get(f"{window} {kind}", ()) if _is_within(t.category, wanted)]
+            return [t for t in current.rising.get(f"{window} {kind}", ()) if _is_within(t.category, category_filter)]
 
-        allowed, products = self._allowed(), list(islice(self._products(within("product"), wanted, limit), limit))
-        categories = {t.item: t for t in within("category") if fold_value(t.item) != wanted}
+        allowed, products = (
+            self._allowed(),
+            list(islice(self._products(within("product"), category_filter, limit), limit)),
+        )
+        categories = {t.item: t for t in within("category") if fold_value(t.item) != category_filter}
         for path in filter(None, (trend.product.category for trend in products)):
             categories.setdefault(path, Rising(path, 0, None))
         return TrendingReply(
@@ -85,7 +88,7 @@ class Trending:
         )
 
     def queries(self, limit: int) -> list[str]:
-        """Today's, and then this week's."""
+        """Trending queries of the last 24 hours, then of the last 7 days."""
         rising = self._current(eager=False).rising
         return [trend.item for window in ("24h", "7d") for trend in rising.get(f"{window} query", [])[:limit]]
 
@@ -97,40 +100,43 @@ class Trending:
         with journal_of(daily.read_days(self.store, past.until_day, int(now // DAY))) as journal:
             live = trends.count_visits(journal, self.traits, (0, now + DAY), _PERIOD_SECONDS)
         counted = (counts for kinds in (past.counts, live) for counts in kinds.values())
-        began = min((at for counts in counted for periods in counts.values() for at, _ in periods), default=now)
+        history_start = min((at for counts in counted for periods in counts.values() for at, _ in periods), default=now)
 
         @cache
-        def category_found(query: str) -> str | None:
+        def top_result_category(query: str) -> str | None:
             found = self.top_results(query) if is_safe_to_show(query) else []
             return (found[0].category or "") if found else None
 
         rising = {}
         for window in trends.WINDOWS:
-            best = {k: trends.rising(past.counts.get(k, {}), live[k], window, now, began)[:n] for k, n in _KEPT.items()}
+            best = {
+                k: trends.rising(past.counts.get(k, {}), live[k], window, now, history_start)[:n]
+                for k, n in _MAX_TRENDS.items()
+            }
             traits = self.traits.of(trend.item for trend in best["product"])
-            shelves = {id: ["", *known.categories][-1] for id, known in traits.items()}
-            rising[f"{window} query"] = list(trends.shelved(best["query"], category_found))
-            rising[f"{window} product"] = list(trends.shelved(best["product"], shelves.get))
-            rising[f"{window} category"] = list(trends.shelved(best["category"], str))
+            product_categories = {id: ["", *product_traits.categories][-1] for id, product_traits in traits.items()}
+            rising[f"{window} query"] = list(trends.with_categories(best["query"], top_result_category))
+            rising[f"{window} product"] = list(trends.with_categories(best["product"], product_categories.get))
+            rising[f"{window} category"] = list(trends.with_categories(best["category"], str))
         self.artifacts.publish(TRENDS, msgspec.msgpack.encode(Trends(now, rising)), keep=3)
 
     def _current(self, *, eager: bool) -> Trends:
         current, now = self._published(), time.time()
         stale = now - current.at > _FRESH_SECONDS or (eager and self.last_event_at() > current.at)
-        if self.store.remote or not stale or now < self._rest_until or not self._refreshing.acquire(blocking=False):
+        if self.store.remote or not stale or now < self._cooldown_until or not self._refreshing.acquire(blocking=False):
             return current
         try:
             self.refresh()
         except Unavailable as error:
-            log.warning("serving the trends as they were: %s", error)
+            log.warning("serving stale trends: %s", error)
         finally:
             took = time.time() - now
-            self._rest_until = now + _REST * took if took > 0.25 else 0
+            self._cooldown_until = now + _COOLDOWN_FACTOR * took if took > 0.25 else 0
             self._refreshing.release()
         return self._published()
 
     def _published(self) -> Trends:
-        """Damaged trends count as none, which are out of date and so are made again."""
+        """Corrupt trends are treated as empty, which makes them stale, so they are recomputed."""
         try:
             return listing.load(self.artifacts, TRENDS, Trends)
         except NewerFormat:
@@ -139,12 +145,16 @@ class Trending:
             log.warning("going on without the trends: %s", error)
             return Trends()
 
-    def _products(self, rising: list[Rising], wanted: str, limit: int) -> Iterator[TrendingProduct]:
+    def _products(self, rising: list[Rising], category_filter: str, limit: int) -> Iterator[TrendingProduct]:
         edits = listing.load(self.artifacts, listing.EDITS, Edits)
         best = listing.load(self.artifacts, listing.BEST_SELLERS, BestSellers)
-        shelves = [ids for path, ids in best.items() if path == wanted or path.endswith(CATEGORY_SEPARATOR + wanted)]
+        best_seller_lists = [
+            ids
+            for path, ids in best.items()
+            if path == category_filter or path.endswith(CATEGORY_SEPARATOR + category_filter)
+        ]
         candidates = {trend.item: trend for trend in rising}
-        for id in [*(id for ids in shelves for id in ids), *edits.ids[:100]]:
+        for id in [*(id for ids in best_seller_lists for id in ids), *edits.ids[:100]]:
             candidates.setdefault(id, Rising(id, 0, None))
         hidden = self.merchandising.serving().hidden_everywhere()
         remaining = (trend for trend in candidates.values() if trend.item not in hidden)
@@ -156,7 +166,7 @@ class Trending:
                     product
                     and product.active
                     and enrichment.available(product)
-                    and _is_within(product.category, wanted)
+                    and _is_within(product.category, category_filter)
                 ):
                     yield _trending_product(product, trend, edits)
 
@@ -164,8 +174,8 @@ class Trending:
         return blocklist_filter(self.merchandising.serving().blocked_suggestions, self.language)
 
 
-def _is_within(path: str | None, wanted: str) -> bool:
-    return not wanted or is_within(path or "", wanted)
+def _is_within(path: str | None, category_filter: str) -> bool:
+    return not category_filter or is_within(path or "", category_filter)
 
 
 def _trending_product(product: Product, trend: Rising, edits: Edits) -> TrendingProduct:

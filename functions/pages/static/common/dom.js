@@ -1,6 +1,6 @@
 // Builds elements. A string always becomes a text node, so nothing from a catalog or a query can become markup.
 
-const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
+const nonEmpty = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 
 /** `h("a.button.quiet", { href, onclick }, "Text")`. The attributes may be left out; empty children are skipped. */
 export function h(selector, ...children) {
@@ -14,12 +14,12 @@ export function h(selector, ...children) {
     else if (name.startsWith("aria-") && value != null) element.setAttribute(name, value);
     else if (value != null && value !== false) element.setAttribute(name, value === true ? "" : value);
   }
-  element.append(...present(children));
+  element.append(...nonEmpty(children));
   return element;
 }
 
 export function fill(element, ...children) {
-  element.replaceChildren(...present(children));
+  element.replaceChildren(...nonEmpty(children));
 }
 
 export function drawing(className, size, paths) {
@@ -32,7 +32,7 @@ export function drawing(className, size, paths) {
   return svg;
 }
 
-/** The API's offsets count code points, where a JavaScript string counts an emoji as two. */
+/** The API's offsets count code points, whereas JavaScript strings count UTF-16 units (two for an emoji). */
 export function highlighted(text, spans = []) {
   const characters = Array.from(text);
   const part = (start, end) => characters.slice(start, end).join("");
@@ -40,18 +40,18 @@ export function highlighted(text, spans = []) {
   return [marked, part(spans.at(-1)?.[1] ?? 0)];
 }
 
-/** Null for anything but a web address, such as `javascript:`. */
-export function webAddress(address) {
+/** The absolute URL if it is http or https. Null for anything else, such as `javascript:`. */
+export function httpUrl(candidate) {
   try {
-    const url = new URL(address, location.href);
-    return address && /^https?:$/.test(url.protocol) ? url.href : null;
+    const url = new URL(candidate, location.href);
+    return candidate && /^https?:$/.test(url.protocol) ? url.href : null;
   } catch {
     return null;
   }
 }
 
-/** Each call returns a function that says whether that call is still the newest, so that late replies can be dropped. */
-export function turns() {
+/** Guards against stale replies. Each call returns a function that says whether that call is still the newest. */
+export function requestSequence() {
   let newest = 0;
   return () => {
     const mine = ++newest;

@@ -1,4 +1,4 @@
-// Numbers, money and dates in the visitor's own notation.
+// Numbers, money and dates in the visitor's locale.
 
 export const number = (value, digits = 0) => value?.toLocaleString(undefined, { maximumFractionDigits: digits }) ?? "–";
 
@@ -23,5 +23,5 @@ export function money(amount, currency) {
   return `${amount.toLocaleString(undefined, digits)} ${currency ?? ""}`.trim();
 }
 
-/** A format that puts `+` before a gain. */
+/** Wraps a formatter to put `+` before positive values. */
 export const signed = (format) => (value) => (value > 0 ? "+" : "") + format(value);

@@ -13,24 +13,24 @@ function outcome(report) {
     .join(", ");
   const notes = [...report.notes, ...report.files.flatMap((file) => file.notes)];
   const columns = report.files.flatMap((file) => Object.entries(file.columns));
-  const folded = (title, content) => h("details", h("summary", title), content);
+  const collapsible = (title, content) => h("details", h("summary", title), content);
   const refused = { Line: (row) => row.line, Cause: (row) => row.cause };
   const broken = { Product: (row) => row.product_id, Cause: (row) => row.cause };
   return [
     h("p", report.dry_run ? `A check only. Importing would leave ${counts}.` : `${counts}.`),
     notes.map((note) => h("p.muted", note)),
     report.bad_row_count > 0 &&
-      folded(
+      collapsible(
         `${counted(report.bad_row_count, "row")} refused`,
         table("Refused rows", report.bad_rows.slice(0, BAD_ROWS_SHOWN), refused),
       ),
     report.pictures.broken_count > 0 &&
-      folded(
+      collapsible(
         `${counted(report.pictures.broken_count, "picture")} broken`,
         table("Broken pictures", report.pictures.broken.slice(0, BAD_ROWS_SHOWN), broken),
       ),
     columns.length > 0 &&
-      folded(
+      collapsible(
         "How the columns were read",
         table("Columns", columns, { Column: ([name]) => name, Field: ([, to]) => to }),
       ),
@@ -56,12 +56,12 @@ function item(job) {
   );
 }
 
-/** Asks again while a job is unfinished and the list is still on the page. */
-function follow(list, jobs) {
+/** Renders the jobs, and polls while one is unfinished and the list is still on the page. */
+function pollJobs(list, jobs) {
   fill(list, jobs.length ? jobs.map(item) : h("li.muted", "None yet."));
   if (jobs.every((job) => job.status in TONES)) return;
   setTimeout(async () => {
-    if (list.isConnected) follow(list, (await api("GET", "/jobs").catch(() => ({ jobs }))).jobs);
+    if (list.isConnected) pollJobs(list, (await api("GET", "/jobs").catch(() => ({ jobs }))).jobs);
   }, POLL_MS);
 }
 
@@ -78,7 +78,7 @@ export async function catalog() {
     api("GET", "/jobs"),
   ]);
   const list = h("ul.items");
-  follow(list, jobs);
+  pollJobs(list, jobs);
   const start = (path) => () => api("POST", path).then(redraw);
   const formats = "CSV, Excel, JSON or XML, or a shop platform’s export. Up to 5 MB; gzip a larger one.";
   return [

@@ -1,4 +1,4 @@
-// Chart.js, in the console's colours. A canvas cannot be read aloud, so each carries its figures as a label.
+// Chart.js, in the console's colours. Screen readers cannot read a canvas, so each has its figures in an ARIA label.
 
 import { h } from "../common/dom.js";
 
@@ -19,7 +19,7 @@ export function releaseCharts(within) {
   for (const canvas of within.querySelectorAll("canvas")) Chart.getChart(canvas)?.destroy();
 }
 
-/** `series` names each line's values. */
+/** `series` maps each line's label to its values. */
 export function lines(labels, series, format) {
   const datasets = Object.entries(series).map(([label, data], at) => ({
     label,
@@ -68,8 +68,8 @@ export function bars(pairs, format) {
   return chart(description, { type: "bar", data: { labels, datasets: [dataset] }, options }, 40 + 28 * pairs.length);
 }
 
-/** For each name a bar from `low` to `high`, with a dot at `value`. The axis always shows `even`, if one is given. */
-export function intervals(named, format, even) {
+/** For each name, a bar from `low` to `high` with a dot at `value`. The axis always includes `baseline`, if given. */
+export function intervals(named, format, baseline) {
   const [labels, spans] = [Object.keys(named), Object.values(named)];
   const dots = {
     type: "line",
@@ -85,11 +85,11 @@ export function intervals(named, format, even) {
     borderRadius: 7,
     borderSkipped: false,
   };
-  const grid = { color: ({ tick }) => (tick?.value === even ? Chart.defaults.color : GRID.color) };
+  const grid = { color: ({ tick }) => (tick?.value === baseline ? Chart.defaults.color : GRID.color) };
   const x = {
     beginAtZero: false,
-    suggestedMin: even,
-    suggestedMax: even,
+    suggestedMin: baseline,
+    suggestedMax: baseline,
     grace: "10%",
     grid,
     ticks: { maxTicksLimit: 7, callback: format },

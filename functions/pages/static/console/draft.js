@@ -31,7 +31,7 @@ export function edit(parts) {
   changed();
 }
 
-/** The server checks the parts first, so that a draft is always one that can be published. */
+/** Like `edit`, but the server validates the change first, so that the draft can always be published. */
 export async function editChecked(parts) {
   await api("POST", "/settings/preview", { settings: { ...draft, ...parts }, search: { limit: 0 } });
   edit(parts);
@@ -70,7 +70,7 @@ function history(versions) {
 /** `editor(preview)` builds the left-hand side; `onchange` runs at first and after every edit. */
 export async function editorPage({ title, about, query, editor, onchange = () => {}, actions }) {
   const saved = await api("GET", "/settings");
-  const isSaved = JSON.stringify({ ...draft, version: saved.version }) === JSON.stringify(saved); // by an experiment
+  const isSaved = JSON.stringify({ ...draft, version: saved.version }) === JSON.stringify(saved); // by a promotion
   if (!isDirty() || isSaved) live = draft = saved;
   const { versions } = await api("GET", "/settings/versions");
   const preview = previewPanel(query, drafted, actions);

@@ -6,7 +6,7 @@ import { modelName } from "./models.js";
 import { field, form, heading, panel, select, table, tag, view } from "./parts.js";
 import { GOALS, METHODS, reportOn } from "./report.js";
 
-function starter({ live, models }) {
+function newExperimentForm({ live, models }) {
   const settings = draftChanges();
   const others = [...models.map(({ version }) => version), 0].filter((version) => version !== live);
   const treatments = {
@@ -66,7 +66,7 @@ export async function experiments(parameters) {
     experiments.length > 0 && panel("So far", table("Experiments", experiments, columns)),
     panel(
       "New experiment",
-      running ? h("p.muted", `One runs at a time. Stop ${running.id} to start another.`) : starter(models),
+      running ? h("p.muted", `One runs at a time. Stop ${running.id} to start another.`) : newExperimentForm(models),
     ),
   ];
 }

@@ -1,6 +1,6 @@
-// Shows the view that the address names, such as /console#synonyms?query=sofa, to whoever has the admin key.
+// Routes by URL fragment, such as /console#synonyms?query=sofa. Every view needs the admin key.
 
-import { fill, h, turns } from "../common/dom.js";
+import { fill, h, requestSequence } from "../common/dom.js";
 import { sentence } from "../common/format.js";
 import { analytics } from "./analytics.js";
 import { api, hasKey, setKey } from "./api.js";
@@ -16,7 +16,7 @@ import { weights } from "./weights.js";
 
 const VIEWS = { analytics, synonyms, rules, weights, shoppers, experiments, catalog, models };
 const [main, nav, signOut] = ["page", "views", "sign-out"].map((id) => document.getElementById(id));
-const nextTurn = turns();
+const nextRequest = requestSequence();
 
 function signIn() {
   async function submit({ key }) {
@@ -48,8 +48,8 @@ function failure(error) {
 }
 
 async function show() {
-  const [, asked, parameters] = location.hash.match(/^#?([^?]*)(.*)/);
-  const [name, isNewest] = [Object.hasOwn(VIEWS, asked) ? asked : "analytics", nextTurn()];
+  const [, requested, parameters] = location.hash.match(/^#?([^?]*)(.*)/);
+  const [name, isNewest] = [Object.hasOwn(VIEWS, requested) ? requested : "analytics", nextRequest()];
   main.ariaBusy = "true";
   const content = hasKey() ? await VIEWS[name](new URLSearchParams(parameters)).catch(failure) : signIn();
   if (!isNewest()) return;

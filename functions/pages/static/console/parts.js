@@ -1,4 +1,4 @@
-// The pieces that every view is made of.
+// UI components shared by the console's views.
 
 import { fill, h, toast } from "../common/dom.js";
 
@@ -36,7 +36,7 @@ export const commaList = (text) =>
     .map((item) => item.trim())
     .filter(Boolean);
 
-/** `columns` gives each heading the function that makes its cell. */
+/** `columns` maps each heading to the function that renders its cell. */
 export function table(label, rows, columns, whenEmpty = "Nothing yet.") {
   if (!rows.length) return h("p.muted", whenEmpty);
   const head = Object.keys(columns).map((name) => h("th", name === "Actions" ? h("span.unseen", name) : name));
@@ -50,7 +50,7 @@ export function table(label, rows, columns, whenEmpty = "Nothing yet.") {
   return h("div.scroll", { role: "group", "aria-label": label, tabindex: 0 }, grid);
 }
 
-/** A button that cannot be pressed twice while it works, asks first if given a `question`, and says why it failed. */
+/** A button that is disabled while `work` runs, confirms first if given a `question`, and shows errors in a toast. */
 export function action(label, work, { kind = "button", question } = {}) {
   async function onclick() {
     if (question && !confirm(question)) return;

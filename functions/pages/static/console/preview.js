@@ -1,6 +1,6 @@
-// One query under the live settings and under the draft, side by side. A result opens to the parts of its score.
+// One query's results under the live and the draft settings, side by side. A result expands to its score breakdown.
 
-import { fill, h, turns } from "../common/dom.js";
+import { fill, h, requestSequence } from "../common/dom.js";
 import { counted, sentence } from "../common/format.js";
 import { api } from "./api.js";
 import { field, panel, tag } from "./parts.js";
@@ -47,7 +47,7 @@ function column(title, reply, before, actions) {
 
 /** `actions(product)` adds buttons to an opened result. */
 export function previewPanel(query, drafted, actions) {
-  const nextTurn = turns();
+  const nextRequest = requestSequence();
   const columns = h("div");
   const input = h("input", { type: "search", value: query ?? lastQuery, maxlength: 500, oninput: refresh });
   let timer;
@@ -55,8 +55,11 @@ export function previewPanel(query, drafted, actions) {
   async function compare(isNewest) {
     const search = { query: (lastQuery = input.value), limit: 10, explain: true, track: false };
     try {
-      const asked = [api("POST", "/search", search), api("POST", "/settings/preview", { settings: drafted(), search })];
-      const [live, draft] = await Promise.all(asked);
+      const requests = [
+        api("POST", "/search", search),
+        api("POST", "/settings/preview", { settings: drafted(), search }),
+      ];
+      const [live, draft] = await Promise.all(requests);
       if (isNewest())
         fill(columns, h("div.pair", column("Live", live, null, actions), column("Draft", draft, live, actions)));
     } catch (error) {
@@ -66,10 +69,10 @@ export function previewPanel(query, drafted, actions) {
 
   function refresh() {
     clearTimeout(timer);
-    timer = setTimeout(compare, DEBOUNCE_MS, nextTurn());
+    timer = setTimeout(compare, DEBOUNCE_MS, nextRequest());
   }
 
-  function look(query) {
+  function showQuery(query) {
     input.value = query;
     refresh();
   }
@@ -79,5 +82,5 @@ export function previewPanel(query, drafted, actions) {
     field("Try a search", input, "Open a result to see the parts of its score."),
     columns,
   );
-  return { element, refresh, look };
+  return { element, refresh, showQuery };
 }

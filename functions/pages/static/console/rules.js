@@ -61,10 +61,10 @@ export function rules(parameters) {
     toast("Its id is now in the new rule.");
   };
 
-  function adder(preview) {
+  function newRuleForm(preview) {
     async function submit(fields) {
       await editChecked({ rules: [...drafted().rules, ruleOf(fields)] });
-      if (fields.query) preview.look(fields.query);
+      if (fields.query) preview.showQuery(fields.query);
       targets.value = "";
     }
     const date = (label, name) => field(label, h("input", { name, type: "datetime-local" }));
@@ -76,11 +76,7 @@ export function rules(parameters) {
         field("These words", h("input", { name: "query", value: query, placeholder: "Any search" })),
       ),
       field("Do this", select({ name: "effect" }, EFFECTS)),
-      field(
-        "To these",
-        targets,
-        "One a line: product ids, names or an address. A result in the preview offers its id.",
-      ),
+      field("To these", targets, "One a line: product ids, names or a URL. A result in the preview offers its id."),
       h(
         "details",
         h("summary", "Only in a category, or between dates"),
@@ -105,6 +101,6 @@ export function rules(parameters) {
         "div",
         action("Use in the new rule", () => choose(product), { kind: "button.small" }),
       ),
-    editor: (preview) => [panel("New rule", adder(preview)), panel("Your rules", list)],
+    editor: (preview) => [panel("New rule", newRuleForm(preview)), panel("Your rules", list)],
   });
 }

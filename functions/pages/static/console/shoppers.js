@@ -20,7 +20,7 @@ const words = (texts) =>
       )
     : h("p.muted", "Nothing yet.");
 
-/** A product that is no longer on sale goes by its id. */
+/** The names of the shopper's top products. One that is no longer on sale is shown by its id. */
 function namedProducts({ products }) {
   const name = (id) =>
     api("GET", `/products/${encodeURIComponent(id)}/public`).then(
@@ -35,7 +35,7 @@ function namedProducts({ products }) {
   );
 }
 
-async function portrait(profile) {
+async function profilePanels(profile) {
   const bought = Object.values(profile.purchases).reduce((sum, count) => sum + count, 0);
   const tiers = Object.keys(profile.price_tiers).length
     ? TIERS.map((tier) => [sentence(tier), profile.price_tiers[tier] ?? 0])
@@ -115,7 +115,7 @@ export async function shoppers(parameters) {
     h("div.panel", lookUp, examples && h("div.row", examples)),
     profile &&
       (profile.last_active || profile.recent_searches.length
-        ? await portrait(profile)
+        ? await profilePanels(profile)
         : h("div.panel.muted", `Nothing is known about ${id}.`)),
   ];
 }

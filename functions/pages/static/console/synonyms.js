@@ -9,12 +9,12 @@ function item(synonym) {
   return h("li", h("span.grow", text), action("Remove", remove, { kind: "button.small" }));
 }
 
-function adder(query, preview) {
+function newSynonymForm(query, preview) {
   async function submit(fields) {
     const [words, others] = [commaList(fields.words), commaList(fields.others)];
     const synonym = fields.both ? { words: [...words, ...others], also_find: [] } : { words, also_find: others };
     await editChecked({ synonyms: [synonym, ...drafted().synonyms] });
-    preview.look(words[0]);
+    preview.showQuery(words[0]);
     element.reset();
     element.elements.words.value = "";
   }
@@ -49,7 +49,7 @@ export function synonyms(parameters) {
     query,
     onchange: () => fill(list, drafted().synonyms.map(item)),
     editor: (preview) => [
-      panel("New synonym", adder(query, preview)),
+      panel("New synonym", newSynonymForm(query, preview)),
       panel("Your synonyms", builtIn(), list),
       panel(
         "Suggestions",

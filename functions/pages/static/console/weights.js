@@ -4,11 +4,11 @@ import { api } from "./api.js";
 import { drafted, edit, editorPage } from "./draft.js";
 import { action, panel, redraw } from "./parts.js";
 
-const MOST = 10;
+const MAX_WEIGHT = 10;
 const ABOUT = {
   relevance: "matching words",
   meaning: "closeness in meaning",
-  preference: "wishes such as “cheap”",
+  preference: "preferences such as “cheap”",
   popularity: "sales and clicks",
   quality: "ratings",
   freshness: "new arrivals",
@@ -23,14 +23,14 @@ const ABOUT = {
 };
 
 /** The slider covers the useful range around the default; the box takes any weight. */
-function control(name, value, usual) {
+function control(name, value, defaultValue) {
   function oninput({ target }) {
     if (!target.checkValidity()) return;
     (target === slider ? box : slider).value = target.value;
     edit({ weights: { ...drafted().weights, [name]: target.valueAsNumber } });
   }
   const label = sentence(name);
-  const max = Math.min(Math.max(3 * usual, 0.5, value), MOST);
+  const max = Math.min(Math.max(3 * defaultValue, 0.5, value), MAX_WEIGHT);
   const slider = h("input", {
     type: "range",
     min: 0,
@@ -43,7 +43,7 @@ function control(name, value, usual) {
   const box = h("input", {
     type: "number",
     min: 0,
-    max: MOST,
+    max: MAX_WEIGHT,
     step: "any",
     required: true,
     value,
@@ -54,12 +54,12 @@ function control(name, value, usual) {
 }
 
 export async function weights(parameters) {
-  const usual = (await api("GET", "/settings?version=0")).weights;
+  const defaults = (await api("GET", "/settings?version=0")).weights;
   const reset = () => {
-    edit({ weights: usual });
+    edit({ weights: defaults });
     redraw();
   };
-  const controls = () => Object.entries(drafted().weights).map(([name, value]) => control(name, value, usual[name]));
+  const controls = () => Object.entries(drafted().weights).map(([name, value]) => control(name, value, defaults[name]));
   return editorPage({
     title: "Weights",
     about: "What counts in the order. Lifts reorder good matches, and never promote a poor one.",

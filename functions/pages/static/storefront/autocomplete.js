@@ -1,16 +1,16 @@
 // The search box, as a combobox in the WAI-ARIA pattern: focus stays in the input while arrows move through the list.
 
-import { fill, h, turns } from "../common/dom.js";
+import { fill, h, requestSequence } from "../common/dom.js";
 import { icon } from "../common/icons.js";
-import { address, go } from "./state.js";
+import { pageUrl, go } from "./state.js";
 
 const DEBOUNCE_MS = 120;
 const NOTES = { category: "Category", brand: "Brand", product: "Product", recent: "Recent", trending: "Trending" };
 
 function destination({ type, text, product_id, category }) {
-  if (type === "product" && product_id) return address({ product: product_id });
-  if (type === "category") return address({ category: category ?? text });
-  return address(type === "brand" ? { brand: text } : { q: text });
+  if (type === "product" && product_id) return pageUrl({ product: product_id });
+  if (type === "category") return pageUrl({ category: category ?? text });
+  return pageUrl(type === "brand" ? { brand: text } : { q: text });
 }
 
 function withTypedMarked(text, typed) {
@@ -20,7 +20,7 @@ function withTypedMarked(text, typed) {
 }
 
 export function startAutocomplete(form, input, list) {
-  const nextTurn = turns();
+  const nextRequest = requestSequence();
   let [suggestions, active, timer] = [[], -1, null];
 
   function activate(at) {
@@ -34,45 +34,45 @@ export function startAutocomplete(form, input, list) {
     const { text, type, source } = suggestion;
     return h(
       "li",
-      { id: `suggestion-${at}`, role: "option", onclick: () => leave(destination(suggestion)) },
+      { id: `suggestion-${at}`, role: "option", onclick: () => navigate(destination(suggestion)) },
       icon(source === "trending" ? "rising" : type),
       h("span", withTypedMarked(text, input.value.trim())),
       h("small", NOTES[type] ?? NOTES[source]),
     );
   }
 
-  function offer(offered) {
-    suggestions = offered;
-    fill(list, offered.map(option));
-    list.hidden = !offered.length;
+  function showSuggestions(items) {
+    suggestions = items;
+    fill(list, items.map(option));
+    list.hidden = !items.length;
     input.ariaExpanded = String(!list.hidden);
     activate(-1);
   }
 
   function close() {
     clearTimeout(timer);
-    nextTurn();
-    offer([]);
+    nextRequest();
+    showSuggestions([]);
   }
 
-  function leave(to) {
+  function navigate(to) {
     close();
-    if (matchMedia("(pointer: coarse)").matches) input.blur(); // puts the on-screen keyboard away
+    if (matchMedia("(pointer: coarse)").matches) input.blur(); // hides the on-screen keyboard
     go(to);
   }
 
-  function ask() {
-    const isNewest = nextTurn();
+  function fetchSuggestions() {
+    const isNewest = nextRequest();
     clearTimeout(timer);
     activate(-1);
     timer = setTimeout(async () => {
       const reply = await shopseek.autocomplete(input.value).catch(() => null); // searching still works without it
-      if (isNewest()) offer(reply?.suggestions ?? []);
+      if (isNewest()) showSuggestions(reply?.suggestions ?? []);
     }, DEBOUNCE_MS);
   }
 
-  input.addEventListener("input", ask);
-  input.addEventListener("click", ask);
+  input.addEventListener("input", fetchSuggestions);
+  input.addEventListener("click", fetchSuggestions);
   input.addEventListener("blur", close);
   list.addEventListener("mousedown", (event) => event.preventDefault()); // or the blur would close it before the click
   input.addEventListener("keydown", (event) => {
@@ -80,12 +80,12 @@ export function startAutocomplete(form, input, list) {
     if (event.key === "Escape") close();
     if (!step) return;
     event.preventDefault();
-    const stops = suggestions.length + 1; // the input itself is one
-    if (list.hidden) ask();
+    const stops = suggestions.length + 1; // the input is also a stop
+    if (list.hidden) fetchSuggestions();
     else activate(((active + 1 + step + stops) % stops) - 1);
   });
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    leave(destination(suggestions[active] ?? { text: input.value.trim() }));
+    navigate(destination(suggestions[active] ?? { text: input.value.trim() }));
   });
 }

@@ -1,7 +1,7 @@
 import { h, highlighted } from "../common/dom.js";
 import { counted, money, number } from "../common/format.js";
 import { picture } from "./picture.js";
-import { address } from "./state.js";
+import { pageUrl } from "./state.js";
 
 const onSale = (product) => product.price != null && product.original_price > product.price;
 
@@ -32,11 +32,11 @@ function badges({ product, pinned }, top) {
   );
 }
 
-/** `click` is what the event says of where the card was shown. */
+/** `click` holds the click event's fields for where the card was shown, such as `source` and `position`. */
 export function card(result, click, { top = false, why = "Why this result" } = {}) {
   const { product } = result;
   const onclick = () => shopseek.track("click", { product_id: product.id, ...click });
-  const link = { href: address({ product: product.id }), onclick, onauxclick: (e) => e.button === 1 && onclick() };
+  const link = { href: pageUrl({ product: product.id }), onclick, onauxclick: (e) => e.button === 1 && onclick() };
   return h(
     "li.card",
     picture(product),
@@ -49,7 +49,7 @@ export function card(result, click, { top = false, why = "Why this result" } = {
   );
 }
 
-export function shelf(title, results, source) {
+export function productRow(title, results, source) {
   const cards = results?.map((result, at) => card(result, { source, position: at + 1 }, { why: "Why this" }));
-  return cards?.length > 0 && h("section.shelf", { "aria-label": title }, h("h2", title), h("ul.grid", cards));
+  return cards?.length > 0 && h("section.page-section", { "aria-label": title }, h("h2", title), h("ul.grid", cards));
 }

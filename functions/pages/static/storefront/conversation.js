@@ -1,11 +1,11 @@
-// Refining a search in words. The address holds what was said (`then`) and the state that the server made of it (`c`),
+// Conversational refinement. The URL holds the follow-up messages (`then`) and the server's conversation state (`c`),
 // so a reload or a shared link needs one request, and Back undoes a turn.
 
 import { h, toast } from "../common/dom.js";
 import { icon } from "../common/icons.js";
-import { address, changed, go, requestOf } from "./state.js";
+import { pageUrl, changed, go, requestOf } from "./state.js";
 
-/** What a request adds to carry on from this address. A damaged link falls back to its opening words. */
+/** The request fields that continue the URL's conversation. If its state is corrupt, the first query is used. */
 export function turnOf(state) {
   try {
     const conversation = JSON.parse(state.get("c"));
@@ -16,26 +16,26 @@ export function turnOf(state) {
   return { conversation: {} };
 }
 
-function after(state, words, conversation) {
-  const unsaid = (name, value) => name === "shown" || value === null || value === false || value.length === 0;
-  const c = JSON.stringify(conversation, (name, value) => (unsaid(name, value) ? undefined : value));
+function urlAfterTurn(state, words, conversation) {
+  const omitted = (name, value) => name === "shown" || value === null || value === false || value.length === 0;
+  const c = JSON.stringify(conversation, (name, value) => (omitted(name, value) ? undefined : value));
   return changed({ then: [...state.getAll("then"), words], c, ignore: null });
 }
 
-async function say(words, state, { conversation }) {
+async function sendFollowUp(words, state, { conversation }) {
   if (state.has("photo")) return go(changed({ q: `${state.get("q") ?? ""} ${words}`.trim() }));
   const from = location.href;
   const reply = await shopseek.search({ ...requestOf(state), page: 1, ignore: [], query: words, conversation });
   if (location.href !== from) return;
-  const fresh = address({ q: words });
-  if (reply.continued) go(after(state, words, reply.conversation), reply);
-  else go(fresh, sameFilters(state) ? reply : undefined);
+  const fresh = pageUrl({ q: words });
+  if (reply.continued) go(urlAfterTurn(state, words, reply.conversation), reply);
+  else go(fresh, isUnfiltered(state) ? reply : undefined);
 }
 
-/** Whether a reply that was asked for with this page's filters also answers a search that has none. */
-function sameFilters(state) {
-  const narrowing = ({ filters, sort }) => JSON.stringify([filters, sort]);
-  return narrowing(requestOf(state)) === narrowing(requestOf(new URLSearchParams()));
+/** Whether the page has no filters and the default sort, so that its reply can be reused for a new search. */
+function isUnfiltered(state) {
+  const filtersAndSort = ({ filters, sort }) => JSON.stringify([filters, sort]);
+  return filtersAndSort(requestOf(state)) === filtersAndSort(requestOf(new URLSearchParams()));
 }
 
 export function conversationPanel(reply, state) {
@@ -50,10 +50,10 @@ export function conversationPanel(reply, state) {
   const onsubmit = (event) => {
     event.preventDefault();
     if (input.value.trim())
-      say(input.value.trim(), state, reply).catch(() => toast("That didn’t go through. Try again."));
+      sendFollowUp(input.value.trim(), state, reply).catch(() => toast("That didn’t go through. Try again."));
   };
-  const said = [state.get("q"), ...state.getAll("then")].filter(Boolean);
-  const answer = ({ label, conversation }) => h("a.chip", { href: after(state, label, conversation) }, label);
+  const messages = [state.get("q"), ...state.getAll("then")].filter(Boolean);
+  const answer = ({ label, conversation }) => h("a.chip", { href: urlAfterTurn(state, label, conversation) }, label);
   const { question } = reply;
   return h(
     "section.conversation",
@@ -61,7 +61,7 @@ export function conversationPanel(reply, state) {
     state.has("then") &&
       h(
         "ol.turns.row",
-        said.map((words) => h("li", words)),
+        messages.map((words) => h("li", words)),
       ),
     h("form", { onsubmit }, icon("talk"), input, h("button.button", "Refine")),
     question &&

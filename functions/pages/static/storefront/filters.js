@@ -1,4 +1,4 @@
-// The panel of facets, and the chips for those that are ticked.
+// The facet panel, and the chips for the selected filters.
 
 import { h } from "../common/dom.js";
 import { lastLevel, money, number, sentence } from "../common/format.js";
@@ -15,15 +15,15 @@ function choice(label, count, checked, to, key) {
   return h("label.choice", box, h("span", label), h("small", number(count)));
 }
 
-/** A ticked value stays in the list even when nothing has it, so that it can be unticked. */
+/** A selected value stays in the list even with a count of zero, so that it can be deselected. */
 function values(title, counts, state, parameter, prefix = "") {
-  const ticked = state.getAll(parameter).filter((text) => text.startsWith(prefix));
-  const missing = ticked.filter((text) => !counts.some(({ value }) => same(prefix + value, text)));
+  const selected = state.getAll(parameter).filter((text) => text.startsWith(prefix));
+  const missing = selected.filter((text) => !counts.some(({ value }) => same(prefix + value, text)));
   const all = [...missing.map((text) => ({ value: text.slice(prefix.length), count: 0 })), ...counts];
-  if (all.length < 2 && !ticked.length) return null;
+  if (all.length < 2 && !selected.length) return null;
   if (all.every(({ value }) => /^\d/.test(value))) all.sort((a, b) => NUMERIC.compare(a.value, b.value));
   const choices = all.map(({ value, count }) => {
-    const on = ticked.find((text) => same(text, prefix + value));
+    const on = selected.find((text) => same(text, prefix + value));
     return choice(
       value,
       count,
@@ -109,7 +109,7 @@ export function removable(label, href) {
   return h("a.chip.on", { href, "aria-label": `Remove ${label}` }, label, icon("close"));
 }
 
-export function tickedChips(state, currency) {
+export function selectedFilterChips(state, currency) {
   const labels = {
     category: lastLevel,
     brand: (brand) => brand,

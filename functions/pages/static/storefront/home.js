@@ -1,14 +1,14 @@
 import { h } from "../common/dom.js";
 import { icon } from "../common/icons.js";
-import { shelf } from "./card.js";
+import { productRow } from "./card.js";
 import { demo } from "./demo.js";
 import { picture } from "./picture.js";
-import { address } from "./state.js";
+import { pageUrl } from "./state.js";
 
-const SHELF = 6;
+const ROW_SIZE = 6;
 const TILES = 12;
 
-const queryChip = (q, mark) => h("a.chip", { href: address({ q }) }, mark && icon(mark), q);
+const queryChip = (q, mark) => h("a.chip", { href: pageUrl({ q }) }, mark && icon(mark), q);
 
 function hero(products) {
   const kinds = new Map(products.map((product) => [product.category ?? product.id, product]));
@@ -22,7 +22,7 @@ function hero(products) {
         "div.row",
         demo.examples.map((q) => queryChip(q)),
       ),
-      !demo.examples.length && h("p", h("a.button.primary", { href: address({ q: "" }) }, "Browse everything")),
+      !demo.examples.length && h("p", h("a.button.primary", { href: pageUrl({ q: "" }) }, "Browse everything")),
     ),
     h(
       "div.collage",
@@ -36,9 +36,9 @@ function departments(categories) {
     .filter(({ value }) => !value.includes(" > "))
     .slice(0, TILES)
     .map(({ value }) =>
-      h("li", h("a.tile", { href: address({ category: value }) }, picture({ id: value, category: value }), value)),
+      h("li", h("a.tile", { href: pageUrl({ category: value }) }, picture({ id: value, category: value }), value)),
     );
-  return tiles.length > 1 && h("section.shelf", h("h2", "Shop by category"), h("ul.tiles", tiles));
+  return tiles.length > 1 && h("section.page-section", h("h2", "Shop by category"), h("ul.tiles", tiles));
 }
 
 function emptyShop() {
@@ -52,23 +52,23 @@ function emptyShop() {
   return h("div.empty", icon("product"), h("h1", "No products yet"), h("p.muted", advice));
 }
 
-/** The feed and trending are extras: the page stands without them. */
+/** The feed and trending are optional: the page still renders if they fail. */
 export async function homePage() {
   const [catalog, feed, trending] = await Promise.all([
-    shopseek.search({ facets: ["category"], limit: 2 * SHELF, track: false }),
-    shopseek.recommendations({ limit: SHELF }).catch(() => null),
-    shopseek.trending({ limit: 2 * SHELF, window: "7d" }).catch(() => null),
+    shopseek.search({ facets: ["category"], limit: 2 * ROW_SIZE, track: false }),
+    shopseek.recommendations({ limit: ROW_SIZE }).catch(() => null),
+    shopseek.trending({ limit: 2 * ROW_SIZE, window: "7d" }).catch(() => null),
   ]);
   if (!catalog.total) return { content: emptyShop() };
   const inFeed = new Set(feed?.results.map(({ product }) => product.id));
-  const rising = trending?.products.filter(({ product }) => !inFeed.has(product.id)).slice(0, SHELF);
+  const rising = trending?.products.filter(({ product }) => !inFeed.has(product.id)).slice(0, ROW_SIZE);
   const searches = trending?.queries.map(({ query }) => queryChip(query, "rising")) ?? [];
   const content = [
     hero(catalog.results.map((result) => result.product)),
-    shelf(feed?.personalized ? "Picked for you" : "Popular picks", feed?.results, "recommendations"),
+    productRow(feed?.personalized ? "Picked for you" : "Popular picks", feed?.results, "recommendations"),
     departments(catalog.facets.category),
-    shelf("Trending now", rising, "trending"),
-    searches.length > 0 && h("section.shelf", h("h2", "People are searching for"), h("div.row", searches)),
+    productRow("Trending now", rising, "trending"),
+    searches.length > 0 && h("section.page-section", h("h2", "People are searching for"), h("div.row", searches)),
   ];
   return { content };
 }

@@ -1,6 +1,6 @@
-// Shows the page that the address describes, and keeps the two in step.
+// Routing: renders the page that the URL describes, and keeps the two in sync.
 
-import { fill, h, turns } from "../common/dom.js";
+import { fill, h, requestSequence } from "../common/dom.js";
 import { icon } from "../common/icons.js";
 import { startAutocomplete } from "./autocomplete.js";
 import { startDemo } from "./demo.js";
@@ -12,21 +12,21 @@ import { current, go, isSearch } from "./state.js";
 
 const element = (id) => document.getElementById(id);
 const main = element("page");
-const nextTurn = turns();
+const nextRequest = requestSequence();
 
 function failurePage(error) {
   const missing = error.status === 404;
   const title = missing ? "We couldn’t find that" : "Something went wrong";
-  const passing = !error.status || error.status >= 500;
+  const transient = !error.status || error.status >= 500;
   const content = h(
     "div.empty",
     { role: "alert" },
     icon(missing ? "search" : "warning"),
     h("h1", title),
-    h("p.muted", passing ? "The shop can’t be reached just now." : `${error.field ?? "Error"}: ${error.message}`),
+    h("p.muted", transient ? "The shop can’t be reached just now." : `${error.field ?? "Error"}: ${error.message}`),
     h(
       "div.row",
-      passing && h("button.button.primary", { onclick: () => show() }, "Try again"),
+      transient && h("button.button.primary", { onclick: () => show() }, "Try again"),
       h("a.button", { href: "/" }, "Back to the shop"),
     ),
   );
@@ -34,7 +34,7 @@ function failurePage(error) {
 }
 
 async function show(reply) {
-  const [state, isNewest] = [current(), nextTurn()];
+  const [state, isNewest] = [current(), nextRequest()];
   const page = state.has("product") ? productPage : isSearch(state) ? resultsPage : homePage;
   element("query").value = state.get("q") ?? "";
   main.ariaBusy = "true";
@@ -42,23 +42,23 @@ async function show(reply) {
   if (!isNewest()) return;
   if (redirect) return location.replace(redirect);
 
-  // A control that was just used has been drawn anew. Focus stays on it; otherwise this is a new page, read from the top.
+  // Rendering replaces the focused control. Refocus its replacement; if there is none, treat this as a new page.
   const { key } = document.activeElement.dataset;
   const wasInside = main.contains(document.activeElement);
   fill(main, content);
   main.ariaBusy = "false";
   document.title = title ? `${title} · Shopseek` : "Shopseek";
   element("announcer").textContent = announcement ?? title ?? "";
-  const again = key && main.querySelector(`[data-key="${CSS.escape(key)}"]`);
-  if (again || wasInside) (again || main).focus({ preventScroll: true });
-  if (!again) scrollTo(0, history.state?.scroll ?? 0);
+  const replacement = key && main.querySelector(`[data-key="${CSS.escape(key)}"]`);
+  if (replacement || wasInside) (replacement || main).focus({ preventScroll: true });
+  if (!replacement) scrollTo(0, history.state?.scroll ?? 0);
 }
 
 document.addEventListener("click", (event) => {
   const href = event.target.closest("a")?.getAttribute("href") ?? "";
-  const elsewhere = event.metaKey || event.ctrlKey || event.shiftKey || event.altKey;
+  const hasModifier = event.metaKey || event.ctrlKey || event.shiftKey || event.altKey;
   if (href === "#page") main.focus();
-  else if (/^\/(\?|$)/.test(href) && !elsewhere) go(href);
+  else if (/^\/(\?|$)/.test(href) && !hasModifier) go(href);
   else return;
   event.preventDefault();
 });
@@ -77,7 +77,7 @@ fill(
   main,
   h(
     "div.grid",
-    Array.from({ length: 10 }, () => h("div.ghost")),
+    Array.from({ length: 10 }, () => h("div.skeleton")),
   ),
 );
 await startDemo(element("shoppers"), element("credit"), show);

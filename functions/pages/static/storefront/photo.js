@@ -1,9 +1,9 @@
 // Getting a photo from a file, a drop, a paste or the camera. It is shrunk here, so a phone's largest photo still fits
-// in a request and its location data never leaves the device. The address names it; the tab's storage holds it.
+// in a request and its location data never leaves the device. The URL holds its name; sessionStorage holds its data.
 
 import { fill, h } from "../common/dom.js";
 import { icon } from "../common/icons.js";
-import { address, go } from "./state.js";
+import { pageUrl, go } from "./state.js";
 
 const LONGEST_SIDE = 640;
 let latest = null;
@@ -13,12 +13,12 @@ export function photoNamed(name) {
   return latest?.name === name ? latest.url : null;
 }
 
-function keep(url) {
+function savePhoto(url) {
   latest = { name: Date.now().toString(36), url };
   try {
     sessionStorage.setItem("shopseek.photo", JSON.stringify(latest));
   } catch {
-    // It lasts until the page is reloaded.
+    // Storage is full or blocked, so the photo lasts only until the page is reloaded.
   }
   return latest.name;
 }
@@ -29,7 +29,7 @@ async function shrunk(source) {
   const [width, height] = [bitmap.width, bitmap.height].map((side) => Math.ceil(side * scale));
   const context = h("canvas", { width, height }).getContext("2d");
   Object.assign(context, { fillStyle: "white", imageSmoothingQuality: "high" });
-  context.fillRect(0, 0, width, height); // JPEG would turn what is transparent black
+  context.fillRect(0, 0, width, height); // JPEG would turn transparent pixels black
   context.drawImage(bitmap, 0, 0, width, height);
   return context.canvas.toDataURL("image/jpeg", 0.9);
 }
@@ -43,7 +43,7 @@ export function askForPhoto() {
     const url = await shrunk(source).catch(() => null);
     if (!url) return fill(problem, "That isn’t a picture we can read. Try a JPEG, PNG or WebP.");
     dialog.close();
-    go(address({ photo: keep(url) }));
+    go(pageUrl({ photo: savePhoto(url) }));
   }
 
   async function openCamera() {

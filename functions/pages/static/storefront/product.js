@@ -1,15 +1,15 @@
-import { fill, h, toast, webAddress } from "../common/dom.js";
+import { fill, h, toast, httpUrl } from "../common/dom.js";
 import { sentence } from "../common/format.js";
-import { price, rating, shelf } from "./card.js";
+import { price, rating, productRow } from "./card.js";
 import { demo } from "./demo.js";
 import { picture } from "./picture.js";
-import { address } from "./state.js";
+import { pageUrl } from "./state.js";
 
-const SHELF = { limit: 6 };
+const ROW_OPTIONS = { limit: 6 };
 
 function crumbs(category) {
   const levels = category?.split(" > ") ?? [];
-  const link = (level, at) => h("a", { href: address({ category: levels.slice(0, at + 1).join(" > ") }) }, level);
+  const link = (level, at) => h("a", { href: pageUrl({ category: levels.slice(0, at + 1).join(" > ") }) }, level);
   return h("nav.crumbs.row", { "aria-label": "Breadcrumb" }, h("a", { href: "/" }, "Home"), levels.map(link));
 }
 
@@ -40,7 +40,7 @@ function specifications(product) {
 
 /** There is no checkout here: a real product links to its own page, and the demo's cart only records the event. */
 function action(product) {
-  const href = webAddress(product.url);
+  const href = httpUrl(product.url);
   if (href) return h("a.button.primary", { href }, "View in the shop");
   const onclick = () => {
     shopseek.track("cart", { product_id: product.id, price: product.price, quantity: 1 });
@@ -54,19 +54,19 @@ function action(product) {
 
 export async function productPage(state) {
   const id = state.get("product");
-  const optional = (asked) => asked.then((reply) => reply.results).catch(() => []);
+  const optional = (request) => request.then((reply) => reply.results).catch(() => []);
   const product = await shopseek.product(id);
   const [similar, together, lookalikes] = await Promise.all([
-    optional(shopseek.similar(id, SHELF)),
-    optional(shopseek.boughtTogether(id, SHELF)),
-    product.images.length ? optional(shopseek.looksSimilar(id, SHELF)) : [],
+    optional(shopseek.similar(id, ROW_OPTIONS)),
+    optional(shopseek.boughtTogether(id, ROW_OPTIONS)),
+    product.images.length ? optional(shopseek.looksSimilar(id, ROW_OPTIONS)) : [],
   ]);
   shopseek.track("view", { product_id: id });
   const details = h(
     "div.stack",
     h(
       "div",
-      product.brand && h("a.brand", { href: address({ brand: product.brand }) }, product.brand),
+      product.brand && h("a.brand", { href: pageUrl({ brand: product.brand }) }, product.brand),
       h("h1", product.name),
       rating(product),
     ),
@@ -83,9 +83,9 @@ export async function productPage(state) {
   const content = [
     crumbs(product.category),
     h("article.product", gallery(product), details),
-    shelf("Often bought together", together, "bought-together"),
-    shelf("Similar products", similar, "similar"),
-    shelf("Looks similar", lookalikes, "looks-similar"),
+    productRow("Often bought together", together, "bought-together"),
+    productRow("Similar products", similar, "similar"),
+    productRow("Looks similar", lookalikes, "looks-similar"),
   ];
   return { title: product.name, content };
 }

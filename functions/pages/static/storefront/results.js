@@ -1,16 +1,16 @@
-import { h, webAddress } from "../common/dom.js";
+import { h, httpUrl } from "../common/dom.js";
 import { counted, lastLevel } from "../common/format.js";
 import { icon } from "../common/icons.js";
 import { card } from "./card.js";
 import { conversationPanel } from "./conversation.js";
-import { filterPanel, removable, tickedChips } from "./filters.js";
+import { filterPanel, removable, selectedFilterChips } from "./filters.js";
 import { askForPhoto, photoNamed } from "./photo.js";
 import { replyFor } from "./searching.js";
-import { NO_FILTERS, PAGE_SIZE, SORTS, address, changed, go, requestOf, toggled } from "./state.js";
+import { NO_FILTERS, PAGE_SIZE, SORTS, pageUrl, changed, go, requestOf, toggled } from "./state.js";
 
-const DEEPEST = 1000;
+const MAX_RESULT_DEPTH = 1000;
 const TOP_MATCH = 90;
-let filtersOpen = false; // at phone width
+let filtersOpen = false; // used only on narrow screens
 
 function titleOf(state, { understood }) {
   if (state.has("photo")) return state.get("q") ? `Like your photo, “${state.get("q")}”` : "Like your photo";
@@ -26,17 +26,18 @@ function correction({ understood }, state) {
 }
 
 function chips(reply, state) {
-  const ticked = tickedChips(state, reply.results[0]?.product.currency);
-  const read = reply.understood.chips
+  const filterChips = selectedFilterChips(state, reply.results[0]?.product.currency);
+  const inferred = reply.understood.chips
     .filter(({ kind }) => kind !== "spelling" && kind !== "rewrite")
     .map(({ id, label }) => removable(label, toggled("ignore", id)));
-  const clear = ticked.length > 1 && h("a.muted", { href: changed(NO_FILTERS) }, "Clear filters");
+  const clear = filterChips.length > 1 && h("a.muted", { href: changed(NO_FILTERS) }, "Clear filters");
   return (
-    read.length + ticked.length > 0 && h("div.row", { role: "group", "aria-label": "Applied" }, read, ticked, clear)
+    inferred.length + filterChips.length > 0 &&
+    h("div.row", { role: "group", "aria-label": "Applied" }, inferred, filterChips, clear)
   );
 }
 
-function arrange(sort) {
+function listControls(sort) {
   const options = Object.entries(SORTS).map(([value, label]) =>
     h("option", { value, selected: value === sort }, label),
   );
@@ -55,7 +56,7 @@ function arrange(sort) {
 }
 
 function pages({ page, total }) {
-  const last = Math.ceil(Math.min(total, DEEPEST) / PAGE_SIZE);
+  const last = Math.ceil(Math.min(total, MAX_RESULT_DEPTH) / PAGE_SIZE);
   const near = [...new Set([1, page - 1, page, page + 1, last])].filter((n) => n >= 1 && n <= last);
   const link = (n, at) => [
     n - near[at - 1] > 1 && h("span", "…"),
@@ -77,7 +78,7 @@ function products(reply, state, sort) {
     const top = ranked && position === 1 && !result.relaxed && result.match >= TOP_MATCH;
     return card(result, { query_id: reply.query_id, position, source: "search" }, { top });
   });
-  const related = reply.related.map((q) => h("a.chip", { href: address({ q }) }, q));
+  const related = reply.related.map((q) => h("a.chip", { href: pageUrl({ q }) }, q));
   return h(
     "div.stack",
     h("h2.unseen", "Products"),
@@ -88,15 +89,15 @@ function products(reply, state, sort) {
   );
 }
 
-function nothing(reply, narrowed) {
+function emptyState(reply, narrowed) {
   const advice = narrowed ? "Try removing something from the list above." : "Check the spelling, or try fewer words.";
-  const way = reply.total ? [changed({}), "Go to the first page"] : [address({ q: "" }), "Browse everything"];
+  const [href, label] = reply.total ? [changed({}), "Go to the first page"] : [pageUrl({ q: "" }), "Browse everything"];
   return h(
     "div.empty",
     icon("search"),
     h("h2", reply.total ? "There are no more products" : "No products found"),
     !reply.total && h("p.muted", advice),
-    h("a.button", { href: way[0] }, way[1]),
+    h("a.button", { href }, label),
   );
 }
 
@@ -104,7 +105,7 @@ function withoutPhoto(title, ...advice) {
   return { title, content: h("div.empty", icon("camera"), h("h1", title), advice) };
 }
 
-export async function resultsPage(state, known) {
+export async function resultsPage(state, prefetched) {
   const photo = state.has("photo") && photoNamed(state.get("photo"));
   if (photo === null) {
     const choose = h("button.button.primary", { onclick: askForPhoto }, "Choose a photo");
@@ -112,12 +113,12 @@ export async function resultsPage(state, known) {
   }
   let reply;
   try {
-    reply = await replyFor(state, photo, known);
+    reply = await replyFor(state, photo, prefetched);
   } catch (error) {
     if (!photo || error.code !== "not_configured") throw error;
     return withoutPhoto("Search by photo is off in this shop", h("p.muted", error.message));
   }
-  const redirect = webAddress(reply.redirect);
+  const redirect = httpUrl(reply.redirect);
   if (redirect && !sameSearch(redirect, state)) return { redirect };
 
   const [title, { sort }, applied] = [titleOf(state, reply), requestOf(state), chips(reply, state)];
@@ -130,17 +131,17 @@ export async function resultsPage(state, known) {
   const bare = !reply.total && !applied;
   const summary = h(
     "div.summary.stack",
-    h("div.row.spread", heading, !bare && arrange(sort)),
+    h("div.row.spread", heading, !bare && listControls(sort)),
     correction(reply, state),
     !bare && conversationPanel(reply, state),
     applied,
   );
-  const listing = reply.results.length ? products(reply, state, sort) : nothing(reply, applied);
+  const listing = reply.results.length ? products(reply, state, sort) : emptyState(reply, applied);
   const content = h(bare ? "div" : "div.results", summary, !bare && filterPanel(reply, state), listing);
   return { title, content, announcement: `${found} for ${title}` };
 }
 
-/** A rule may lead to a page that it also applies to, which must not loop. */
+/** Prevents a redirect loop: a rule may redirect to a search that triggers the same rule. */
 function sameSearch(redirect, state) {
   const url = new URL(redirect);
   const here = url.origin === location.origin && url.pathname === location.pathname;

@@ -1,11 +1,11 @@
-// From an address to the reply that the results page shows.
+// Fetches the search reply for the results page, from the state in the URL.
 
 import { turnOf } from "./conversation.js";
 import { requestOf } from "./state.js";
 
 const ATTRIBUTE_FACETS = 4;
 
-/** Those that at least half of the page has: laptops get "memory", and sheets get "size". */
+/** Facets for the attributes that at least half of the results have: "memory" for laptops, "size" for sheets. */
 function commonAttributes(results) {
   const counts = new Map();
   for (const { product } of results) {
@@ -28,8 +28,8 @@ async function withAttributes(reply, request) {
   return { ...reply, facets: Object.fromEntries(all.sort(([one], [other]) => one.localeCompare(other))) };
 }
 
-export async function replyFor(state, photo, known) {
+export async function replyFor(state, photo, prefetched) {
   if (photo) return shopseek.searchByPhoto(photo.split(",")[1], requestOf(state));
   const request = { ...requestOf(state), ...turnOf(state) };
-  return withAttributes(known ?? (await shopseek.search(request)), request);
+  return withAttributes(prefetched ?? (await shopseek.search(request)), request);
 }

@@ -1,4 +1,4 @@
-// Everything on the page follows from its address: /?q=laptop&brand=Kestra&attribute=color:Black&sort=price_asc
+// All page state is in the URL: /?q=laptop&brand=Kestra&attribute=color:Black&sort=price_asc
 
 export const PAGE_SIZE = 24;
 export const SORTS = {
@@ -16,8 +16,8 @@ export const current = () => new URLSearchParams(location.search);
 
 export const isSearch = (state) => ["q", "photo", "sort", ...FILTERS].some((name) => state.has(name));
 
-/** A list is a repeated parameter, and null removes one. */
-export function address(changes, from = "") {
+/** A storefront URL: the query string `from`, with `changes`. A list is a repeated parameter, and null removes one. */
+export function pageUrl(changes, from = "") {
   const state = new URLSearchParams(from);
   for (const [name, values] of Object.entries(changes)) {
     state.delete(name);
@@ -26,15 +26,15 @@ export function address(changes, from = "") {
   return `/?${state}`;
 }
 
-/** This search, changed, from its first page. It keeps a `q`, so that removing the last filter does not lead home. */
-export const changed = (changes) => address({ q: current().get("q") ?? "", page: null, ...changes }, location.search);
+/** The current search's URL with `changes`, on page 1. It keeps `q`, or removing the last filter would lead home. */
+export const changed = (changes) => pageUrl({ q: current().get("q") ?? "", page: null, ...changes }, location.search);
 
 export function toggled(name, value) {
   const values = current().getAll(name);
   return changed({ [name]: values.includes(value) ? values.filter((other) => other !== value) : [...values, value] });
 }
 
-/** `reply` is the answer for that address, when the caller already has it. */
+/** Navigates to a URL. `reply` is the search reply for it, if the caller already has one. */
 export function go(to, reply) {
   history.replaceState({ scroll: scrollY }, "");
   if (to !== location.pathname + location.search) history.pushState(null, "", to);
