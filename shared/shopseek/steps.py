@@ -49,12 +49,12 @@ class Steps:
     def run(self, name: str, step: Callable[[], T], timeout_ms: int | None = None) -> T | None:
         return self.start(name, step, timeout_ms)()
 
-    def require_whole(self) -> None:
+    def raise_if_degraded(self) -> None:
         """Raise if any step failed. For evaluation and training, where a degraded result would be a wrong one."""
         if self.degraded:
             raise Unavailable(f"searches are running without the {' and the '.join(self.degraded)}; see the log above")
 
-    def give_up(self, name: str, cause: str) -> None:
+    def mark_degraded(self, name: str, cause: str) -> None:
         log.warning("going on without the %s: %s", name, cause)
         if name not in self.degraded:
             self.degraded.append(name)
@@ -63,5 +63,5 @@ class Steps:
         try:
             return step()
         except Exception as error:  # whatever the cause, a degraded reply is better than none
-            self.give_up(name, repr(error))
+            self.mark_degraded(name, repr(error))
             return None

@@ -55,9 +55,9 @@ def test_brackets_inside_text_are_not_nesting(api):
 
 
 def test_get_and_post_are_the_same_search(api):
-    address = "/search?q=shirt&attribute=color:blue&attribute=size:XXL&brand=tailo&max_price=60&facets=size,brand&utm=x"
+    url = "/search?q=shirt&attribute=color:blue&attribute=size:XXL&brand=tailo&max_price=60&facets=size,brand&utm=x"
     filters = {"attributes": {"color": "blue", "size": ["XXL"]}, "brand": ["tailo"], "price": {"max": 60}}
-    got, posted = api.get(address).json(), api.search("shirt", filters=filters, facets=["size", "brand"])
+    got, posted = api.get(url).json(), api.search("shirt", filters=filters, facets=["size", "brand"])
     assert ids(got) == ids(posted) == ["p510"]
     assert got["facets"] == posted["facets"]
     assert got["query_id"] != posted["query_id"]

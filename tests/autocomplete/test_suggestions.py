@@ -38,7 +38,7 @@ def test_it_follows_the_catalog_with_no_history(either_api):
 @pytest.mark.parametrize(
     "typed", ["skil", "iron cast", "sikllet", "skllet", "skiillet", "cast iron skillrt", "akillet"]
 )
-def test_any_word_start_and_one_slip(api, typed):
+def test_any_word_start_and_one_typo(api, typed):
     assert suggested(api, typed) == ["Brindle Cast Iron Skillet"]
 
 

@@ -11,7 +11,7 @@ from shopseek.model.product import Product
 from shopseek.model.retrieval import Form, Term
 from shopseek.text.analysis import Analyser
 
-RECIPE = IndexSpec("english", "test", 4)
+SPEC = IndexSpec("english", "test", 4)
 _ANALYSER = Analyser("english")
 
 

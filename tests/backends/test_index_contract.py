@@ -10,12 +10,12 @@ import pytest
 
 from shopseek.backends.index import IndexSpec
 from shopseek.model.retrieval import AnyOf, Between, Form, Near, Retrieval, Term
-from tests.backends.documents import RECIPE, document, ids, int8, term
+from tests.backends.documents import SPEC, document, ids, int8, term
 
 
 @pytest.fixture
 def index(connect):
-    return connect().create("one", RECIPE)
+    return connect().create("one", SPEC)
 
 
 def found(index, *terms, **asked):
@@ -23,17 +23,17 @@ def found(index, *terms, **asked):
 
 
 def test_generations_are_separate_and_one_is_live(connect):
-    writer, reader, other_recipe = connect(), connect(), IndexSpec("french", "other", 8)
+    writer, reader, other_spec = connect(), connect(), IndexSpec("french", "other", 8)
     assert (reader.live(), reader.serving(), reader.open("g-1"), reader.names()) == (None, None, None, [])
-    writer.create("g-2", other_recipe)
-    writer.create("g-1", RECIPE).write([document("a")])
+    writer.create("g-2", other_spec)
+    writer.create("g-1", SPEC).write([document("a")])
     assert (reader.live(), reader.names()) == (None, ["g-1", "g-2"])
-    for name, spec, count in [("g-1", RECIPE, 1), ("g-2", other_recipe, 0), ("g-2", other_recipe, 0)]:
+    for name, spec, count in [("g-1", SPEC, 1), ("g-2", other_spec, 0), ("g-2", other_spec, 0)]:
         writer.activate(name)
         for live in (reader.serving(), reader.live(), writer.serving()):
             assert (live.name, live.spec, live.count()) == (name, spec, count)
-    again = writer.create("g-1", other_recipe)
-    assert (again.spec, again.count()) == (RECIPE, 1)
+    again = writer.create("g-1", other_spec)
+    assert (again.spec, again.count()) == (SPEC, 1)
     writer.drop("g-1")
     writer.drop("g-1")
     assert (reader.names(), reader.open("g-1"), reader.live().name) == (["g-2"], None, "g-2")
@@ -105,7 +105,7 @@ def test_a_term_scores_as_its_best_form_in_its_best_field(index):
     assert found(index, term("desk lamp")) == []
 
 
-def test_hints_and_favours_reorder_and_match_nothing(index):
+def test_hints_and_boosts_reorder_and_match_nothing(index):
     index.write(
         [document("a", "lamp"), document("b", "tall oak lamp", brand="Acme"), document("c", "oak", brand="Acme")]
     )
@@ -122,7 +122,7 @@ def test_without_spares_a_product_that_denies_the_word(index):
 def test_the_longest_query_with_many_synonyms_is_answered(index):
     index.write([document("a", "lamp", vector=int8(1, 0, 0, 0)), document("b", "desk")])
     terms = tuple(term(*(f"w{word}x{form}" for form in range(40)), "lamp") for word in range(24))
-    near, boosts = Near(int8(1, 0, 0, 0), 5, 0.5, by_meaning_alone=True), {f"id={n}": 1.0 for n in range(1_000)}
+    near, boosts = Near(int8(1, 0, 0, 0), 5, 0.5, vector_only=True), {f"id={n}": 1.0 for n in range(1_000)}
     assert found(index, *terms, near=near, hints=terms, boosts=boosts) == ["a"]
 
 

@@ -20,7 +20,7 @@ from shopseek.backends.index.opensearch import OpenSearchGenerations
 from shopseek.errors import InvalidInput, NotFound, Unavailable, UnreadableData
 from shopseek.model.retrieval import AnyOf, Near, Retrieval
 from shopseek.settings import Settings
-from tests.backends.documents import RECIPE, document, ids, int8, term
+from tests.backends.documents import SPEC, document, ids, int8, term
 
 
 @pytest.fixture
@@ -37,10 +37,10 @@ def amended(**changes):
 def test_a_search_is_one_round_trip_while_the_live_generation_is_remembered(relay, generations_with):
     writer, reader = generations_with(), generations_with(refresh_seconds=600)
     assert reader.serving() is None
-    writer.create("one", RECIPE).write([document("a", brand="Acme", vector=int8(1, 0, 0, 0))])
+    writer.create("one", SPEC).write([document("a", brand="Acme", vector=int8(1, 0, 0, 0))])
     writer.activate("one")
     assert reader.serving().name == "one"
-    writer.activate(writer.create("two", RECIPE).name)
+    writer.activate(writer.create("two", SPEC).name)
     relay.seen.clear()
     near, selected = Near(int8(1, 0, 0, 0), 5, 0.5), (AnyOf.of("brand", ["acme"]),)
     matches = reader.serving().retrieve(Retrieval((term("lamp"),), 1, near, selected=selected, facets=("brand",)))
@@ -49,7 +49,7 @@ def test_a_search_is_one_round_trip_while_the_live_generation_is_remembered(rela
 
 
 def test_a_search_that_is_not_whole_is_unavailable(relay, generations_with):
-    generations_with().create("one", RECIPE)
+    generations_with().create("one", SPEC)
     index = generations_with(backend_timeout_ms=1_000).open("one")
     for fault, message in [
         (amended(timed_out=True), "in part"),
@@ -66,7 +66,7 @@ def test_a_search_that_is_not_whole_is_unavailable(relay, generations_with):
 
 
 def test_passing_faults_are_retried(relay, generations_with):
-    index = generations_with().create("one", RECIPE)
+    index = generations_with().create("one", SPEC)
     shed = {"index": {"_id": "a", "status": 429, "error": {"type": "rejected_execution_exception"}}}
     relay.faults = [lambda *_: (503, {}), lambda *_: (200, {"errors": True, "items": [shed]})]
     index.write([document("a")])
@@ -75,7 +75,7 @@ def test_passing_faults_are_retried(relay, generations_with):
 
 
 def test_a_refused_item_is_named_and_the_others_are_kept(generations_with):
-    index = generations_with().create("one", RECIPE)
+    index = generations_with().create("one", SPEC)
     with pytest.raises(Unavailable, match=r"1 of the products, first bad: .*dimension"):
         index.write([document("good", pictures=[int8(1, 2)]), document("bad", vector=int8(1, 2))])
     with pytest.raises(InvalidInput, match="another size"):
@@ -84,7 +84,7 @@ def test_a_refused_item_is_named_and_the_others_are_kept(generations_with):
 
 
 def test_a_large_write_is_split_and_wholly_searchable(relay, generations_with):
-    index = generations_with().create("one", RECIPE)
+    index = generations_with().create("one", SPEC)
     index.write([document(str(number), description="lamp " * 10_000) for number in range(100)])
     sizes = [len(request.body) for request in relay.seen if "_bulk" in request.path]
     assert len(sizes) > 1 and max(sizes) <= 5_000_000
@@ -93,7 +93,7 @@ def test_a_large_write_is_split_and_wholly_searchable(relay, generations_with):
 
 def test_a_dropped_generation_stays_dropped(generations_with):
     generations = generations_with()
-    index = generations.create("one", RECIPE)
+    index = generations.create("one", SPEC)
     generations.drop("one")
     with pytest.raises(Unavailable):
         index.write([document("a")])

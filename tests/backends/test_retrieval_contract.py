@@ -20,7 +20,7 @@ from shopseek.backends.index.opensearch import OpenSearchGenerations
 from shopseek.model.entry import fold_value
 from shopseek.model.retrieval import SORT_KEYS, AnyOf, Between, Form, Near, Retrieval, admits
 from shopseek.settings import Settings
-from tests.backends.documents import RECIPE, document, ids, int8, term
+from tests.backends.documents import SPEC, document, ids, int8, term
 from tests.support.opensearch import drop_indexes, fresh_index_settings
 
 WORDS = ["lamp", "desk", "oak", "sofa", "rug", "tall"]
@@ -79,7 +79,7 @@ def index(request, tmp_path_factory):
         fields = fresh_index_settings(request.getfixturevalue("opensearch_url"))
         request.addfinalizer(lambda: drop_indexes(fields))
         generations = OpenSearchGenerations(Settings(**fields))
-    index = generations.create("one", RECIPE)
+    index = generations.create("one", SPEC)
     index.write([*DOCUMENTS[:40], random_document("deleted")])
     index.write(DOCUMENTS[30:], deleted=["deleted"])
     return index
@@ -137,15 +137,15 @@ def cosine(near, document):
 
 
 def by_hand(asked):
-    """The match set, and the ids of those in it by their words and by extra."""
+    """The match set, and the ids of those in it by their words and as extra candidates."""
     scope = [d for d in DOCUMENTS if admits(asked.scope, d.entry) and not has(d.entry, *asked.without)]
     held = {d.entry.id: sum(has(d.entry, *term.forms) for term in asked.terms) for d in scope}
     worded = {id for id in held if held[id] >= asked.minimum and (asked.terms or not asked.near)}
-    extra_candidates = held.keys() & asked.also
+    extra_candidates = held.keys() & asked.extra_ids
     if near := asked.near:
         nearest = sorted(scope, key=lambda d: -cosine(near, d))[: near.size]
         close = [d.entry.id for d in nearest if cosine(near, d) >= near.floor]
-        extra_candidates |= {id for id in close if not (near.by_meaning_alone and held[id])}
+        extra_candidates |= {id for id in close if not (near.vector_only and held[id])}
     return [d.entry for d in scope if d.entry.id in worded | extra_candidates], worded, extra_candidates
 
 
@@ -165,7 +165,7 @@ def test_the_match_set_is_as_described(index, asked):
 
 @settings(max_examples=200)
 @given(retrievals())
-def test_a_count_is_what_ticking_the_value_would_find(index, asked):
+def test_a_count_is_what_selecting_the_value_would_find(index, asked):
     matched, matches = by_hand(asked)[0], index.retrieve(asked)
     for facet in asked.facets:
         others = asked.scope + tuple(condition for condition in asked.selected if condition.facet != facet)

@@ -54,7 +54,7 @@ def page(browser):
 
 @pytest.fixture
 def serve():
-    """`serve(app)` gives the address of an ASGI app, which runs until the test ends."""
+    """`serve(app)` gives the URL of an ASGI app, which runs until the test ends."""
     with ExitStack() as running:
         yield lambda app: running.enter_context(_served(app))
 

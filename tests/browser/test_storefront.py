@@ -1,6 +1,6 @@
 """The storefront, as a shopper uses it.
 
-- A search can be refined by facets, price, sort and page, and its address alone brings it back.
+- A search can be refined by facets, price, sort and page, and its URL alone brings it back.
 - A click is tied to its search and changes the next one.
 - What was read into a query can be undone, and a conversation goes on for as many turns as the shopper likes.
 - Autocomplete works from the keyboard and never shows the answer to an older question.
@@ -28,7 +28,7 @@ def numbers(page):
     return [int(name.split()[-1]) for name in cards(page).all_inner_texts()]
 
 
-def test_refinements_live_in_the_address(page, open_site):
+def test_refinements_live_in_the_url(page, open_site):
     visit(page, open_site(LAPTOPS).url)
     search(page, "laptop")
     expect(cards(page)).to_have_count(24)

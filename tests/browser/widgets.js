@@ -7,6 +7,8 @@ const isV4 = "algoliasearch" in window;
 const createClient = isV4 ? window.algoliasearch : window["algoliasearch/lite"].liteClient;
 const searchClient = createClient("shop", "unused", {
   hosts: [{ url: host, protocol: "http", ...(isV4 ? {} : { accept: "readWrite" }) }],
+  // The default is one second, which a busy machine can miss. Client v4 counts seconds, and v5 milliseconds.
+  timeouts: Object.fromEntries(["connect", "read", "write"].map((step) => [step, isV4 ? 30 : 30_000])),
 });
 aa("init", { appId: "shop", apiKey: "unused", host: `http://${host}`, useCookie: true });
 

@@ -25,9 +25,9 @@ class Visit:
     complaints: list = field(default_factory=list)
 
 
-def request(method, address, body=None, *, admin=False):
+def request(method, url, body=None, *, admin=False):
     """An event as an HTTP API sends it."""
-    path, query = urlsplit(address)[2:4]
+    path, query = urlsplit(url)[2:4]
     headers = {"host": "shop.example", **({"authorization": f"Bearer {ADMIN_KEY}"} if admin else {})}
     event = {"version": "2.0", "rawPath": path, "rawQueryString": query, "headers": headers}
     event["requestContext"] = {"stage": "$default", "http": {"method": method, "path": path, "sourceIp": "192.0.2.1"}}

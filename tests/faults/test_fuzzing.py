@@ -30,7 +30,7 @@ def document(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def no_picture_is_fetched(monkeypatch):
-    """A made-up product's pictures could be at any address."""
+    """A made-up product's pictures could be at any URL."""
     monkeypatch.setattr("shopseek.photos.photos.Photos.embed", lambda *_, **__: [])
 
 

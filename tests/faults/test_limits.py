@@ -43,8 +43,8 @@ def call(tmp_path_factory):
 
     def call(method, path, body=None, retries=False, **headers):
         content = json.dumps(body, separators=",:") if isinstance(body, dict | list) else body
-        address = f"http://127.0.0.1:{port}{path}"
-        return urllib3.request(method, address, body=content, headers=ADMIN | headers, retries=retries, timeout=60)
+        url = f"http://127.0.0.1:{port}{path}"
+        return urllib3.request(method, url, body=content, headers=ADMIN | headers, retries=retries, timeout=60)
 
     with subprocess.Popen([sys.executable, "-c", CAPPED, "serve", "--port", str(port)], env=environment) as server:
         try:

@@ -60,9 +60,9 @@ def all_at_once(api, expected=()):
 
 
 def await_recovery(api):
-    give_up = time.monotonic() + 90
+    mark_degraded = time.monotonic() + 90
     while seen := outcomes(api):
-        assert time.monotonic() < give_up, seen
+        assert time.monotonic() < mark_degraded, seen
 
 
 def started(settings):
@@ -107,6 +107,6 @@ def test_the_model(services, warm, fault):
         assert "refused" not in all_at_once(warm).values()
     finally:
         services[1]["openai"].fault = None
-    give_up = time.monotonic() + 90
+    mark_degraded = time.monotonic() + 90
     while warm.search(query)["degraded"]:
-        assert time.monotonic() < give_up
+        assert time.monotonic() < mark_degraded

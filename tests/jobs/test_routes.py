@@ -1,4 +1,4 @@
-"""Jobs are asked for and attributed over HTTP, by the admin only.
+"""Jobs are asked for and polled over HTTP, by the admin only.
 
 An uploaded file is imported as `shopseek import` would, in as many parts as it takes. One that cannot be read fails
 its job with the cause and changes nothing. No upload is kept afterwards.
@@ -104,7 +104,7 @@ def test_a_dropped_file_is_imported_once_and_left_in_place(shop):
 
 def test_pictures_are_embedded_in_parts_of_their_own(tmp_path, monkeypatch):
     Image.new("RGB", (40, 30), "red").save(picture := BytesIO(), "PNG")
-    monkeypatch.setattr(Fetcher, "fetch", lambda _, address: picture.getvalue() if "good" in address else b"no picture")
+    monkeypatch.setattr(Fetcher, "fetch", lambda _, url: picture.getvalue() if "good" in url else b"no picture")
     shop = open_shop(tmp_path, image_model=image_model(tmp_path / "model"))
     file = b"id,name,image\n1,Gnome,https://shop.example/good.png\n2,Rake,https://shop.example/bad.png\n"
     job, steps = shop.jobs.import_upload("a.csv", file, ImportOptions(), start=False), []

@@ -99,7 +99,7 @@ def test_jobs_run_in_order_and_a_repeated_request_is_the_same_job(shop):
     assert shop.catalog.get("gnome").name == "Second"
 
 
-@pytest.mark.parametrize(("outages", "status"), [(worker.MOST_TRIES - 1, "succeeded"), (99, "failed")])
+@pytest.mark.parametrize(("outages", "status"), [(worker.MAX_ATTEMPTS - 1, "succeeded"), (99, "failed")])
 def test_a_backend_that_is_down_is_waited_for_but_not_for_ever(shop, monkeypatch, outages, status):
     sync, left, old = Indexer.sync, [None] * outages, shop.generations.live().name
 
@@ -117,7 +117,7 @@ def test_a_backend_that_is_down_is_waited_for_but_not_for_ever(shop, monkeypatch
 def test_a_job_that_always_kills_its_worker_fails_and_frees_the_rest(shop, monkeypatch):
     job = shop.jobs.reindex(start=False)
     monkeypatch.setattr(Indexer, "sync", lambda *_: sys.exit())
-    for _ in range(worker.MOST_TRIES + 1):
+    for _ in range(worker.MAX_ATTEMPTS + 1):
         with pytest.raises(SystemExit):
             shop.worker.work(60)
     assert shop.worker.work(60) == "nothing"

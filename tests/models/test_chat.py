@@ -58,7 +58,7 @@ def test_a_wrong_key_is_not_repeated_and_a_missing_one_is_named(chat):
 def test_the_cap_stops_new_questions_but_not_cached_ones(chat, openai_server):
     with pytest.raises(Unavailable, match="spent"):
         for number in range(20):
-            chat(chat_daily_tokens=1_000).ask("Repeat it.", str(number), Echo, most_tokens=50)
+            chat(chat_daily_tokens=1_000).ask("Repeat it.", str(number), Echo, max_tokens=50)
     assert 500 < len(openai_server.asked) * TOKENS_A_CALL <= 1_000
     assert chat(chat_daily_tokens=1_000).ask("Repeat it.", "0", Echo).text == "0"
 

@@ -27,7 +27,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def site():
-    """A loopback web server. `pages` maps a path to its bytes, to an address to redirect to, or to "dribble"."""
+    """A loopback web server. `pages` maps a path to its bytes, to a URL to redirect to, or to "dribble"."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.pages, server.requests, server.closing = {}, [], threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}"

@@ -7,7 +7,7 @@ import pytest
 
 from shopseek.errors import InvalidInput
 from shopseek.limits import PICTURE_BYTES
-from shopseek.photos.fetching import Fetcher, is_public, read_beside
+from shopseek.photos.fetching import Fetcher, is_public, read_local
 
 # The site stands for the public internet, and the loopback address next to it for a private network.
 NAMES = {"cdn.test": ["127.0.0.1"], "inside.test": ["127.0.0.2"], "both.test": ["127.0.0.1", "127.0.0.2"]}
@@ -75,7 +75,7 @@ def test_a_path_stays_under_the_catalogs_folder(tmp_path):
     (folder := tmp_path / "catalog").joinpath("img").mkdir(parents=True)
     (folder / "img/a b.png").write_bytes(b"picture")
     (tmp_path / "outside.png").write_bytes(b"other")
-    assert {read_beside(folder, path) for path in ("img/a b.png", "./img/a%20b.png", "img\\a b.png")} == {b"picture"}
+    assert {read_local(folder, path) for path in ("img/a b.png", "./img/a%20b.png", "img\\a b.png")} == {b"picture"}
     for path in ("../outside.png", "img/../../outside.png", "%2e%2e/outside.png", str(tmp_path / "outside.png"), "\0"):
         with pytest.raises(InvalidInput):
-            read_beside(folder, path)
+            read_local(folder, path)

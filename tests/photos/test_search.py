@@ -1,7 +1,7 @@
 """Search by photo, on a model that sees only colour.
 
 - A product is found by any of its pictures, within the filters and whatever the words add.
-- A picture is embedded once: edits and reindexes keep it, and a new address, file or model replaces it.
+- A picture is embedded once: edits and reindexes keep it, and a new URL, file or model replaces it.
 - A broken or slow picture is reported, and its product stays searchable.
 - Paths are read only by the command line, and text search loads no image library.
 """

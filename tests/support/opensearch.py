@@ -39,7 +39,7 @@ def opensearch_url(tmp_path_factory):
         subprocess.Popen([NODE / "start", "0", folder], stdout=output, stderr=output, env=environment) as node,
     ):
         try:
-            url = _address_once_ready(node, log)
+            url = _url_once_ready(node, log)
             building.release()
             yield url
         finally:
@@ -47,7 +47,7 @@ def opensearch_url(tmp_path_factory):
             node.kill()
 
 
-def _address_once_ready(node, log):
+def _url_once_ready(node, log):
     deadline = time.monotonic() + START_SECONDS
     while node.poll() is None and time.monotonic() < deadline:
         _, ready, rest = log.read_text().partition("OpenSearch is at ")

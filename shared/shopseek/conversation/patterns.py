@@ -28,7 +28,7 @@ class Patterns:
         self.like = re.compile(rf"\b{any_of(words.like)} {result}")
         self.remove = re.compile(rf"\b{any_of(words.remove)} {result}")
         self.compared = re.compile(
-            rf"\b(?:(?P<less>{any_of(words.cheaper)})|{any_of(words.dearer)})\b"
+            rf"\b(?:(?P<less>{any_of(words.cheaper)})|{any_of(words.more_expensive)})\b"
             rf"(?P<than> {any_of(words.than)} {result})?"
         )
 

@@ -18,7 +18,7 @@ from .part import Part
 from .records import JobRecords
 
 Next = Literal["nothing", "now", "later"]  # when there is more to do
-MOST_TRIES = 5
+MAX_ATTEMPTS = 5
 
 log = logging.getLogger(__name__)
 
@@ -78,8 +78,10 @@ class Worker:
 
 def _count_try(part: Part) -> None:
     """Counted before the work, so that a part that kills its process is not retried for ever."""
-    if part.work.tries >= MOST_TRIES:
-        raise ShopseekError(f"the worker stopped {MOST_TRIES} times at the same place: it may be out of memory or time")
+    if part.work.tries >= MAX_ATTEMPTS:
+        raise ShopseekError(
+            f"the worker stopped {MAX_ATTEMPTS} times at the same place: it may be out of memory or time"
+        )
     part.work.tries += 1
     part.work.job.status = "running"
     part.save()
@@ -89,7 +91,7 @@ def _note_failure(work: Work, error: Exception) -> None:
     job, expected = work.job, isinstance(error, ShopseekError)
     job.error = str(error)[:5_000] if expected else "something went wrong; the log has more under this job's id"
     transient = isinstance(error, Unavailable) and not isinstance(error, UnreadableData)
-    if transient and work.tries < MOST_TRIES:
+    if transient and work.tries < MAX_ATTEMPTS:
         log.warning("job %s will be tried again: %s", job.id, error)
     else:
         job.status = "failed"

@@ -71,7 +71,7 @@ def evaluate(
     for query, grades in judgments.items():
         steps = Steps()
         outcome = pipeline.run(SearchRequest(query=query, mode=mode, limit=DEPTH), steps, overrides=overrides)
-        steps.require_whole()
+        steps.raise_if_degraded()
         scored[query] = Metrics.of([placed.entry.id for placed in outcome.order[:DEPTH]], grades)
     return scored
 

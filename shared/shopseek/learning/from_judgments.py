@@ -21,7 +21,7 @@ def examples_from_judgments(pipeline: Pipeline, judgments: Judgments) -> Example
     for text, grades in judgments.items():
         steps = Steps()
         outcome = pipeline.run(SearchRequest(query=text), steps, overrides=Overrides(model=0))
-        steps.require_whole()
+        steps.raise_if_degraded()
         tokens = tokens_of(outcome.query)
         precedents += [
             (id, Precedent(text, tokens, round(g / top_grade, 2), True)) for id, g in grades.items() if g > 0

@@ -28,13 +28,13 @@ class Profile(msgspec.Struct, frozen=True, omit_defaults=True, gc=False):
 
     def affinities(self, now: float) -> dict[str, float]:
         """From 0 to 1, strongest first: the share of the shopper's decayed event weight on each `facet=value`."""
-        total = faded(self.total, now - self.at) + _SMOOTHING
-        browsing, buying = (faded(unit, now - self.at) / total for unit in ((1, 0), (0, 1)))
+        total = decayed(self.total, now - self.at) + _SMOOTHING
+        browsing, buying = (decayed(unit, now - self.at) / total for unit in ((1, 0), (0, 1)))
         shares = [(value, sums[0] * browsing + sums[1] * buying) for value, sums in self.values.items()]
         return dict(sorted(shares, key=itemgetter(1), reverse=True))
 
     def certainty(self, now: float) -> float:
-        total = faded(self.total, now - self.at)
+        total = decayed(self.total, now - self.at)
         return total / (total + _SMOOTHING)
 
     def latest_visit(self) -> dict[str, float]:
@@ -54,6 +54,6 @@ class Profile(msgspec.Struct, frozen=True, omit_defaults=True, gc=False):
         return {id: count for id, count in counts if count}
 
 
-def faded(sums: Sums, seconds: float) -> float:
+def decayed(sums: Sums, seconds: float) -> float:
     seconds = max(seconds, 0)
     return float(sums[0] * 2 ** (-seconds / BROWSING_HALF_LIFE) + sums[1] * 2 ** (-seconds / BUYING_HALF_LIFE))

@@ -76,7 +76,7 @@ Condition = AnyOf | Between
 class Near(NamedTuple):
     """The `size` products closest to an int8 vector, of those whose cosine reaches `floor`.
 
-    `by_meaning_alone` then drops the neighbours that have any query term: those must match on text.
+    `vector_only` then drops the neighbours that have any query term: those must match on text.
     In the image space a product is as close as its closest picture.
     """
 
@@ -84,7 +84,7 @@ class Near(NamedTuple):
     size: int
     floor: float
     space: Literal["text", "image"] = "text"
-    by_meaning_alone: bool = False
+    vector_only: bool = False
 
 
 @dataclass(frozen=True, slots=True)

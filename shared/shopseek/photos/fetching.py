@@ -93,7 +93,7 @@ class Fetcher:
         return socket.create_connection((addresses[-1], port), _seconds_left(deadline))
 
 
-def read_beside(folder: Path, source: str) -> bytes:
+def read_local(folder: Path, source: str) -> bytes:
     """Read a picture by a path relative to the catalog file's folder. Paths outside that folder are refused."""
     for spelling in (source, unquote(source)):
         relative = Path(os.path.normpath(spelling.replace("\\", "/")))

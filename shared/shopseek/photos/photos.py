@@ -139,14 +139,14 @@ class Photos:
     ) -> Picture | None:
         """Load and embed one picture. None when its local file is unchanged."""
         from .decoding import CATALOG_PICTURES, decode
-        from .fetching import is_url, read_beside
+        from .fetching import is_url, read_local
 
         if deadline is not None and time.monotonic() >= deadline:
             raise TimeoutError
         if is_url(source):
             content, digest = self._fetcher.fetch(source), b""
         elif folder:
-            content = read_beside(folder, source)
+            content = read_local(folder, source)
             digest = hashlib.blake2b(content, digest_size=12).digest()
             if previous and previous.digest == digest:
                 return None

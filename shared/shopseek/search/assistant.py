@@ -113,9 +113,9 @@ class Assistant:
         """Products are sent in id order, so that differently personalised searches share one cached model reply."""
         numbered = dict(enumerate(sorted(entries, key=lambda entry: entry.id), 1))
         data = {"query": query, "products": [{"id": number, **_described(e)} for number, e in numbered.items()]}
-        most_tokens = _TOKENS_PER_VERDICT * (len(numbered) + 1)
+        max_tokens = _TOKENS_PER_VERDICT * (len(numbered) + 1)
         scores = self.chat.ask(
-            _RERANK, data, Scores, timeout_ms=_remaining_ms(deadline), most_tokens=most_tokens
+            _RERANK, data, Scores, timeout_ms=_remaining_ms(deadline), max_tokens=max_tokens
         ).products
         return {
             numbered[judgment.id].id: Verdict(judgment.score, " ".join(judgment.reason.split())[:_REASON_CHARACTERS])

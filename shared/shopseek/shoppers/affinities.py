@@ -58,7 +58,7 @@ def with_affinities(profile: Profile, traits: Mapping[str, Traits]) -> Profile:
         profile,
         total=_total(sums.values()),
         values=values,
-        price_sensitivity=_weighted_mean((traits[id].thrift, sum(pair)) for id, pair in sums.items()),
+        price_sensitivity=_weighted_mean((traits[id].price_sensitivity, sum(pair)) for id, pair in sums.items()),
         quality_preference=_weighted_mean((traits[id].quality, sum(pair)) for id, pair in sums.items()),
     )
 

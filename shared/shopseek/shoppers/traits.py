@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 class Traits(NamedTuple):
     values: tuple[str, ...]  # as `facet=value`, with the value as the catalog spells it
-    thrift: float | None  # 1 for the cheapest of its category or a deep discount, 0 for the most expensive
+    price_sensitivity: float | None  # 1 for the cheapest of its category or a deep discount, 0 for the most expensive
     quality: float | None
 
     @property
@@ -72,6 +72,6 @@ def _traits(product: Product, lexicon: Lexicon) -> Traits:
     lists["tier"] = [tier] if tier else []
     return Traits(
         values=tuple(f"{facet}={value}" for facet, values in lists.items() for value in values[:_MAX_VALUES]),
-        thrift=None if rank is None else min(1 - rank + enrichment.discount(product), 1),
+        price_sensitivity=None if rank is None else min(1 - rank + enrichment.discount(product), 1),
         quality=min(max((enrichment.quality(product) - 0.6) / 0.4, 0), 1) if product.rating else None,
     )

@@ -73,7 +73,7 @@ class ConversationWords(NamedTuple):
     refusals: Phrases
     before_brand: Phrases
     cheaper: Phrases
-    dearer: Phrases
+    more_expensive: Phrases
     than: Phrases
     like: Phrases
     remove: Phrases

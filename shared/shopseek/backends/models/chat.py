@@ -42,7 +42,7 @@ class Chat:
         self._budget = TokenBudget(store, settings.chat_daily_tokens)
 
     def ask(
-        self, instructions: str, data: object, form: type[M], *, timeout_ms: int | None = None, most_tokens: int = 400
+        self, instructions: str, data: object, form: type[M], *, timeout_ms: int | None = None, max_tokens: int = 400
     ) -> M:
         """Every field of `form` must be required. Raises `Unavailable` for anything but a valid answer in time.
 
@@ -52,7 +52,7 @@ class Chat:
         system, user = f"{instructions}\n\n{_ONLY_DATA}", json.dumps(data, ensure_ascii=False, sort_keys=True)
         if seconds <= 0:
             raise Unavailable("no time is left for the chat model")
-        future = _threads.submit(self._answer, system, user, form, seconds, most_tokens)
+        future = _threads.submit(self._answer, system, user, form, seconds, max_tokens)
         try:
             return future.result(seconds)
         except TimeoutError:
@@ -62,14 +62,14 @@ class Chat:
         finally:
             future.cancel()
 
-    def _answer(self, system: str, user: str, form: type[M], seconds: float, most_tokens: int) -> M:
+    def _answer(self, system: str, user: str, form: type[M], seconds: float, max_tokens: int) -> M:
         model, table = self._settings.chat_model, self._store.table("cache")
         prompt = "\n".join([self._settings.openai_url or "", model, system, _schema(form), user]).encode()
         key = f"chat/{hashlib.sha256(prompt).hexdigest()}", "answer"
         if (cached := read(table, key, str)) is not None:
             return form.model_validate_json(cached)
         client = self._client
-        settle = self._budget.reserve(len(prompt) // _BYTES_A_TOKEN + most_tokens)
+        settle = self._budget.reserve(len(prompt) // _BYTES_A_TOKEN + max_tokens)
         with calling(model):
             from openai import APIConnectionError, APIStatusError, APITimeoutError
 
@@ -78,7 +78,7 @@ class Chat:
                     model=model,
                     messages=[{"role": "system", "content": system}, {"role": "user", "content": user}],
                     response_format=form,
-                    max_completion_tokens=most_tokens,
+                    max_completion_tokens=max_tokens,
                     timeout=seconds,
                 )
             except (APIStatusError, APIConnectionError) as error:

@@ -34,7 +34,7 @@ class _ModelConfig(NamedTuple):
 
 
 class OnnxEmbedder:
-    floor = 0.4  # measured on MiniLM; docs/models.md has the method
+    floor = 0.4  # measured on MiniLM; docs/benchmarks.md has the method
     remote = False
 
     def __init__(self, model: str | None) -> None:

@@ -112,7 +112,7 @@ def _strict(index: Index, every_term: Retrieval, query: Query, lexicon: Lexicon,
     words_first = not index.remote and _usually_relaxed(query, lexicon)  # a second call costs less than a wasted scan
     if words_first and (found := index.retrieve(every_term)).text_matches < _min_full_matches(query, lexicon):
         return found
-    vector_only = near._replace(floor=near.floor + _VECTOR_ONLY_MARGIN, by_meaning_alone=True)
+    vector_only = near._replace(floor=near.floor + _VECTOR_ONLY_MARGIN, vector_only=True)
     return index.retrieve(replace(every_term, near=vector_only))
 
 

@@ -170,7 +170,7 @@ class EmbeddedIndex:
             if len(found) >= near.size:
                 break
         nearest = list(found)[: near.size]
-        if near.by_meaning_alone and nearest and retrieval.terms:
+        if near.vector_only and nearest and retrieval.terms:
             nearest = [row for row, e in self._ledger.entries(nearest).items() if not terms_in(e, retrieval.terms)]
         return {row: found[row] for row in nearest}
 

@@ -165,5 +165,5 @@ def _neighbours(near: Near, retrieval: Retrieval) -> Json:
             "min_score": _NEIGHBOUR_SCORE * (1 + near.floor) / 2,
         }
     }
-    by_text = [matching(term) for term in retrieval.terms if near.by_meaning_alone]
+    by_text = [matching(term) for term in retrieval.terms if near.vector_only]
     return {"bool": {"must": close, "must_not": by_text}} if by_text else close
