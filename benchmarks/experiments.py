@@ -22,7 +22,7 @@ from .dataset import Dataset, print_table
 
 Pages = dict[str, list[str]]
 _QUERIES, _PAGE = 2_000, 10
-_SHOPPERS_A_DAY, _A_A_DAYS, _MOST_DAYS = 200, 30, 300
+_SHOPPERS_A_DAY, _A_A_DAYS, _MAX_DAYS = 200, 30, 300
 
 
 def run(data: Dataset) -> None:
@@ -38,8 +38,8 @@ def run(data: Dataset) -> None:
         print(f"{name} NDCG@10: {fmean(Metrics.of(ranker[query], data.train[query]).ndcg for query in queries):.3f}")
     rows = [
         _row("A/A", "ab", data, better, better, 200, _A_A_DAYS),
-        _row("better treatment", "ab", data, worse, better, 20, _MOST_DAYS),
-        _row("better treatment", "interleaving", data, worse, better, 20, _MOST_DAYS),
+        _row("better treatment", "ab", data, worse, better, 20, _MAX_DAYS),
+        _row("better treatment", "interleaving", data, worse, better, 20, _MAX_DAYS),
     ]
     print_table(
         ["test", "method", "runs", "treatment won", "control won", "invalid", "median shoppers to a verdict"], rows

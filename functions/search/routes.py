@@ -21,7 +21,7 @@ async def search(request: TurnRequest, shop: TheShop, caller: TheCaller) -> Turn
     return await run_on_loop_or_thread(shop, lambda: take_turn(shop.pipeline, shop.chat_for("conversation"), request))
 
 
-@router.get("/search", openapi_extra=SearchParameters.documented())
+@router.get("/search", operation_id="search_by_address_search_get", openapi_extra=SearchParameters.documented())
 async def search_by_url(http: Request, shop: TheShop, caller: TheCaller, response: Response) -> SearchReply:
     """Browsers and CDNs may cache the reply when the search names no shopper and sets `track=false`."""
     request = SearchParameters.parsed(http.query_params).request()

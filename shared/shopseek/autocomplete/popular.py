@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import msgspec
 
-from ..events.queries import FEWEST_SHOPPERS, is_safe_to_show
+from ..events.queries import MIN_SHOPPERS, is_safe_to_show
 from ..model.events import DAY
 from ..text.completions import Completions
 
@@ -36,7 +36,7 @@ def count_popular(journal: "Journal", answers: Callable[[str], list[str]], now: 
         half=_HALF_LIFE,
         long_weight=_LONG_TERM_WEIGHT,
         long_half=_LONG_HALF_LIFE,
-        min_shoppers=FEWEST_SHOPPERS,
+        min_shoppers=MIN_SHOPPERS,
         limit=_MAX_QUERIES,
     )
     kept = [(text, votes, found) for text, votes in rows if is_safe_to_show(text) and (found := answers(text))]

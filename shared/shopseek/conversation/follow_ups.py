@@ -70,7 +70,7 @@ def read_turn(
         chip.id for chip in before.query.chips for c in query.chips if c.id == f"exclusion:{chip.id.partition(':')[2]}"
     ]
     words = interpreter.analyser.words(query.subject)
-    if text.partition(" ")[0] in language.intent.for_ and query.terms:
+    if text.startswith(tuple(f"{word} " for word in language.intent.for_)) and query.terms:
         purpose = " ".join(["for", *(word.text for word in words if word.kind != "stop")])
         turn.refinements.append(refinements.of_chip(Chip("use", "use", purpose.capitalize())))
     elif query.terms and any(word.kind != "stop" for word in words):

@@ -7,7 +7,7 @@ from ..text.analysis import analyser_for
 from ..text.completions import words
 from ..text.folding import fold
 
-FEWEST_SHOPPERS = 3  # a query is shown to others only when this many have typed it
+MIN_SHOPPERS = 3  # a query is shown to others only when this many have typed it
 _MAX_CHARACTERS = 80
 _PERSONAL_DATA = re.compile(
     r"\S@\S|https?:|www\."  # an email address or a link

@@ -17,7 +17,7 @@ MERCHANDISING = "tuning"
 _VERSIONS_KEPT = 50
 
 
-class MerchandisingSettings(Model):
+class Tuning(Model):
     version: Annotated[int, Field(ge=0)] | None = Field(
         None, description="Send back the version you read, and the save is refused if someone has saved since."
     )
@@ -34,13 +34,14 @@ class MerchandisingSettings(Model):
             id for rule in self.rules if not rule.query and not rule.category and rule.in_force(now) for id in rule.hide
         }
 
-    def amended(self, changes: "MerchandisingSettings") -> "MerchandisingSettings":
+    def amended(self, changes: "Tuning") -> "Tuning":
         """A copy with the fields that are set in `changes`. Weights are merged one by one."""
         parts = {name: getattr(changes, name) for name in changes.model_fields_set}
         weights = self.weights.model_copy(update=changes.weights.model_dump(exclude_unset=True))
         return self.model_copy(update={**parts, "weights": weights})
 
 
+MerchandisingSettings = Tuning  # the class keeps the name that generated API clients know it by
 _DEFAULT = MerchandisingSettings(version=0)
 
 

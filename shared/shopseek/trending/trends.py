@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import msgspec
 
-from ..events.queries import FEWEST_SHOPPERS
+from ..events.queries import MIN_SHOPPERS
 from ..model.events import DAY
 from ..shoppers.traits import TraitReader
 from .replies import Window
@@ -69,7 +69,7 @@ def rising(past: Counts, live: Counts, window: Window, now: float, history_start
     for item in past.keys() | live.keys():
         parts = [counts.get(item, ()) for counts in (past, live)]
         in_window = [sum(count for at, count in part if at >= start) for part in parts]
-        if max(in_window) >= FEWEST_SHOPPERS:  # not their sum: the same shoppers may be in both
+        if max(in_window) >= MIN_SHOPPERS:  # not their sum: the same shoppers may be in both
             earlier = sum(count for part in parts for at, count in part if start - baseline_length <= at < start)
             shoppers, expected = sum(in_window), earlier * length / baseline_seconds
             growth = round(shoppers / expected - 1, 2) if expected else None
