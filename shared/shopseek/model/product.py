@@ -30,6 +30,8 @@ class Variant(Model):
     price: Money | None = None
     original_price: Money | None = None
     in_stock: bool | None = None
+    image: str | None = None
+    url: str | None = None
     attributes: Attributes = Field(default_factory=dict)
 
 
