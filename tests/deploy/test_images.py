@@ -26,7 +26,7 @@ pytestmark = pytest.mark.images
 
 IN_NO_IMAGE = {"click", "filelock", "huggingface_hub", "simsimd", "tantivy", "tqdm", "uvicorn"}
 WITH_MODELS = {"onnxruntime", "PIL"}  # installed when infra/models holds one
-ONLY_IN_FULL = {"defusedxml", "ijson", "lightgbm", "openpyxl", "scipy"}
+ONLY_IN_FULL = {"defusedxml", "ijson", "lightgbm", "openpyxl", "python_calamine", "scipy"}
 NOT_IN_LIGHT = {"numpy", "openai", "opensearchpy", "tokenizers", "wordllama"}
 
 # Notes every path that Python opens for writing or makes, wherever it is.

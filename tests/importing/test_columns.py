@@ -96,8 +96,8 @@ def test_bad_rows_are_named_and_good_rows_load(read):
         5,Unsure,5,,maybe
         1,Again,6,,
     """)
-    assert [product["name"] for product in products.values()] == ["Again"]
-    causes = {2: "duplicate id '1': line 7", 3: "no name", 4: "price: 'ask us'", 5: "rating", 6: "'maybe'"}
+    assert [product["name"] for _, product in sorted(products.items())] == ["Again", "Loved", "Unsure"]
+    causes = {2: "duplicate id '1': line 7", 3: "no name", 4: "price: 'ask us'"}
     assert list(bad) == list(causes)
     assert all(cause in bad[line] for line, cause in causes.items())
 

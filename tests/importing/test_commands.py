@@ -70,3 +70,20 @@ def test_an_unreadable_file_changes_nothing(run, file):
     assert result.exit_code != 0
     assert "catalog.csv" in result.stderr
     assert prices(run) == {"1": 5, "2": 6, "3": 7}
+
+
+def test_a_sheet_of_prices_updates_and_a_plain_import_says_what_it_clears(run):
+    result = run("import", file="id,price\n1,4\n9,1\n")
+    assert prices(run) == {"1": 4, "2": 6, "3": 7}
+    assert "line 3: no product has the id or SKU '9'" in result.stderr
+    assert "Would clear in stored products: price (1)" in run("import", "--dry-run", file="id,name\n1,Cup\n").stderr
+    result = run("import", "--update", file="id,name\n1,Cup\n")
+    assert ("1 updated" in result.stdout, "lear" in result.stderr, prices(run)["1"]) == (True, False, 4)
+    assert "Of 1: 1 with a price, 0 with a picture" in result.stderr
+
+
+def test_replace_spares_a_product_that_a_bad_row_names_by_its_handle(run):
+    listing = [{"id": 51, "title": "Mug", "handle": "mug", "product_type": "Cups", "variants": [{"price": "5"}]}]
+    run("import", file=json.dumps(listing))
+    run("import", "--replace", file="Handle,Title,Variant Price\nmug,Mug,ask\ncap,Cap,3\n")
+    assert prices(run) == {"51": 5, "cap": 3}

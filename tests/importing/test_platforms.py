@@ -1,4 +1,4 @@
-"""Platform exports and feeds fold into products with the lowest variant price, in stock if any variant is.
+"""Platform exports and feeds fold into products with the lowest price that can be bought, in stock if any variant is.
 
 Rows need not be adjacent. Drafts are inactive, bookkeeping is dropped, and a shared group id alone folds nothing.
 """
@@ -19,7 +19,7 @@ def options(product):
     return [variant["attributes"] for variant in product["variants"]]
 
 
-@pytest.mark.parametrize("header", SHOPIFY_HEADERS)
+@pytest.mark.parametrize("header", SHOPIFY_HEADERS, ids=["old header", "new header"])
 def test_shopify(read, header):
     products, bad = read(f"""
         {header}
@@ -36,6 +36,8 @@ def test_shopify(read, header):
         "price": 9,
         "in_stock": True,
         "active": False,
+        "handle": "mug",
+        "shop_platform": "shopify",
     }
     assert products["tee"] == {
         "id": "tee",
@@ -52,6 +54,8 @@ def test_shopify(read, header):
             {"price": 20, "in_stock": False, "attributes": {"size": "S"}},
             {"price": 15, "original_price": 25, "in_stock": True, "attributes": {"size": "M"}},
         ],
+        "handle": "tee",
+        "shop_platform": "shopify",
         "cost": 7,
         "stock_quantity": 3,
     }

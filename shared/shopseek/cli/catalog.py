@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ..shop import Shop
 from .arguments import is_pipe, rereadable
 
-_BAD_ROWS_SHOWN = 50
+_PICTURES_SHOWN = 50
 
 
 def _pairs(_context: click.Context, _option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
@@ -34,18 +34,27 @@ def _pairs(_context: click.Context, _option: click.Parameter, pairs: tuple[str, 
     help="Read a column as a product field, as attributes.NAME, or ignore it. May be repeated.",
 )
 @click.option("--replace", is_flag=True, help="Also delete the products that are not in these files.")
+@click.option("--update", is_flag=True, help="Change only the columns that the files have, in products that exist.")
 @click.option("--dry-run", is_flag=True, help="Show what would change and how columns are read; change nothing.")
 @click.option("--encoding", help="For a file that is not UTF-8, such as cp1250.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1.234 and 1,234.")
 @click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How to read 01/02/2024.")
 @click.pass_obj
 def import_(
-    shop: "Shop", /, files: tuple[Path, ...], mapping: dict[str, str], replace: bool, dry_run: bool, **options: Any
+    shop: "Shop",
+    /,
+    files: tuple[Path, ...],
+    mapping: dict[str, str],
+    replace: bool,
+    update: bool,
+    dry_run: bool,
+    **options: Any,
 ) -> None:
     """Add and update products from catalog files.
 
-    Reads JSON, JSON Lines, CSV, TSV, xlsx and XML, gzipped or not, including Shopify, WooCommerce and Magento exports
-    and Google Merchant feeds. A file named - is standard input.
+    Reads JSON, JSON Lines, CSV, TSV, xlsx, xls, ods and XML, gzipped or not, including the exports of Shopify,
+    WooCommerce and other platforms, and product feeds. A file with no name column is read as with --update. A file
+    named - is standard input.
     """
     from ..files import ReadOptions
     from ..importing.products import import_files
@@ -56,6 +65,7 @@ def import_(
             [stack.enter_context(rereadable(path)) for path in files],
             mapping=mapping,
             replace=replace,
+            update=update,
             dry_run=dry_run,
             options=ReadOptions(**options),
             progress=stack.enter_context(_progress_bar()),
@@ -69,6 +79,8 @@ def import_(
         + (f", {report.deleted:,} deleted" if replace else "")
         + (f"; {report.bad_row_count:,} bad row{'s' * (report.bad_row_count != 1)}" if report.bad_row_count else "")
     )
+    for line in _closing_lines(report):
+        click.echo(line, err=True)
 
 
 @click.command()
@@ -107,11 +119,21 @@ def _report_lines(report: "ImportReport") -> Iterator[str]:
             yield from (f"  {column!r} -> {field}" for column, field in file.columns.items())
         elif withheld and file.platform == "generic":
             yield f"{file.name}: left out as possibly private (--map brings one in): {', '.join(withheld)}"
-    shown = report.bad_rows if report.dry_run else report.bad_rows[:_BAD_ROWS_SHOWN]
-    yield from map(str, shown)
-    if more := report.bad_row_count - len(shown):
+    grouped = [problem for problem in report.problems if problem.left_out == "value" or not report.dry_run]
+    yield from map(str, [*(report.bad_rows if report.dry_run else ()), *grouped])
+    shown = len(report.bad_rows) if report.dry_run else sum(p.count for p in grouped if p.left_out == "row")
+    if more := report.bad_row_count - shown:
         yield f"and {more:,} more bad rows" + ("" if report.dry_run else "; --dry-run lists more of them")
-    yield from map(str, report.pictures.broken[:_BAD_ROWS_SHOWN])
+    yield from map(str, report.pictures.broken[:_PICTURES_SHOWN])
     if report.pictures.embedded or report.pictures.broken_count:
         yield f"Pictures: {report.pictures.embedded:,} embedded, {report.pictures.broken_count:,} broken"
     yield from report.notes
+
+
+def _closing_lines(report: "ImportReport") -> Iterator[str]:
+    yield str(report.coverage)
+    if report.cleared:
+        fields = ", ".join(f"{field} ({count:,})" for field, count in report.cleared.items())
+        verb = "Would clear" if report.dry_run else "Cleared"
+        yield f"{verb} in stored products: {fields}. With --update, only the columns that a file has are changed."
+    yield from (f"Warning: {warning}" for warning in report.warnings)

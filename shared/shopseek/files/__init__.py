@@ -1,4 +1,4 @@
-"""Rows from a file as people save it: CSV, TSV, xlsx, JSON, JSON Lines or XML, gzipped or not, in any encoding.
+"""Rows from a file as people save it: CSV, TSV, a workbook, JSON, JSON Lines or XML, gzipped or not, in any encoding.
 
     file = DataFile(path, known=lambda name: column_key(name) in {"query", "grade"})
     for row in file:

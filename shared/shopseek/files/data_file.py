@@ -68,9 +68,7 @@ class DataFile:
     def _rows(self, stream: IO[bytes]) -> Iterator[Row]:
         magic = stream.read(4)
         stream.seek(0)
-        if magic == b"\xd0\xcf\x11\xe0":
-            raise UnreadableFile("this is an old or password-protected Excel file; save it as plain xlsx or CSV")
-        if magic == b"PK\x03\x04":
+        if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):  # xlsx, xlsb and ods are zip files; xls is a compound file
             yield from table_rows(workbook_cells(stream, self._known, self._note), self._known, self._note)
             return
         encoding, guessed = detect_encoding(stream, self._options.encoding)

@@ -14,6 +14,7 @@ from .. import limits
 from .row import ROW_CHARACTERS, Row, UnreadableFile, column_key
 
 _WRAPPERS = {"data", "docs", "entries", "hits", "items", "records", "response", "result", "results", "rows", "value"}
+_WRAPPERS |= {"edges", "nodes"}  # a GraphQL connection
 _FILLER = re.compile(r"(?:[\s,]+|(?://|```)[^\n]*)*")  # commas, so a trailing one is forgiven; comments; code fences
 _DECODER = json.JSONDecoder(strict=False)
 
@@ -64,6 +65,8 @@ def _checked(line: int, value: Any, written: str) -> Row:
         return Row(line, {}, f"the JSON is nested more than {limits.JSON_DEPTH} deep")
     if "\\ud" in written.lower() and re.search("[\ud800-\udfff]", json.dumps(value, ensure_ascii=False)):
         return Row(line, {}, "a \\u escape is half of a character")
+    if isinstance(value.get("node"), dict) and value.keys() <= {"node", "cursor"}:  # a GraphQL edge
+        return Row(line, value["node"])
     return Row(line, value, None, written)
 
 

@@ -17,9 +17,11 @@ from typing import Any
 from .row import Ambiguous, DateOrder, DecimalMark, ReadOptions, Row, column_key
 
 _MISSING = {"", "-", "--", "—", "n/a", "#n/a", "na", "nan", "null", "none", "\\n"}
-_YES = {"1", "true", "t", "yes", "y", "x", "on", "ja", "oui", "si", "sim", "wahr", "vrai"}
-_NO = {"0", "false", "f", "no", "n", "off", "nein", "non", "nao", "falsch", "faux"}
-_SIGN = r"(?:[A-Za-z]{0,3}[$¢£¥₠-₿฿]|[A-Z]{3}|(?i:usd|eur|gbp|euros?|kr|zł|kč|lei|ft|fr|rs|rp|руб)\.?|[R円元원])"
+_YES = {"1", "true", "t", "yes", "y", "x", "on", "ja", "oui", "si", "sim", "wahr", "vrai", "vero", "verdadero", "waar"}
+_YES |= {"verdadeiro", "да", "истина", "tak", "ano"}
+_NO = {"0", "false", "f", "no", "n", "off", "nein", "non", "nao", "falsch", "faux", "falso", "onwaar", "nee"}
+_NO |= {"нет", "ложь", "nie", "ne"}
+_SIGN = r"(?:[A-Za-z]{0,3}[$¢£¥₠-₿฿]|[A-Z]{3}|(?i:usd|eur|gbp|euros?|kr|zł|kč|lei|ft|fr|rs|rp|руб|р|грн)\.?|[R円元원])"
 _UNIT = r"(?:%|(?i:pcs|pieces|units?|items?|reviews?|stars?|each)\.?)"
 _NUMBER = re.compile(rf"([-+]?)\s*({_SIGN})?\s*(-?)([.,]?\d[\d.,' ]*?)(?:[.,]-+)?\s*({_SIGN}|{_UNIT})?(-?)")
 _PLAIN = re.compile(r"-?\d+(?:\.\d{1,2}|(?:\.\d+)?[eE][-+]?\d+)?")

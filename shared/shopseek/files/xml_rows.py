@@ -1,7 +1,8 @@
 """RSS, Atom and plain XML lists: each outermost `<item>` or `<entry>` is a row, and its children are the columns.
 
 Namespace prefixes are dropped (`g:price` is `price`), and a prefixed element hides a plain one of the same name. A
-file that declares entities is refused, so none is ever expanded or fetched.
+file that declares entities is refused, so none is ever expanded or fetched. Where a feed lists its categories first,
+as `<category id="2" parentId="1">`, a row's `categoryId` also gives it a `category` path.
 """
 
 from collections.abc import Collection, Iterator
@@ -29,6 +30,8 @@ class _Element:
         children = [part for part in self.content if isinstance(part, _Element)]
         if not children or all(child.tag in _MARKUP for child in children):
             text = self.text() or self.attributes.get("href") or self.attributes.get("term", "")
+            if text and "name" in self.attributes and "unit" in self.attributes:
+                text = f"{text} {self.attributes['unit']}"
             return {"name": self.attributes["name"], "value": text} if "name" in self.attributes else text
         prefixed = {child.tag.rpartition(":")[2] for child in children if ":" in child.tag and child.content}
         named: dict[str, list[Any]] = {}
@@ -39,24 +42,55 @@ class _Element:
         return own | {name: values[0] if len(values) == 1 else values for name, values in named.items()}
 
 
+class _Categories:
+    """The category tree that a feed lists outside its rows."""
+
+    def __init__(self) -> None:
+        self._by_id: dict[str, _Element] = {}
+        self._open: _Element | None = None
+
+    def start(self, category: _Element | None) -> None:
+        self._open = category
+        if category and "id" in category.attributes:
+            self._by_id[category.attributes["id"]] = category
+
+    def add(self, text: str) -> None:
+        if self._open:
+            self._open.content.append(text)
+
+    def named(self, values: dict[str, Any]) -> dict[str, Any]:
+        levels: list[str] = []
+        ids = values.get("categoryId")
+        id = str(ids[0] if isinstance(ids, list) else ids)
+        while (category := self._by_id.get(id)) and len(levels) < limits.JSON_DEPTH:
+            levels.insert(0, category.text())
+            id = category.attributes.get("parentId", "")
+        return {"category": " > ".join(levels)} | values if levels else values
+
+
 def xml_rows(text: IO[str], records: Collection[str]) -> Iterator[Row]:
-    names = {"entry", "item", "record", "row", *records}
+    names = {"entry", "item", "offer", "record", "row", "shopitem", *records}
     parser = expat.ParserCreate()
     inside: list[_Element] = []
     ready: list[Row] = []
+    categories = _Categories()
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         if len(inside) > limits.JSON_DEPTH:
             raise UnreadableFile(f"line {parser.CurrentLineNumber}: nested more than {limits.JSON_DEPTH} deep")
         if inside or tag.rpartition(":")[2].lower() in names:
             inside.append(_Element(tag, parser.CurrentLineNumber, attributes))
+        categories.start(_Element(tag, 0, attributes) if tag == "category" and not inside else None)
 
     def end(_tag: str) -> None:
+        categories.start(None)
         if len(inside) > 1:
             inside[-2].content.append(inside[-1])
         elif inside:
             values = inside[0].value()
-            ready.append(Row(inside[0].line, values if isinstance(values, dict) else inside[0].attributes))
+            ready.append(
+                Row(inside[0].line, categories.named(values) if isinstance(values, dict) else inside[0].attributes)
+            )
         del inside[-1:]
 
     def refuse(name: str, *_: object) -> None:
@@ -64,7 +98,7 @@ def xml_rows(text: IO[str], records: Collection[str]) -> Iterator[Row]:
 
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler = lambda data: inside[-1].content.append(data) if inside else None
+    parser.CharacterDataHandler = lambda data: inside[-1].content.append(data) if inside else categories.add(data)
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse
     chunk = text.read(1 << 16)
     skipped = chunk[: chunk.find("<")].count("\n")  # expat allows nothing before the declaration

@@ -1,8 +1,9 @@
 """Maps a column's name to a product field.
 
-Names are compared by `column_key`. In order: the user's mapping, the platform's own names, common names, then two
-deny lists: names that suggest private data (costs, stock, sales) and bookkeeping columns are ignored. The rest become
-attributes, which are public. So `Cost per item` is `cost`, `Landed cost 2023` is ignored, `Fabric` is an attribute.
+Names are compared by `column_key`. In order: the user's mapping, the platform's own names, common names in any
+language, then two deny lists: names that suggest private data (costs, stock, sales) and bookkeeping columns are
+ignored. The rest become attributes, which are public. So `Cost per item` is `cost`, `Landed cost 2023` is ignored, and
+`Fabric` is an attribute.
 """
 
 import re
@@ -13,6 +14,7 @@ from typing import NamedTuple
 from ..errors import InvalidInput
 from ..files import column_key
 from ..model.product import Product
+from .languages import translations
 
 IGNORE = "ignore"
 ATTRIBUTE = "attributes."
@@ -22,8 +24,10 @@ _NAMES = {
     "id": "id productid objectid itemid uniqid uid pid asin articleid entityid productuid",
     "sku": "sku variantsku productsku itemsku skuid skucode productcode itemcode stockcode itemnumber itemno "
     "productnumber articlenumber articleno artikelnummer artikelnr artnr reference referencia ref code",
+    "variant_id": "variantid variationid",
     "gtin": "gtin gtin13 gtin14 gtin12 ean ean13 upc barcode variantbarcode isbn isbn13 upcean eanupc gtinupceanorisbn",
     "handle": "handle urlhandle slug",
+    "shop_platform": "shopplatform",
     "group_id": "itemgroupid groupid productgroupid parentid parentsku parent",
     "name": "name title productname producttitle itemname itemtitle displayname posttitle product item produktname "
     "artikelname bezeichnung titel nom titre nombre titulo nome naam",
@@ -32,7 +36,7 @@ _NAMES = {
     "summary": "shortdescription summary postexcerpt excerpt kurzbeschreibung",
     "brand": "brand brandname brands productbrand manufacturer manufacturername make marke hersteller marque marca "
     "merk vendor",
-    "category": "categorypath category categories categoryname productcategory productcategories categorytree "
+    "category": "categorypath categorytree category categories categoryname productcategory productcategories "
     "breadcrumb breadcrumbs maincategory category1 categorylevel1 producttype kategorie categorie categoria "
     "department googleproductcategory type",
     "subcategory": "subcategory category2 categorylevel2 category3 categorylevel3 category4 unterkategorie",
@@ -40,13 +44,15 @@ _NAMES = {
     "features": "features feature keyfeatures highlights producthighlight producthighlights bulletpoints bullets",
     "attributes": "attributes specs specifications details productdetail properties customfields options",
     "price": "price variantprice sellingprice salesprice currentprice finalprice unitprice productprice itemprice "
-    "priceinclvat pricetaxincluded preis verkaufspreis prix precio preco prezzo prijs",
+    "priceinclvat priceincvat pricetaxincluded pricetaxincl priceincltax pricegross grossprice preis verkaufspreis "
+    "prix precio preco prezzo prijs actualprice ourprice",
+    "net_price": "pricetaxexcluded pricetaxexcl priceexclvat priceexvat priceexcltax pricenet",
     "sale_price": "saleprice specialprice discountprice discountedprice offerprice promoprice",
     "sale_from": "salestart salestartdate datesalepricestarts dateonsalefrom specialpricefromdate specialfromdate",
     "sale_until": "saleend saleenddate datesalepriceends dateonsaleto specialpricetodate specialtodate",
     "sale_period": "salepriceeffectivedate",
     "original_price": "originalprice compareatprice variantcompareatprice regularprice listprice wasprice oldprice "
-    "retailprice msrp rrp mrp uvp",
+    "retailprice msrp rrp mrp uvp initialprice formerprice previousprice strikethroughprice compareprice",
     "currency": "currency currencycode pricecurrency wahrung devise moneda",
     "rating": "rating averagerating avgrating ratingvalue customerreviewaverage starrating stars reviewscore",
     "review_count": "reviewcount reviewscount ratingcount ratingscount numreviews numberofreviews totalreviews "
@@ -56,7 +62,8 @@ _NAMES = {
     "active": "active isactive status published ispublished publishedononlinestore enabled visible poststatus",
     "images": "images image imageurl imageurls imagelink imagesrc productimageurl productimage mainimage "
     "featuredimage baseimage img imgurl photo photos photourl picture pictures bild additionalimagelink "
-    "additionalimages variantimage variantimageurl thumbnail thumbnailurl thumbnailimage",
+    "additionalimages variantimage variantimageurl thumbnail thumbnailurl thumbnailimage "
+    "productimages mainimageurl pictureurl imgsrc",
     "url": "url link producturl productlink permalink pageurl",
     "created_at": "createdat created createdon createddate creationdate datecreated dateadded addedon added "
     "publishedat releasedate launchdate",
@@ -74,14 +81,16 @@ _NAMES = {
     "seasonal_boost": "seasonalboost",
 }
 _COMMON = {name: (field, rank) for field, names in _NAMES.items() for rank, name in enumerate(names.split())}
-FIELDS = (*Product.model_fields, "sale_price", "subcategory", "group_id")
+FIELDS = (*Product.model_fields, "sale_price", "subcategory", "group_id", "variant_id")
 
 _PRIVATE = re.compile(
     "cost(?!um|a)|cogs|margin|markup|profit(?!erole)|wholesale|supplier|vendor|distributor|dealer|purchas|price|"
     "(?<!wood)stock(?!ing|pot)|inventor|onhand|warehouse|reorder|sold(?!er|ier)|sales|selling|bestsell|revenue|"
     "turnover|^orders|ordercount|conversion|commission|internal(?!memory|storage|dim|width|height|depth)|private|"
     "confidential|(?<!pack)(?<!package)(?<!case)(?:qty|quantity)(?!per)|einkauf|^ek|lieferant|bestand(?!teil)|umsatz|"
-    "preis|achat|fournisseur|proveedor|^custo(?!m)|inkoop|^(?:gp|gm|buy|landed|trade)(?:pct|percent)?$"
+    "preis|achat|fournisseur|proveedor|^custo(?!m)|inkoop|precio(?!us)|prezzo|^preco(?!ok|n|m)|^prix|prijs|^cena|цена|"
+    "fornitore|fornecedor|leverancier|dostawca|поставщик|закуп|себестоим|наценка|маржа|остат|voorraad|estoque|giacenza|"
+    "existencias|margen|margem|^marge|acquisto|decompra|^cout(?!u|eau)|kosten|^(?:gp|gm|buy|landed|trade)(?:pct|percent)?$"
 )
 _BOOKKEEPING = re.compile(
     "^(?:seo|meta(?!l)|tax|shipping|custom(?:label|design|layout)|adwords|ads(?:redirect|label|group)|googleshopping|"
@@ -89,12 +98,10 @@ _BOOKKEEPING = re.compile(
     "related|upsell|crosssell|fulfil|backorder|option\\d|identifierexists|(?:ex|in)cludeddestination|promotionid)|"
     "(?:url|link|links|href|image|images|alttext|taxable|updatedate)$|"
     "^(?:position|guid|pubdate|notes?|remarks?|comments?|templatesuffix|publishedscope|requiresshipping|menuorder|"
-    "availabilitydate|unitpricing.*|vat|vatrate|grams|weightunit)$"
+    "availabilitydate|unitpricing.*|vat|vatrate|grams|weightunit|s[lr]?no|total)$"
 )
 _SUFFIX = re.compile(r"\s*[(\[（][^(\[]*[)\]）]\s*$|[\s_](?:usd|eur|gbp|cad|aud|chf|inr|jpy)$", re.IGNORECASE)
-_NUMBERED = re.compile(
-    r"(image(?:url|link)?|additionalimagelink|photo|picture|feature|bullet(?:point)?|tag)\d+(?:url)?"
-)
+_NUMBERED = re.compile(r"(\D+)\d+(?:url)?")
 
 
 class Meaning(NamedTuple):
@@ -127,14 +134,24 @@ def meaning(name: str) -> Meaning:
 
 def _common(name: str) -> Meaning | None:
     key = column_key(name.removeprefix("g:"))
+    if found := _listed(key):
+        return found
+    if numbered := _NUMBERED.fullmatch(key):  # `Image 2`
+        found = Meaning("features") if numbered[1] in ("bullet", "bulletpoint") else _listed(numbered[1])
+        if found and found.field in ("images", "features", "tags"):
+            return Meaning(found.field, 50)
+    if (suffix := _SUFFIX.search(name)) and not is_private(suffix[0]):  # `Price (EUR)`, but not `Price (wholesale)`
+        found = _listed(column_key(name[: suffix.start()]))
+        return found and Meaning(found.field, found.rank + 100)
+    synonyms = [found.field for part in name.split("/") if (found := _listed(column_key(part)))]  # `EAN / GTIN`
+    return Meaning(synonyms[0], 100) if len(synonyms) > 1 and len(set(synonyms)) == 1 else None
+
+
+def _listed(key: str) -> Meaning | None:
     if key in _COMMON:
         return Meaning(*_COMMON[key])
-    if numbered := _NUMBERED.fullmatch(key):
-        return Meaning("features" if numbered[1].startswith("bullet") else _COMMON[numbered[1]][0], 50)
-    if (suffix := _SUFFIX.search(name)) and not is_private(suffix[0]):  # `Price (EUR)`, but not `Price (wholesale)`
-        field, rank = _COMMON.get(column_key(name[: suffix.start()]), ("", 0))
-        return Meaning(field, rank + 100) if field else None
-    return None
+    found = translations("columns").get(key)
+    return Meaning(found[0], found[1] + 30) if found else None
 
 
 def checked_mapping(mapping: Mapping[str, str]) -> dict[str, str]:

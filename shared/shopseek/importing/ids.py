@@ -7,7 +7,8 @@ and those that still collide are numbered, so none is lost.
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from .record import Record
 
@@ -15,8 +16,14 @@ _DESCRIBING = ("name", "url", "images", "category", "description", "attributes")
 
 
 def base_id(record: Record) -> str:
-    fields = record.fields
-    return str(fields.get("gtin") or _digest([fields.get(name, "").casefold() for name in ("brand", "name")]))
+    return str(record.fields.get("base_id") or made_up_ids(record.fields)[0])
+
+
+def made_up_ids(fields: Mapping[str, Any]) -> list[str]:
+    """The id of a record that has none, then those that it had if its barcode or brand was not read."""
+    name = (fields.get("name") or "").casefold()
+    hashes = [_digest([brand, name]) for brand in dict.fromkeys((fields.get("brand", "").casefold(), ""))]
+    return [fields["gtin"], *hashes] if fields.get("gtin") else hashes
 
 
 def with_ids(base: str, colliding: list[Record]) -> Iterator[Record]:

@@ -9,12 +9,12 @@ from pydantic import ValidationError
 
 from ..files import Notation, Row, column_key
 from ..model.product import Product
-from .cells import as_code, as_text, plain, unpacked
+from .cells import Cells, as_code, as_text, plain, unpacked
 from .columns import ATTRIBUTE, IGNORE, Meaning, attribute_name, is_private
-from .fields import Cells
+from .fields import is_option_list, product_fields
 from .platforms import detect
 from .platforms.generic import GENERIC
-from .platforms.platform import Platform
+from .platforms.platform import OPTIONS, Options, Platform
 from .record import Record
 from .variants import with_variants
 
@@ -45,71 +45,101 @@ def _cleaned(product: Product) -> Product | None:
 
 
 class Layout:
-    def __init__(self, notation: Notation, mapping: Mapping[str, str]) -> None:
-        self._notation, self._mapping = notation, mapping
+    def __init__(self, notation: Notation, mapping: Mapping[str, str], *, partial: bool = False) -> None:
+        self._notation, self._mapping, self.partial = notation, mapping, partial
         self._plan = lru_cache(maxsize=256)(self._planned)
+        self._header: Mapping[str, str] = {}
+        self._carried: dict[str, Any] = {}
         self.platform: Platform | None = None  # decided by the first row
         self.columns: dict[str, str] = {}  # every column met, and its field
+        self.samples: dict[str, str] = {}  # a value of each column that fills no field, to suggest a mapping
+        self.dropped: list[str] = []  # why each value left out of the latest row is bad
 
-    def record(self, row: Row) -> Record:
-        self.platform = self.platform or detect({column_key(name) for name in row.values})
-        cells = self._cells(row.values, self.platform)
-        record = self.platform.record(row.line, cells)
+    def record(self, row: Row) -> Record | None:
+        """None for a row that holds no product, such as a section's heading."""
+        self.dropped = []
+        cells = self._row_cells(row)
+        record = (self.platform or GENERIC).record(row.line, cells)
         nested = next(map(unpacked, cells.all("variants")), None)
         if isinstance(nested, dict):  # <variants><variant>...</variant></variants>
             nested = next(iter(nested.values()), None)
-        variants = [item for item in (nested if isinstance(nested, list) else [nested]) if isinstance(item, dict)]
-        if not variants:
-            return record
-        return with_variants(record, [self._variant(row, variant) for variant in variants])
+        items = nested if isinstance(nested, list) else [nested]
+        variants = [item for item in items if isinstance(item, dict) and not is_option_list(item)]
+        if record and variants:
+            record.fields = with_variants(record, [self._variant(row, variant) for variant in variants]).fields
+        return record
+
+    def has_name(self, row: Row) -> bool:
+        """Whether one of the row's columns is for a product's name, or for the model that Yandex makes one from."""
+        return not {"name", "model"}.isdisjoint(self._row_cells(row).columns)
 
     def ids(self, row: Row) -> set[str]:
         """The ids that a bad row's product may be stored under; empty if there is no telling."""
+        if row.problem:
+            self._carried.pop("product", None)  # or the variants that follow it would join the product before
         if not row.values:
             return {found.strip() for found in _JSON_ID.findall(row.json or "")}
         cells = self._cells(row.values, self.platform or GENERIC)
         found = {as_code(value) for field in _IDENTIFYING for value in cells.all(field)}
+        found |= {id.rpartition("/")[2] for id in found if id.startswith("gid://")}
         if found and row.problem:  # its cells may have shifted into other columns
             found |= {as_code(value) for value in row.values.values()}
-        return found
+        return found if (self.platform or GENERIC).rows_have_ids else set()
+
+    def _row_cells(self, row: Row) -> Cells:
+        if not self.platform:
+            self.platform = detect(row.values)
+            self._header = self.platform.header(row.values)
+        values = self.platform.reshape(row.values)
+        if self._mapping and values is not row.values:
+            values = values | {name: value for name, value in row.values.items() if column_key(name) in self._mapping}
+        return self._cells(values, self.platform)
 
     def _variant(self, row: Row, values: dict[str, Any]) -> Record:
-        record = GENERIC.record(row.line, self._cells(values, GENERIC))
-        record.options = record.fields.get("attributes", {})
-        named = row.values.get("options")  # Shopify's JSON: the product names `option1`, the variant fills it
+        fields = product_fields(self._cells({n: v for n, v in values.items() if n != OPTIONS}, GENERIC))
+        if own_id := fields.get("id") or fields.get("variant_id") or fields.get("sku"):
+            fields["id"] = own_id
+        options = fields.get("attributes", {}) | (values[OPTIONS] if isinstance(values.get(OPTIONS), Options) else {})
+        named = row.values.get("options")  # the product names `option1`, the variant fills it
         for number, option in enumerate(named if isinstance(named, list) else [], 1):
             if (value := as_text(values.get(f"option{number}"))) not in ("", "Default Title"):
-                record.options[attribute_name(as_text(option))] = value
-        return record
+                options[attribute_name(as_text(option))] = value
+        return Record(row.line, fields, options)
 
     def _cells(self, values: dict[str, Any], platform: Platform) -> Cells:
-        plan, fields = self._plan(tuple(values), platform is GENERIC)
+        plan, fields, unsampled = self._plan(tuple(values), platform is GENERIC)
         by_field: dict[str, list[tuple[str, Any]]] = {}
         for column, field in plan:
             if (value := values[column]) not in ("", None, [], {}):
                 by_field.setdefault(field, []).append((column, value))
-        return Cells(by_field, self._notation, platform.decimal, platform.dates, fields)
+        for column in [column for column in unsampled if values[column]]:
+            self.samples.setdefault(column, as_text(values[column])[:200])
+            unsampled.remove(column)
+        notation = (self._notation, platform.decimal, platform.dates)
+        return Cells(by_field, *notation, fields, self.partial, self._carried, self.dropped, values)
 
-    def _planned(self, columns: tuple[str, ...], generic: bool) -> tuple[list[tuple[str, str]], set[str]]:
+    def _planned(self, columns: tuple[str, ...], generic: bool) -> tuple[list[tuple[str, str]], set[str], list[str]]:
         platform = GENERIC if generic or not self.platform else self.platform
-        meanings = {
-            column: Meaning(self._mapping[key], -1)
-            if (key := column_key(column)) in self._mapping
-            else platform.meaning(column)
-            for column in columns
-        }
+        meanings = {column: self._meaning(column, platform) for column in columns}
         ranked = sorted(meanings, key=lambda column: meanings[column].rank)
-        plan, taken = [], set()
+        plan, taken, unused = [], set(), []
         for column in ranked:
             field = meanings[column].field
             if field in taken and meanings[column].rank >= 0:
                 field = _fallback_field(column, field)
-            taken.add(field)
             if len(self.columns) < 1000:
                 self.columns.setdefault(column, field)
+                if field == IGNORE or field.startswith(ATTRIBUTE) or (field == "name" and field in taken):
+                    unused.append(column)
+            taken.add(field)
             if field != IGNORE:
                 plan.append((column, field))
-        return plan, taken
+        return plan, taken, unused
+
+    def _meaning(self, column: str, platform: Platform) -> Meaning:
+        if (key := column_key(column)) in self._mapping:
+            return Meaning(self._mapping[key], -1)
+        return Meaning(self._header[column]) if column in self._header else platform.meaning(column)
 
 
 def _fallback_field(column: str, field: str) -> str:

@@ -1,7 +1,7 @@
 """Catalog files into the catalog: read all of them first, then load.
 
 row (shopseek.files) -> cells by field (columns, layout) -> record (fields, platforms)
-    -> product (variants, ids) -> scratch file (staging) -> catalog
+    -> product (variants, ids) -> scratch file (staging) -> updates and ids (stored) -> catalog
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -24,6 +24,7 @@ def import_files(
     *,
     mapping: Mapping[str, str] | None = None,
     replace: bool = False,
+    update: bool = False,
     dry_run: bool = False,
     options: ReadOptions | None = None,
     progress: Progress | None = None,
@@ -40,7 +41,15 @@ def import_files(
         nonlocal done
         report_progress("reading", done := done + count, size)
 
-    with read_products(paths, mapping=mapping, options=options, progress=advance) as reading:
+    with read_products(
+        paths,
+        mapping=mapping,
+        options=options,
+        progress=advance,
+        stored=catalog.products,
+        update=update,
+        replace=replace,
+    ) as reading:
         report = reading.report
 
         def counted() -> Iterator[Product]:

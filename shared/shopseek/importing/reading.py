@@ -1,21 +1,27 @@
 """Files to products: each row becomes a record, variants are merged, and every product is validated and staged."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
-
-from pydantic import ValidationError
 
 from ..errors import InvalidInput
 from ..files import Ambiguous, DataFile, ReadOptions, Row, UnreadableFile, column_key
 from ..model.product import Product
 from .columns import checked_mapping, is_known
+from .coverage import warnings
 from .ids import base_id, with_ids
 from .layout import Layout, as_product
 from .platforms.generic import GENERIC
-from .record import Record, Skipped
+from .record import Record, Skipped, to_product
 from .report import FileReport, ImportReport
 from .staging import Stage, scratch_stage
+from .stored.identity import wanted_keys
+from .stored.merging import merge
+from .stored.updates import row_keys
+from .variants import cheapest, fold_generic
+
+_KEY_FIELDS = {"id", "sku", "variant_id", "handle", "gtin"}
 
 
 class Reading:
@@ -27,6 +33,8 @@ class Reading:
         self.spared: set[str] = set()  # ids that bad rows may refer to, which `replace` must not delete
         self.unidentified: str | None = None  # file and line of the first bad row with no id
         self._accepted = 0
+        self._layouts: list[Layout] = []
+        self._grouped: list[Record] = []  # products that wait for their members' prices
 
     def products(self) -> Iterator[Product]:
         return self._stage.products()
@@ -35,63 +43,118 @@ class Reading:
         """The index of the file that this product came from."""
         return self._stage.source_of(id)
 
-    def read(self, file: DataFile, mapping: Mapping[str, str]) -> None:
-        name, layout = file.path.name, Layout(file.notation, mapping)
-        accepted, listed, rows = self._accepted, len(self.report.bad_rows), 0
+    def read(self, file: DataFile, mapping: Mapping[str, str], *, update: bool) -> None:
+        name, layout = file.path.name, Layout(file.notation, mapping, partial=update)
+        self._layouts.append(layout)
+        accepted, listed, rows, headings = self._accepted, len(self.report.bad_rows), 0, []
         for row in file:
             rows += 1
             try:
-                self._take(name, row, layout, as_it_is=not mapping)
+                if not self._take(name, row, layout, as_it_is=not mapping and not update):
+                    headings.append(row.line)
             except Ambiguous as error:
                 raise Ambiguous(f"line {row.line}: {error.message}", name) from None
             except ValueError as error:
                 self._reject(name, row.line, str(error), layout.ids(row))
-        platform = layout.platform or GENERIC
-        for group, records in self._stage.take_groups():
-            for folded in platform.fold(group, records):
-                if isinstance(folded, Skipped):
-                    self._reject(name, folded.record.line, folded.cause, {group, group.removeprefix("id:")})
-                else:
-                    self._finish(name, folded)
-        for base, colliding in self._stage.take_without_ids():
-            for record in with_ids(base, colliding):
-                self._finish(name, record)
+        self._fold(name, layout)
         self.report.bad_rows[listed:] = sorted(self.report.bad_rows[listed:], key=lambda bad: bad.line)
         if self._accepted == accepted:
-            raise UnreadableFile(self._empty_import_message(layout, listed), name)
-        summary = FileReport(name=name, platform=platform.name, rows=rows, columns=layout.columns, notes=file.notes)
-        self.report.files.append(summary)
+            raise UnreadableFile(self._empty_import_message(layout, name), name)
+        platform, source = layout.platform or GENERIC, len(self.report.files)
+        if headings and platform is GENERIC:
+            file.notes.append(f"read as category headings: line {', '.join(map(str, headings[:20]))}")
+        if not update:
+            found = warnings(
+                self._stage.coverage(source), self._stage.commonest_name(source), layout.columns, layout.samples
+            )
+            self.report.warnings += [f"{name}: {warning}" for warning in found]
+        self.report.files.append(
+            FileReport(
+                name=name, platform=platform.name, rows=rows, columns=layout.columns, notes=file.notes, update=update
+            )
+        )
 
-    def _take(self, file: str, row: Row, layout: Layout, *, as_it_is: bool) -> None:
+    def merge(self, stored: Iterable[Product]) -> None:
+        merge(
+            self._stage, self._sparing(stored), self.report, [_fields_with_columns(layout) for layout in self._layouts]
+        )
+        for file, layout in zip(self.report.files, self._layouts, strict=True):
+            if file.update and not file.applied:
+                raise UnreadableFile(self._empty_import_message(layout, file.name), file.name)
+        self.report.coverage = self._stage.coverage()
+        self.report.products = self.report.coverage.products
+
+    def _sparing(self, stored: Iterable[Product]) -> Iterator[Product]:
+        """A bad row may name its product by a handle or SKU that is not the id it is stored under."""
+        for product in stored:
+            if product.handle in self.spared or product.sku in self.spared:
+                self.spared.add(product.id)
+            yield product
+
+    def _take(self, file: str, row: Row, layout: Layout, *, as_it_is: bool) -> bool:
+        """Whether the row was a product or part of one."""
         if row.problem:
             raise ValueError(row.problem)
         if as_it_is and (product := as_product(row)):
             self._accept(file, row.line, product)
-        elif (record := layout.record(row)).group:
+            return True
+        if not (record := layout.record(row)):
+            return False
+        for cause in layout.dropped:
+            self.report.drop(file, row.line, cause)
+        # An update's rows say which variant they mean, so they need no guessing at which belong together.
+        if record.group and not (layout.partial and (layout.platform or GENERIC).fold is fold_generic):
             self._stage.hold(record.group, record)
         else:
             self._finish(file, record)
+        return True
+
+    def _fold(self, file: str, layout: Layout) -> None:
+        for group, records in self._stage.take_groups():
+            for folded in (layout.platform or GENERIC).fold(group, records):
+                if not isinstance(folded, Skipped):
+                    self._finish(file, folded)
+                elif layout.partial and folded.record.is_variant and row_keys(folded.record):  # it needs no parent
+                    self._finish(file, folded.record)
+                else:
+                    ids = {group, group.removeprefix("id:")} if (layout.platform or GENERIC).rows_have_ids else set()
+                    self._reject(file, folded.record.line, folded.cause, ids)
+        for base, colliding in self._stage.take_without_ids():
+            for record in with_ids(base, colliding):
+                self._finish(file, record)
+        while self._grouped:
+            record = self._grouped.pop()
+            members = filter(None, map(self._stage.find, record.fields.pop("members")))
+            offer = cheapest(member.model_dump(exclude_none=True) for member in members)
+            record.fields |= {name: offer[name] for name in ("price", "original_price", "currency") if name in offer}
+            self._finish(file, record)
 
     def _finish(self, file: str, record: Record) -> None:
-        own = record.fields.get("id")
+        fields, own = record.fields, record.fields.get("id")
         ids = {own, record.group or own} if own else set()
-        if not record.fields.get("name"):
+        if self._layouts[-1].partial:
+            self._accepted += 1
+            self._stage.hold_update(record, len(self.report.files), row_keys(record))
+        elif not fields.get("name"):
             self._reject(file, record.line, "the product has no name", ids)
         elif not own:
             self._stage.hold_without_id(base_id(record), record)
+        elif fields.get("members") and not fields.get("price"):
+            self._grouped.append(record)
         else:
             try:
-                self._accept(file, record.line, Product.model_validate(record.fields))
-            except ValidationError as error:
-                self._reject(file, record.line, str(InvalidInput.first_of(error.errors())), ids)
+                product = to_product(fields, partial(self.report.drop, file, record.line))
+            except InvalidInput as error:
+                self._reject(file, record.line, str(error), ids)
+            else:
+                self._accept(file, record.line, product, fields.get("hidden_because", "inactive"))
+                self._stage.want(wanted_keys(product, fields.get("aliases", ()))[1:], product.id)
 
-    def _accept(self, file: str, line: int, product: Product) -> None:
+    def _accept(self, file: str, line: int, product: Product, hidden: str = "inactive") -> None:
         self._accepted += 1
-        if earlier := self._stage.add(product, file, line, len(self.report.files)):
+        if earlier := self._stage.add(product, file, line, len(self.report.files), hidden):
             where = f"line {line}" if earlier[0] == file else f"{file} line {line}"
             self.report.reject(*earlier, f"duplicate id {product.id!r}: {where} has it too, and is the one kept")
-        else:
-            self.report.products += 1
 
     def _reject(self, file: str, line: int, cause: str, ids: set[str]) -> None:
         self.report.reject(file, line, cause)
@@ -99,12 +162,28 @@ class Reading:
         if not ids:
             self.unidentified = self.unidentified or f"{file} line {line}"
 
-    def _empty_import_message(self, layout: Layout, listed: int) -> str:
+    def _empty_import_message(self, layout: Layout, file: str) -> str:
+        causes = "".join([f"\n  line {bad.line}: {bad.cause}" for bad in self.report.bad_rows if bad.file == file][:10])
         if layout.columns and "name" not in layout.columns.values():
             columns = ", ".join(repr(column[:40]) for column in list(layout.columns)[:20])
-            return f"no column holds the product name; pass --map COLUMN=name for one of {columns}"
-        causes = [f"\n  line {bad.line}: {bad.cause}" for bad in self.report.bad_rows[listed : listed + 10]]
-        return "no row could be imported" + "".join(causes) if causes else "the file holds no products"
+            advice = f"no column holds the product name; pass --map COLUMN=name for one of {columns}"
+            return f"no row updates a stored product, and {advice}{causes}" if layout.partial else advice
+        return "no row could be imported" + causes if causes else "the file holds no products"
+
+
+def _fields_with_columns(layout: Layout) -> set[str]:
+    own = (column for column in layout.columns if not column_key(column).startswith("variantimage"))
+    return {layout.columns[column] for column in own}
+
+
+def _is_update(file: DataFile, mapping: Mapping[str, str]) -> bool:
+    """Whether the file identifies products but has no column for their names."""
+    layout = Layout(file.notation, mapping)
+    for row in file:
+        with suppress(ValueError):
+            if row.values and layout.has_name(row):
+                return False
+    return not _KEY_FIELDS.isdisjoint(layout.columns.values())
 
 
 @contextmanager
@@ -114,8 +193,15 @@ def read_products(
     mapping: Mapping[str, str] | None = None,
     options: ReadOptions | None = None,
     progress: Callable[[int], object] | None = None,
+    stored: Callable[[], Iterable[Product]] = tuple,
+    update: bool = False,
+    replace: bool = False,
 ) -> Iterator[Reading]:
-    """Reads every file to its end before it yields. `mapping` is column to field; `progress` is given bytes read."""
+    """Reads every file to its end before it yields. `mapping` is column to field; `progress` is given bytes read.
+
+    `stored` gives the catalog's products, which updates apply to. `replace` says that the caller will delete those that
+    are not in the files, which an update does not allow.
+    """
     fields = checked_mapping(mapping or {})
 
     def known(name: str) -> bool:
@@ -124,8 +210,16 @@ def read_products(
     with scratch_stage() as stage:
         reading = Reading(stage)
         for path in paths:
-            reading.read(DataFile(path, known=known, records=("product",), options=options, progress=progress), fields)
+            opened = partial(DataFile, path, known=known, records=("product",), options=options)
+            file, is_update = opened(progress=progress), update or _is_update(opened(), fields)
+            if is_update and replace:
+                cause = "--update" if update else "a file with no name column (see --map COLUMN=name)"
+                raise InvalidInput(f"{cause} only changes products, so it cannot be combined with --replace", path.name)
+            if is_update and not update:
+                file.notes.append("no column holds a name, so it is read as an update of the products that exist")
+            reading.read(file, fields, update=is_update)
         met = {column_key(column) for summary in reading.report.files for column in summary.columns}
         if missing := sorted(fields.keys() - met):
             raise InvalidInput(f"no file has a column named {missing[0]!r}", "map")
+        reading.merge(stored())
         yield reading

@@ -6,7 +6,7 @@ rows are merged ("folded") only if their names agree once option values are remo
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from ..model.product import Variant
@@ -15,32 +15,48 @@ from .record import Record, Skipped
 Fold = Callable[[str, list[Record]], Iterator[Record | Skipped]]
 
 _SIZES = {"xxs", "xs", "s", "m", "l", "xl", "xxl", "xxxl", "small", "medium", "large", "x", "extra", "size"}
-VARIANT_FIELDS = ("sku", "gtin", "price", "original_price", "in_stock", "stock_quantity", "cost", "margin")
+VARIANT_FIELDS = ("sku", "gtin", "price", "original_price", "in_stock", "stock_quantity", "cost", "margin", "pricing")
+_KEPT = {*Variant.model_fields, *VARIANT_FIELDS}
 _SEGMENT = re.compile(r"\s+[-–—|/]\s+|,\s+|\s*\(")
 
 
-def with_variants(parent: Record, variants: Sequence[Record]) -> Record:
-    """The product takes its cheapest variant's price, original price and cost, and is in stock if any variant is."""
+def cheapest(offers: Iterable[dict[str, Any]], *, sold_out_too: bool = False) -> dict[str, Any]:
+    """The offer with the lowest price that can be bought or, if all are sold out, the lowest of all."""
+    priced = (offer for offer in offers if offer.get("price") is not None)
+    return min(priced, key=lambda o: (o.get("in_stock") is False and not sold_out_too, o["price"]), default={})
+
+
+def any_in_stock(offers: Iterable[dict[str, Any]]) -> bool | None:
+    stocked = {offer.get("in_stock") for offer in offers}
+    return True if True in stocked else None if None in stocked else False
+
+
+def with_variants(parent: Record, variants: Sequence[Record], *, sold_out_too: bool = False) -> Record:
+    """The product takes the price, original price and cost of its `cheapest` variant, and is in stock if any is."""
     fields, attributes = dict(parent.fields), parent.fields.get("attributes", {})
     if not variants:
         return parent
     if not (active := [variant for variant in variants if variant.fields.get("active", True)]):
-        fields["active"] = False
+        fields |= {"active": False, "hidden_because": fields.get("hidden_because", "every variant is hidden")}
     variants = active or variants
     chosen = dict.fromkeys(name for variant in variants for name in variant.options)
     inherited = {name: attributes[name] for name in chosen if name in attributes}  # "any size" on some variants
     fields["attributes"] = {name: value for name, value in attributes.items() if name not in chosen}
     fields["variants"] = [
-        {name: value for name, value in variant.fields.items() if name in Variant.model_fields}
+        {name: value for name, value in variant.fields.items() if name in _KEPT}
+        | ({"image": variant.fields["images"][0]} if variant.fields.get("images") else {})
         | {"attributes": inherited | variant.options}
         for variant in variants
     ]
-    offers = [variant.fields if "price" in variant.fields else parent.fields for variant in variants]
-    if cheapest := min((offer for offer in offers if "price" in offer), key=lambda offer: offer["price"], default=None):
+    stock = {"in_stock": parent.fields.get("in_stock")}
+    offers = [
+        (stock | v.fields) if "price" in v.fields else parent.fields | {"in_stock": (stock | v.fields)["in_stock"]}
+        for v in variants
+    ]
+    if offer := cheapest(offers, sold_out_too=sold_out_too):
         fields.pop("original_price", None)
-        fields |= {n: cheapest[n] for n in ("price", "original_price", "currency", "cost", "margin") if n in cheapest}
-    stocked = {variant.fields.get("in_stock", parent.fields.get("in_stock")) for variant in variants}
-    fields["in_stock"] = True if True in stocked else None if None in stocked else False
+        fields |= {n: offer[n] for n in ("price", "original_price", "currency", "cost", "margin") if n in offer}
+    fields["in_stock"] = any_in_stock(offers)
     for name in ("stock_quantity", "units_sold"):
         if counts := [max(0, variant.fields[name]) for variant in variants if name in variant.fields]:
             fields[name] = sum(counts)
@@ -63,11 +79,32 @@ def fold_family(group: str, records: list[Record]) -> Iterator[Record | Skipped]
             yield Skipped(child, f"repeats the variant on line {first.line}")
     for parent in parents:
         if parent.unlisted:
-            parent.fields["active"] = False
+            parent.fields |= {"active": False, "hidden_because": "not visible in search"}
         yield with_variants(parent, list(children.values()))
 
 
+def fold_parts(group: str, records: list[Record], *, sold_out_too: bool = False) -> Iterator[Record | Skipped]:
+    """A product's row, its variants' rows, and rows that only add pictures, attributes or tags."""
+    heads = [record for record in records if not record.is_variant and not record.is_addition]
+    if not heads:
+        orphans = (record for record in records if record.is_variant or record.fields.get("images"))
+        yield from (Skipped(record, "its product is not among the usable rows") for record in orphans)
+        return
+    yield from heads[:-1]  # duplicates, to be reported as such
+    fields, additions = heads[-1].fields, [record for record in records if record.is_addition]
+    if images := images_of([heads[-1], *additions]):
+        fields["images"] = images
+    for addition in additions:
+        fields["attributes"] = addition.fields.get("attributes", {}) | fields.get("attributes", {})
+        if tags := addition.fields.get("tags"):
+            fields["tags"] = list(dict.fromkeys(fields.get("tags", []) + tags))
+    yield with_variants(heads[-1], [record for record in records if record.is_variant], sold_out_too=sold_out_too)
+
+
 def fold_generic(group: str, records: list[Record]) -> Iterator[Record | Skipped]:
+    if all("variant_id" in record.fields and record.fields.get("id") == group for record in records):
+        yield _by_variant_id(records)
+        return
     parents = [record for record in records if not record.is_variant]
     members = [record for record in records if record.is_variant]
     if len(records) == len(parents) == 1:
@@ -98,6 +135,13 @@ def fold_generic(group: str, records: list[Record]) -> Iterator[Record | Skipped
             for record in cluster:
                 record.fields.pop("id", None)
         yield with_variants(Record(cluster[0].line, fields), _with_options(cluster))
+
+
+def _by_variant_id(records: list[Record]) -> Record:
+    """Each row has the product's id and its own, so there is nothing to guess."""
+    variants = _with_options([Record(r.line, r.fields | {"id": r.fields["variant_id"]}, r.options) for r in records])
+    fields = records[0].fields if len(records) == 1 else shared_fields(records[0].fields)
+    return with_variants(Record(records[0].line, fields | {"name": _shared_name(records), "active": True}), variants)
 
 
 def shared_fields(fields: dict[str, Any]) -> dict[str, Any]:

@@ -39,6 +39,7 @@ class ImportOptions(Model):
     """The options of `shopseek import`."""
 
     replace: bool = Field(False, description="Also delete the products that are not in the file.")
+    update: bool = Field(False, description="Change only the columns that the file has, in products that exist.")
     dry_run: bool = Field(False, description="Report what would change, and change nothing.")
     map: list[str] = Field([], max_length=100, description="`COLUMN=FIELD`; may be repeated.")
     encoding: str | None = Field(None, max_length=40)

@@ -96,9 +96,20 @@ class Uploads:
             except OSError as error:
                 raise Unavailable(f"the file does not fit in {tempfile.gettempdir()}: {error.strerror}") from error
             read_options = ReadOptions(options.encoding, options.decimal, options.dates)
-            with read_products([path], mapping=mapping_of(options), options=read_options) as reading:
+            with read_products(
+                [path],
+                mapping=mapping_of(options),
+                options=read_options,
+                stored=self.catalog.products,
+                update=options.update,
+                replace=options.replace,
+            ) as reading:
                 if job.report and job.report.products != reading.report.products:
-                    raise InvalidInput("the file was replaced while it was being imported", job.file)
+                    raise InvalidInput(
+                        "the file was replaced while it was being imported"
+                        + ", or a product that it updates was deleted" * reading.report.files[0].update,
+                        job.file,
+                    )
                 yield reading
 
 

@@ -3,7 +3,8 @@
 `PublicProduct` has no private field, so a reply typed with it cannot leak one.
 """
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
+from urllib.parse import quote, urljoin
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
@@ -21,6 +22,17 @@ def category_path(category: str) -> str:
 Boost = Annotated[float, Field(ge=0, le=100)]
 AttributeValue = str | bool | int | float
 Attributes = dict[str, AttributeValue | list[AttributeValue]]
+
+ShopPlatform = Literal["shopify", "woocommerce", "magento", "prestashop", "shopware"]
+
+# Each platform's default path to a product's page.
+_PATHS: dict[ShopPlatform | None, str] = {
+    "shopify": "products/{handle}",
+    "woocommerce": "?product={handle}",  # WordPress redirects this to the permalink, however the shop has set it
+    "magento": "{handle}.html",
+    "prestashop": "index.php?controller=product&id_product={id}",
+    "shopware": "detail/{id}",
+}
 
 
 class Variant(Model):
@@ -57,6 +69,21 @@ class PublicProduct(Model):
     created_at: Moment | None = None
     active: bool = True
     variants: list[Variant] = Field(default_factory=list)
+    handle: Code | None = Field(None, description="The product's slug in its shop's URLs.")
+    shop_platform: ShopPlatform | None = Field(None, description="Decides the link of a product that has no `url`.")
+
+    def link(self, shop_url: str) -> str | None:
+        """The product's page at the shop with this base URL, or None if the product does not say where it is."""
+        path = _PATHS.get(self.shop_platform, "")
+        if self.shop_platform == "woocommerce" and not self.handle and self.id.isdigit():
+            path = "?post_type=product&p={id}"  # its CSV export has no slugs
+        if "{handle}" in path and not self.handle:
+            path = ""
+        path = self.url or path.format(handle=quote(self.handle or "", safe="%"), id=quote(self.id, safe=""))
+        try:
+            return urljoin(shop_url.rstrip("/") + "/", path) if path else None
+        except ValueError:
+            return None
 
 
 class Product(PublicProduct):

@@ -4,9 +4,9 @@ import re
 from collections.abc import Set
 
 from ...model.product import category_path
-from ..cells import as_list, as_text
+from ..cells import Cells, as_list, as_text
 from ..columns import ATTRIBUTE, IGNORE
-from ..fields import Cells, product_fields
+from ..fields import product_fields
 from ..record import Record
 from ..variants import fold_family
 from .platform import Platform
@@ -20,6 +20,9 @@ def _recognises(keys: Set[str]) -> bool:
 def _record(line: int, cells: Cells) -> Record:
     cells.rewrite("category", _categories)
     cells.rewrite("active", lambda text: "0" if text == "2" else text)
+    if cells.text("managestock") == "0" and cells.text("useconfigmanagestock") != "1":  # stock is not counted
+        cells.put("stock_quantity", None)
+        cells.put("in_stock", True)
     for name, value in _pairs(cells.text("additionalattributes")).items():
         target = MAGENTO.meaning(name).field
         choices = value.split("|") if "|" in value and target.startswith(ATTRIBUTE) else value
@@ -28,6 +31,9 @@ def _record(line: int, cells: Cells) -> Record:
     if not (sku := fields.get("sku")):
         raise ValueError("the row has no sku")
     fields["id"] = sku
+    if "handle" in fields:
+        fields["shop_platform"] = "magento"
+    fields["members"] = [member.partition("=")[0] for member in as_list(cells.text("associatedskus"), ",")]
     if images := [image for image in fields.pop("images", []) if image != "no_selection"]:
         fields["images"] = images
     unlisted = cells.text("visibility").lower() in ("not visible individually", "catalog", "1", "2")
@@ -56,9 +62,15 @@ MAGENTO = Platform(
     _recognises,
     _record,
     fold_family,
-    names={"productonline": "active", "producttype": IGNORE, "smallimage": IGNORE, "thumbnailimage": IGNORE},
-    own="visibility|additionalattributes|configurablevariations|storeviewcode",
-    bookkeeping="^(attributeset|productwebsites|website|urlkey|urlpath|new(s?from|s?to)|display|map|msrp|gift|"
+    names={
+        "productonline": "active",
+        "urlkey": "handle",
+        "producttype": IGNORE,
+        "smallimage": IGNORE,
+        "thumbnailimage": IGNORE,
+    },
+    own="visibility|additionalattributes|configurablevariations|storeviewcode|associatedskus|(useconfig)?managestock",
+    bookkeeping="^(attributeset|productwebsites|website|urlpath|new(s?from|s?to)|display|map|msrp|gift|"
     "pagelayout|productoptions|useconfig|allow|notify|manage|enable|isdecimal|isreturnable|configurable|bundle|"
     "associated|hasoptions|requiredoptions|optionscontainer|customoptions|hidefrom|deferred|links|samples|"
     "weighttype|skutype|shipment)|label(s)?$|position$",

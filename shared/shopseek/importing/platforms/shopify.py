@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator, Set
 
-from ...files.notation import flag
+from ...files import column_key, flag
 from ...model.product import category_path
+from ..cells import Cells, as_urls
 from ..columns import ATTRIBUTE, attribute_name
-from ..fields import Cells, product_fields
+from ..fields import product_fields
 from ..record import Record, Skipped
 from ..variants import VARIANT_FIELDS, images_of, shared_fields, with_variants
 from .platform import Platform
@@ -21,7 +22,12 @@ def _record(line: int, cells: Cells) -> Record:
     fields = product_fields(cells)
     if not (handle := cells.code("handle") or re.sub(r"\W+", "-", fields.get("name", "").lower()).strip("-")):
         raise ValueError("the row has no handle")
-    fields["id"] = handle
+    fields |= {"id": handle, "handle": handle, "shop_platform": "shopify"}
+    own_images = (
+        value for column, value in cells.by_field.get("images", ()) if column_key(column).startswith("variant")
+    )
+    if image := next((url for value in own_images for url in as_urls(value)), None):
+        fields["image"] = image
     if (kind := category_path(cells.text("type"))) and fields.setdefault("category", kind) != kind:
         fields.setdefault("attributes", {})["type"] = kind
     untracked = "tracker" in cells.columns and not cells.text("tracker")
@@ -31,25 +37,23 @@ def _record(line: int, cells: Cells) -> Record:
         fields.pop("stock_quantity", None)
     # Only a product's first row names its options, so they are keyed by number until the rows are merged.
     options = {str(n): [cells.text(f"option{n}name"), cells.text(f"option{n}value")] for n in (1, 2, 3)}
-    is_variant = any(value for _, value in options.values()) or "price" in fields or "sku" in fields
+    is_variant = any(value for _, value in options.values()) or bool(fields.keys() & {"price", "sku"})
     return Record(line, fields, options, handle, is_variant)
 
 
 def _fold(handle: str, records: list[Record]) -> Iterator[Record | Skipped]:
     """The row with the title describes the product and is its first variant; others add variants or only images."""
-    head = next((record for record in records if "name" in record.fields), None)
-    if not head:
-        yield from (Skipped(record, f"no usable row has the title of {handle!r}") for record in records)
-        return
+    head = next((record for record in records if "name" in record.fields), records[0])
     names = {n: attribute_name(name) or f"option {n}" for n, (name, _) in head.options.items()}
     variants: dict[str, Record] = {}
     for record in filter(lambda record: record.is_variant, records):
         options = {names[n]: v for n, (_, v) in record.options.items() if v and v.lower() != "default title"}
-        own = {name: record.fields[name] for name in VARIANT_FIELDS if name in record.fields}
+        own = {name: record.fields[name] for name in (*VARIANT_FIELDS, "image") if name in record.fields}
         variant = Record(record.line, own, options)
         if (first := variants.setdefault(repr((options, own.get("sku"))), variant)) is not variant:
             yield Skipped(record, f"repeats the variant of {handle!r} on line {first.line}")
     fields = head.fields | {"images": images_of(records)}
+    fields.pop("image", None)
     if len(variants) < 2 and not any(variant.options for variant in variants.values()):
         yield Record(head.line, fields | next((variant.fields for variant in variants.values()), {}))
     else:

@@ -1,0 +1,1 @@
+"""Products as platforms' APIs and webhooks write them, in JSON."""

@@ -1,0 +1,1 @@
+"""Feeds that shops publish for comparison sites and search services."""

@@ -1,0 +1,63 @@
+"""PrestaShop's product CSV, in the layout of its import tool."""
+
+from collections.abc import Set
+
+from ...files import flag
+from ..cells import Cells, as_list
+from ..columns import IGNORE
+from ..prices import apply_discount
+from ..record import Record
+from ..variants import fold_generic
+from .generic import generic_record
+from .platform import Platform
+
+
+def _recognises(keys: Set[str]) -> bool:
+    return bool(keys & {"active01", "categoriesxyz", "imageurlsxyz", "taxrulesid", "urlrewritten"})
+
+
+def _record(line: int, cells: Cells) -> Record:
+    apply_discount(cells, amount=cells.number("discountamount"), percent=cells.number("discountpercent"))
+    cells.rewrite("category", _categories)
+    cells.rewrite("attributes", _features)
+    cells.hide_if("visibility", "none", "catalog")
+    if flag(cells.text("orderable")) is False:
+        cells.put("in_stock", False)
+    elif cells.text("outofstockaction") == "1":  # orders are allowed when there is none
+        cells.put("in_stock", True)
+    record = generic_record(line, cells)
+    if cells.code("id"):
+        record.fields["shop_platform"] = "prestashop"
+    return record
+
+
+def _categories(text: str) -> tuple[str, ...]:
+    """Every product may be in the root category, `Home`, which says nothing beside another."""
+    paths = [path.replace("/", " > ").removeprefix("Home > ") for path in as_list(text, ",")]
+    return tuple([path for path in paths if path != "Home"] or paths)
+
+
+def _features(text: str) -> dict[str, str]:
+    """`Material:Steel:1,Capacity:1,5 l:2`."""
+    features = (feature.split(":") for feature in as_list(text, r",(?=[^:,\d][^:,]*:)"))
+    return {parts[0]: parts[1] for parts in features if len(parts) > 1}
+
+
+PRESTASHOP = Platform(
+    "PrestaShop",
+    _recognises,
+    _record,
+    fold_generic,
+    names={
+        "urlrewritten": "handle",
+        "discountfromyyyymmdd": "sale_from",
+        "discounttoyyyymmdd": "sale_until",
+        "availablefororder0no1yes": "orderable",
+        "featurenamevalueposition": "attributes",
+        "featurenamevaluepositioncustomized": "attributes",
+        "productcreationdate": "created_at",
+        "unitprice": IGNORE,
+    },
+    own="discountamount|discountpercent|visibility|outofstockaction",
+    attributes="(width|height|depth|weight|condition|mpn)$",
+)

@@ -1,0 +1,1 @@
+"""What an import does with the products that the catalog already holds."""
