@@ -3,6 +3,7 @@
 The files in `samples` are fictional catalogs in real platforms' layouts.
 """
 
+import csv
 import io
 import json
 import zipfile
@@ -219,3 +220,9 @@ def test_a_product_stored_before_its_sku_column_was_known_keeps_its_id(read):
     before, _ = read("Name,Verkaufspreis\nKlingel,7\n")
     after, _ = read("Name,Produktnummer,Verkaufspreis\nKlingel,K-1,7\n", stored=list(before.values()))
     assert (list(after), *(product["sku"] for product in after.values())) == (list(before), "K-1")
+
+
+def test_the_order_of_translated_columns_does_not_matter(read):
+    rows = list(csv.reader(io.StringIO(text := (SAMPLES / "woocommerce-german.csv").read_text("utf-8-sig"))))
+    csv.writer(reordered := io.StringIO()).writerows(row[::-1] for row in rows)
+    assert read(reordered.getvalue().encode()) == read(text)

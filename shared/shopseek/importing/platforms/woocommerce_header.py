@@ -17,6 +17,12 @@ from ..languages import translated
 _TYPE = re.compile(r"(simple|variable|variation|grouped|external)(, (virtual|downloadable))*")
 _VISIBILITIES = ("visible", "catalog", "search", "hidden")
 _ATTRIBUTE_WORD = re.compile("att?r[iy]but|eigenscha|атт?рибут|vlastnost")
+_ATTRIBUTE_PARTS = {
+    "other": "glob|глоб|standa|defa|defec|prede|padrao|умолч|domysl",
+    "visible": "visi|sichtbar|zichtba|видим|widoczn",
+    "values": "val|wert|waarde|знач|wartos",
+    "name": "nam|nom|naam|имя|назв|nazw",
+}
 _FROM_VISIBILITY = {-3: "name", -2: "active", 0: "visibility", 1: "summary", 2: "description", 3: "sale_from"}
 _FROM_VISIBILITY |= {4: "sale_until", 7: "in_stock", 8: "stock_quantity"}
 _FROM_WEIGHT = {6: "sale_price", 7: "original_price", 8: "category", 9: "tags", 11: "images", 14: "group_id"}
@@ -59,7 +65,7 @@ def _by_position(columns: list[str], values: Mapping[str, Any]) -> dict[str, str
 
 
 def _attribute_columns(columns: list[str]) -> dict[str, str]:
-    """Each attribute has columns that carry its number: name, values, visible and global, in that order."""
+    """An attribute's columns carry its number: name, values, visible and global, by default in that order."""
     numbered: defaultdict[str, list[str]] = defaultdict(list)
     for column in columns:
         if number := re.search(r"\d+", column):
@@ -68,6 +74,12 @@ def _attribute_columns(columns: list[str]) -> dict[str, str]:
     for n, group in numbered.items():
         if not (named := [column for column in group if _ATTRIBUTE_WORD.search(column_key(column))]):
             named = group if len(group) in (4, 5) else []  # a download has three columns, which may come first
-        for column, part in zip(named, ("name", "values", "visible"), strict=False):
-            header[column] = f"attribute{n}{part}"
+        parts = {part: column for column in reversed(named) if (part := _attribute_part(column))}
+        if not parts.keys() >= {"name", "values"}:
+            parts = dict(zip(("name", "values", "visible"), named, strict=False))
+        header |= {column: f"attribute{n}{part}" for part, column in parts.items() if part != "other"}
     return header
+
+
+def _attribute_part(column: str) -> str | None:
+    return next((part for part, words in _ATTRIBUTE_PARTS.items() if re.search(words, column_key(column))), None)

@@ -169,8 +169,8 @@ def _stated(fields: Fields, columns: Collection[str], stored: Fields) -> Fields:
     if row.get("handle") == stored["id"]:  # it only says which product is meant
         del row["handle"]
     if "description" in row and "description" not in columns and "description" in stored:  # it is the short one
-        summary = row.pop("description")
-        row["features"] = list(dict.fromkeys([*row.get("features", stored.get("features", [])), summary]))
+        features: list[str] = row.get("features") or stored.get("features") or []
+        row["features"] = list(dict.fromkeys([*features, row.pop("description")]))
     if "category" in row and "subcategory" in columns and "category" not in columns and "category" in stored:
         row["category"] = f"{stored['category'].partition(' > ')[0]} > {row['category']}"
     return row
