@@ -70,7 +70,7 @@ def _attribute_columns(columns: list[str]) -> dict[str, str]:
     for column in columns:
         if number := re.search(r"\d+", column):
             numbered[number[0]].append(column)
-    header = {}
+    header: dict[str, str] = {}
     for n, group in numbered.items():
         if not (named := [column for column in group if _ATTRIBUTE_WORD.search(column_key(column))]):
             named = group if len(group) in (4, 5) else []  # a download has three columns, which may come first
