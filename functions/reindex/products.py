@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body
+from fastapi import APIRouter, Body, Query
 
 from shopseek.catalog.catalog import BatchReport, product_from
 from shopseek.model.base import Model
@@ -12,6 +12,7 @@ from ..web.dependencies import ADMIN_ONLY, TheShop
 
 router = APIRouter(tags=["catalog"], dependencies=ADMIN_ONLY)
 Fields = Annotated[dict[str, Any], Body(description="The fields of a `Product`.")]
+Keep = Annotated[bool, Query(description="Keep these fields through later imports, as boosts always are.")]
 
 
 class Batch(Model):
@@ -24,6 +25,12 @@ def put_products(batch: Batch | list[Any], shop: TheShop) -> BatchReport:
     return shop.catalog.put_batch(batch.products if isinstance(batch, Batch) else batch)
 
 
+@router.get("/products/{id:path}/edits")
+def get_edits(id: str, shop: TheShop) -> dict[str, Any]:
+    """The fields that were set by `PATCH` and outlive imports."""
+    return shop.catalog.edits(id)
+
+
 @router.get("/products/{id:path}", response_model_exclude_none=True)
 def get_product(id: str, shop: TheShop) -> Product:
     """As stored, private fields included."""
@@ -32,15 +39,16 @@ def get_product(id: str, shop: TheShop) -> Product:
 
 @router.put("/products/{id:path}", response_model_exclude_none=True)
 def put_product(id: str, fields: Fields, shop: TheShop) -> Product:
+    """Replace the whole product, its edits included."""
     product = product_from(id, fields)
-    shop.catalog.put([product])
+    shop.catalog.put([product], keep_edits=False)
     return product
 
 
 @router.patch("/products/{id:path}", response_model_exclude_none=True)
-def patch_product(id: str, fields: Fields, shop: TheShop) -> Product:
+def patch_product(id: str, fields: Fields, shop: TheShop, keep: Keep = False) -> Product:
     """Replace only the fields given; null clears one."""
-    return shop.catalog.patch(id, fields)
+    return shop.catalog.patch(id, fields, keep=keep)
 
 
 @router.delete("/products/{id:path}", status_code=204)

@@ -3,19 +3,23 @@
 import logging
 import time
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from .. import formats, limits
 from ..backends.artifacts import Artifacts
-from ..backends.store import Record, Table, read
+from ..backends.store import Table, read
 from ..batching import batches
 from ..errors import Conflict, InvalidInput, NotConfigured, NotFound, Unavailable, validated
 from ..model.product import Product
 from . import lexicons
-from .albums import ALBUM, FolderOf, PictureEmbedder, PictureReport, sources_of
+from .albums import FolderOf, PictureEmbedder, PictureReport, sources_of
+from .edits import EDITS, Edits, amend_edits, contradicted, decode_edits, edits_in_patch, overlaid, stored_edits
 from .indexer import Indexer
+from .pending import PendingRecount
 from .stored import PRODUCT
+from .writer import Changes as Changes
+from .writer import ProductWriter
 
 CATALOG = "catalog"  # the artifact pointer that is bumped whenever search results may have changed
 _BULK_BATCH = 4_000
@@ -24,15 +28,6 @@ _PICTURE_SECONDS = 18  # API Gateway times out at 30 s, and the vectors must sti
 
 
 log = logging.getLogger(__name__)
-
-
-@dataclass
-class Changes:
-    created: int = 0
-    updated: int = 0
-    unchanged: int = 0
-    deleted: int = 0
-    pictures: PictureReport = field(default_factory=PictureReport)
 
 
 @dataclass(frozen=True)
@@ -54,6 +49,7 @@ class BatchReport:
 class Catalog:
     def __init__(self, indexer: Indexer, artifacts: Artifacts, photos: PictureEmbedder | None = None) -> None:
         self._indexer, self._artifacts = indexer, artifacts
+        self._writer = ProductWriter(indexer.store)
         self._photos = photos if photos and photos.enabled else None
 
     def get(self, id: str) -> Product:
@@ -65,15 +61,23 @@ class Catalog:
         """All of them, inactive ones too."""
         return (formats.unpack(record.value, Product) for record in self._table.scan() if record.key == PRODUCT)
 
-    def put(self, products: Sequence[Product]) -> Changes:
+    def edits(self, id: str) -> Edits:
+        """The merchant's own edits, which outlive imports."""
+        stored = self._table.get_many([(id, PRODUCT), (id, EDITS)])
+        if not stored:
+            raise NotFound("no product has this id", "id")
+        return decode_edits(stored.get((id, EDITS)))
+
+    def put(self, products: Sequence[Product], *, keep_edits: bool = True) -> Changes:
         changes, deadline = Changes(), time.monotonic() + _PICTURE_SECONDS
         self._indexer.require_compatible(self._indexer.live())
-        self._publish(self._save(products, changes))
-        changes.pictures = self._publish_pictures(products, deadline)
+        saved = self._writer.save(products, changes, keep_edits=keep_edits)
+        self._publish(list(saved))
+        changes.pictures = self._publish_pictures(list(saved.values()), deadline)
         return changes
 
     def put_batch(self, records: Sequence[object]) -> BatchReport:
-        """Store the valid products and report the error in each of the others."""
+        """Store the valid products and report the error in each of the others. A field given overrules its edit."""
         if len(records) > limits.BATCH_ITEMS:
             raise InvalidInput(f"a batch holds at most {limits.BATCH_ITEMS:,} products", "products")
         products, rejected = [], []
@@ -82,30 +86,38 @@ class Catalog:
                 products.append(validated(Product, record))
             except InvalidInput as error:
                 rejected.append(Rejected(position, error.field, error.message))
+        edits = stored_edits(self._table, (product.id for product in products))
+        for product in products:
+            if overruled := contradicted(product, edits.get(product.id, {})):
+                amend_edits(self._table, product.id, drop=overruled, add={})
         changes = self.put(products)
         pictures = changes.pictures if self._photos else None
         return BatchReport(changes.created, changes.updated, changes.unchanged, rejected, pictures)
 
-    def patch(self, id: str, fields: Mapping[str, Any]) -> Product:
-        """Replace the given fields; a null clears one. Concurrent patches both take effect."""
+    def patch(self, id: str, fields: Mapping[str, Any], *, keep: bool = False) -> Product:
+        """Replace the given fields; a null clears one. Concurrent patches both take effect.
+
+        Boosts, or with `keep` all the fields, become edits. Any other field given stops being one.
+        """
         self._indexer.require_compatible(self._indexer.live())
         for _ in range(_ATTEMPTS):
-            if (stored := self._table.get(id, PRODUCT)) is None:
+            found = self._table.get_many([(id, PRODUCT), (id, EDITS)])
+            if (stored := found.get((id, PRODUCT))) is None:
                 raise NotFound("no product has this id", "id")
-            merged = {**formats.unpack(stored, Product).model_dump(), **fields}
-            product = product_from(
-                id, {k: v for k, v in merged.items() if v is not None or k not in Product.model_fields}
-            )
-            if self._table.swap(_record(product), stored):
+            product = product_from(id, overlaid(formats.unpack(stored, Product), fields))
+            edits = edits_in_patch(product, fields, keep=keep)
+            if edits or fields.keys() & decode_edits(found.get((id, EDITS))):
+                amend_edits(self._table, id, drop=fields, add=edits)  # first, so that a racing import sees them
+            if self._writer.swap(product, stored):
                 self._publish([id])
                 if "images" in fields or "active" in fields:
                     self._publish_pictures([product], time.monotonic() + _PICTURE_SECONDS)
                 return product
         raise Conflict("the product keeps changing; try again", "id")
 
-    def delete(self, id: str) -> None:
-        existed = self._table.get(id, PRODUCT) is not None
-        self._remove([id])
+    def delete(self, id: str, *, keep_edits: bool = False) -> None:
+        """`keep_edits` is for a product that the shop's platform dropped, and may list again."""
+        existed = self._writer.remove([id], keep_edits=keep_edits)
         self._publish([id])  # even when it did not exist: an earlier attempt may have stopped halfway
         if not existed:
             raise NotFound("no product has this id", "id")
@@ -121,55 +133,54 @@ class Catalog:
     ) -> Changes:
         """Upsert any number of products. `replace` then deletes all others, but for the ids in `keep`.
 
+        The merchant's edits are kept. If nothing has changed, nothing is written.
         Images given as local paths are read only when `folder_of` is passed.
         """
-        if not dry_run:
-            self._indexer.require_compatible(self._indexer.live())
-            if self._photos:
-                self._photos.require_working()
-        changes, seen, index_changed = Changes(), set(keep), False
-        for batch in batches(products, _BULK_BATCH):
-            ids = self._save(batch, changes, dry_run=dry_run)
-            seen.update(ids if replace else ())
-            index_changed |= not dry_run and bool(self._indexer.sync_everywhere(ids))
-            if self._photos and not dry_run:
-                with_new_images = self._photos.embed(batch, changes.pictures, folder_of=folder_of)
-                index_changed |= bool(with_new_images and self._indexer.sync_everywhere(with_new_images))
-        others = (
-            [r.partition for r in self._table.scan() if r.key == PRODUCT and r.partition not in seen] if replace else []
-        )
-        changes.deleted = len(others)
+        changes, seen = Changes(), set(keep)
         if dry_run:
+            for batch in batches(products, _BULK_BATCH):
+                seen.update(self._writer.save(batch, changes, dry_run=True))
+            changes.deleted = len(self._stored_except(seen)) if replace else 0
             return changes
-        if replace:  # scanning the index too completes the deletions of an interrupted run
-            others = sorted({*others, *(entry.id for entry in self._indexer.live().scan() if entry.id not in seen)})
-        for ids in batches(others, _BULK_BATCH):
-            self._remove(ids)
-            index_changed |= bool(self._indexer.sync_everywhere(ids))
-        lexicons.recount(self._artifacts, self._indexer.live())
-        if index_changed:
+        self._indexer.require_compatible(self._indexer.live())
+        if self._photos:
+            self._photos.require_working()
+        self._writer.aliases.backfill()
+        recount = PendingRecount(self._indexer.store)
+        for batch in batches(products, _BULK_BATCH):
+            saved = self._writer.save(batch, changes, before_writing=recount.request)
+            seen.update(saved if replace else ())
+            self._sync(list(saved), recount)
+            if self._photos:
+                self._sync(self._photos.embed(saved.values(), changes.pictures, folder_of=folder_of), recount)
+        if replace:
+            changes.deleted = self._delete_except(seen, recount)
+        if recount.requested:
+            lexicons.recount(self._artifacts, self._indexer.live())
             self._artifacts.touch(CATALOG)
+            recount.done()
         return changes
 
     @property
     def _table(self) -> Table:
         return self._indexer.store.table("catalog")
 
-    def _save(self, products: Sequence[Product], changes: Changes, *, dry_run: bool = False) -> list[str]:
-        records = {product.id: _record(product) for product in products}
-        before = self._table.get_many((id, PRODUCT) for id in records)
-        formats.require_replaceable(before.values())
-        changed = [record for id, record in records.items() if before.get((id, PRODUCT)) != record.value]
-        changes.created += len(records) - len(before)
-        changes.updated += len(changed) - (len(records) - len(before))
-        changes.unchanged += len(records) - len(changed)
-        if changed and not dry_run:
-            self._table.put_many(changed)
-        return list(records)
+    def _stored_except(self, ids: Collection[str]) -> list[str]:
+        return [r.partition for r in self._table.scan() if r.key == PRODUCT and r.partition not in ids]
 
-    def _remove(self, ids: Sequence[str]) -> None:
-        formats.require_replaceable(self._table.get_many((id, PRODUCT) for id in ids).values())
-        self._table.delete_many((id, key) for id in ids for key in (PRODUCT, ALBUM))
+    def _delete_except(self, ids: Collection[str], recount: PendingRecount) -> int:
+        """Scanning the index too completes the deletions of an interrupted run."""
+        stored = self._stored_except(ids)
+        indexed = (entry.id for entry in self._indexer.live().scan() if entry.id not in ids)
+        for batch in batches(sorted({*stored, *indexed}), _BULK_BATCH):
+            recount.request()
+            self._writer.remove(batch, keep_edits=True)
+            self._sync(batch, recount)
+        return len(stored)
+
+    def _sync(self, ids: Sequence[str], recount: PendingRecount) -> None:
+        if ids and self._indexer.sync_everywhere(ids):
+            recount.request()
 
     def _publish_pictures(self, products: Sequence[Product], deadline: float) -> PictureReport:
         """The products are already searchable, so an image failure is reported and does not fail the write."""
@@ -198,7 +209,3 @@ def product_from(id: str, fields: Mapping[str, Any]) -> Product:
     if product.id != id:
         raise InvalidInput("differs from the id in the URL", "id")
     return product
-
-
-def _record(product: Product) -> Record:
-    return Record(product.id, PRODUCT, formats.stamp(product.to_json()))
