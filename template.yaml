@@ -275,6 +275,7 @@ Resources:
             - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn, !GetAtt EventsTable.Arn]}
       Events:
         Trending: {Type: Schedule, Properties: {Schedule: rate(5 minutes), Input: '{"task": "trending"}'}}
+        Aliases: {Type: Schedule, Properties: {Schedule: rate(5 minutes), Input: '{"task": "aliases"}'}} # acts once, after an upgrade
         Pictures: {Type: Schedule, Properties: {Schedule: "cron(0 2 * * ? *)", Input: '{"task": "pictures"}'}}
         Rebuild: {Type: Schedule, Properties: {Schedule: "cron(0 3 * * ? *)", Input: '{"task": "rebuild"}'}}
         Retrain: {Type: Schedule, Properties: {Schedule: "cron(30 3 * * ? *)", Input: '{"task": "retrain"}'}}

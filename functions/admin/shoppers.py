@@ -2,11 +2,30 @@
 
 from fastapi import APIRouter
 
-from shopseek.shoppers.replies import ProfileReply
+from shopseek.model.base import Model
+from shopseek.shoppers.replies import ProfileReply, ShopperId
 
-from ..web.dependencies import TheCaller, TheShop
+from ..web.dependencies import ADMIN_ONLY, TheCaller, TheShop
 
 router = APIRouter(tags=["shoppers"])
+
+
+class Email(Model):
+    """Sent in the body, because URLs are logged."""
+
+    email: str
+
+
+@router.post("/users/lookup", dependencies=ADMIN_ONLY)
+def look_up(body: Email, shop: TheShop) -> ShopperId:
+    """The `user_id` under which this email address's orders are stored."""
+    return ShopperId(user_id=shop.emails.user_id(body.email))
+
+
+@router.post("/users/erase", status_code=204, dependencies=ADMIN_ONLY)
+def erase_by_email(body: Email, shop: TheShop) -> None:
+    """Like `DELETE /users/{id}`, for the shopper with this email address."""
+    shop.emails.erase(body.email)
 
 
 @router.get("/users/{id:path}/profile")

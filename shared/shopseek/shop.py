@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .backends.index import Generations
     from .backends.models import Embedder
     from .backends.models.chat import Chat
+    from .catalog.aliases import Aliases
     from .catalog.catalog import Catalog
     from .catalog.indexer import Indexer
     from .events.ingest import Events
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from .search.context import QueryContexts
     from .search.merchandising import MerchandisingStore
     from .search.pipeline import Pipeline
+    from .shoppers.emails import EmailIds
     from .shoppers.shoppers import Shoppers
     from .shoppers.traits import TraitReader
     from .trending.trending import Trending
@@ -110,6 +112,13 @@ class Shop:
         from .catalog.catalog import Catalog
 
         return Catalog(self.indexer, self.artifacts, self.photos)
+
+    @cached_property
+    def aliases(self) -> "Aliases":
+        """The AWS stack, which has the jobs queue, runs `aliases.backfill()` on a schedule."""
+        from .catalog.aliases import Aliases
+
+        return Aliases(self.store, backfill_on_miss=not self.settings.jobs_queue_url)
 
     @cached_property
     def merchandising(self) -> "MerchandisingStore":
@@ -194,6 +203,13 @@ class Shop:
         return Shoppers(self.store, self.traits, self.settings.retention_days)
 
     @cached_property
+    def emails(self) -> "EmailIds":
+        """`emails.user_id(email)` is the shopper id that stands in for an email address."""
+        from .shoppers.emails import EmailIds
+
+        return EmailIds(self.store, self.shoppers)
+
+    @cached_property
     def stream(self) -> "Stream":
         """`stream.consume(records)` takes a batch from the events table's stream."""
         from .events.stream import Stream
@@ -205,7 +221,7 @@ class Shop:
         """`events.record(batch, caller)` stores events; `events.searches(since)` reads the search log."""
         from .events.ingest import Events
 
-        return Events(self.store, self.shoppers, self.stream, self.settings.retention_days)
+        return Events(self.store, self.aliases, self.shoppers, self.stream, self.settings.retention_days)
 
     @cached_property
     def personaliser(self) -> "Personaliser":

@@ -15,7 +15,7 @@ from click.testing import CliRunner
 from shopseek.access import shopper_token
 from shopseek.cli import main
 from shopseek.errors import InvalidInput
-from shopseek.importing.events import import_events
+from shopseek.importing.history import import_events
 from tests.support.shops import TOKEN_SECRET, ids
 from tests.support.visits import ago, crowd, everything_stored, send, stream_records
 
@@ -78,8 +78,8 @@ def test_a_spreadsheet_holds_the_same_events_as_json_lines(api, tmp_path):
     (tmp_path / "a.jsonl").write_text(json.dumps(clean))
     rows = f"Event Type;Customer ID;Product ID;Qty;Price;Date;Till\r\nAdd to cart;7;k1;2;1.040,50 €;{when};4\r\n"
     (tmp_path / "b.csv").write_text(rows + f"click;7;;;;{when};4\r\n", "utf-16")
-    assert import_events(api.shop.events, tmp_path / "a.jsonl").new == 1
-    report = import_events(api.shop.events, tmp_path / "b.csv")
+    assert import_events(api.shop.events, tmp_path / "a.jsonl", api.shop.emails.user_id).new == 1
+    report = import_events(api.shop.events, tmp_path / "b.csv", api.shop.emails.user_id)
     assert (report.new, report.duplicates, report.bad_rows) == (0, 1, ["line 3: a click needs a `product_id`"])
     assert "'Till'" in report.notes[-1]
 
@@ -89,7 +89,7 @@ def test_a_file_cut_short_or_of_something_else_changes_nothing(api, tmp_path, en
     rows = f"type,session_id,product_id,timestamp\nclick,s,h1,{ago(days=1)}\n{ending}" if ending else "id,name\n1,Mug\n"
     (tmp_path / "events.csv").write_text(rows)
     with pytest.raises(InvalidInput):
-        import_events(api.shop.events, tmp_path / "events.csv")
+        import_events(api.shop.events, tmp_path / "events.csv", api.shop.emails.user_id)
     assert not stream_records(api.shop)
 
 

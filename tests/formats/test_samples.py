@@ -119,6 +119,12 @@ def test_it_serves_as_it_did(sample):
     assert sample.admin("GET", "/analytics/search")["top_queries"][0]["revenue"] == 1_000
 
 
+def test_its_skus_name_their_products(sample):
+    product = next(product for product in sample.shop.catalog.products() if product.sku)
+    sample.admin("POST", "/events", {"events": [{"type": "purchase", "user_id": "new", "product_id": product.sku}]})
+    assert sample.admin("GET", "/users/new/profile")["purchases"] == {product.id: 1}
+
+
 def test_work_goes_on_from_it(sample):
     shop = sample.shop
     [waiting] = JobRecords(shop.store.table("control")).unfinished()

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING
 from .. import limits
 from ..access import Caller
 from ..backends.store import Record, Store
+from ..catalog.aliases import Aliases
 from ..errors import InvalidInput, validated
 from ..model.events import DAY, Event, Search
-from .records import decode_event, record_of_event, record_of_search
+from .matching import matched_records, newly_matched
+from .records import decode_event, record_of_search
 from .replies import Receipt, RejectedEvent
 from .stream import ProfileLearner, Stream
 
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Events:
     store: Store
+    aliases: Aliases
     shoppers: ProfileLearner
     stream: Stream
     retention_days: int
@@ -38,8 +41,9 @@ class Events:
         if caller:
             for user_id in {event.user_id for event in events}:
                 caller.require_shopper(user_id)
-        added = self.add([record_of_event(event, now, self.retention_days) for event in events])
-        return Receipt(accepted=len(events), duplicates=len(events) - added, rejected=rejected)
+        records, unmatched = matched_records(events, self.aliases, now, self.retention_days)
+        duplicates = len(records) - self.add(records)
+        return Receipt(accepted=len(records), duplicates=duplicates, unmatched=len(unmatched), rejected=rejected)
 
     def checked(self, fields: object, now: float) -> Event:
         event = validated(Event, fields)
@@ -54,6 +58,9 @@ class Events:
         table = self.store.table("events")
         added = table.add_many(records) if records else []
         existing = table.get_many({record[:2] for record in records} - {record[:2] for record in added})
+        if corrected := newly_matched(records, existing, self.aliases):
+            table.put_many(corrected)
+            existing |= {(record.partition, record.key): record.value for record in corrected}
         stored = [*added, *(r._replace(value=existing[r.partition, r.key]) for r in records if r[:2] in existing)]
         if self.store.remote:  # update the profile now: the next search may come before the stream does
             self.shoppers.learn(event for event in map(decode_event, stored) if event.received)

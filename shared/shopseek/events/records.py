@@ -24,8 +24,14 @@ def digest(text: str) -> str:
     return hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
 
 
-def record_of_event(event: Event, now: float, retention_days: int, *, imported: bool = False) -> Record:
-    """A timestamp in the future is clamped to `now`."""
+def record_of_event(
+    event: Event, now: float, retention_days: int, *, imported: bool = False, product_id: str | None = None
+) -> Record:
+    """A timestamp in the future is clamped to `now`.
+
+    `product_id` is the product that the event's own name for it matched. The key comes from the name as given, so it
+    does not change with the catalog, and two variants in one order stay two lines.
+    """
     at, identity = min(event.timestamp.timestamp(), now) if event.timestamp else now, digest(_identity(event, now))
     shared = {"at": at, "received": None if imported else now, "user_id": event.user_id, "session_id": event.session_id}
     if event.type == "search":
@@ -33,6 +39,7 @@ def record_of_event(event: Event, now: float, retention_days: int, *, imported: 
         search = Search(**shared, query_id=query_id, query=event.query or "")  # type: ignore[arg-type]
         return _record(search, SEARCH + identity, retention_days)
     action_fields = {name: getattr(event, name) for name in Action.__struct_fields__ if name not in shared}
+    action_fields["product_id"] = product_id or event.product_id
     return _record(Action(**shared, **action_fields), ACTION + identity, retention_days)  # type: ignore[arg-type]
 
 

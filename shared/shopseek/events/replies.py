@@ -14,4 +14,5 @@ class RejectedEvent(Reply):
 class Receipt(Reply):
     accepted: int = Field(description="Stored now, or already stored.")
     duplicates: int = Field(description="How many of the accepted were already stored.")
+    unmatched: int = Field(0, description="How many of the accepted name no product's id, variant id or SKU.")
     rejected: list[RejectedEvent]

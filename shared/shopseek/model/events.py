@@ -3,7 +3,7 @@
 from typing import Annotated, Literal, Self
 
 import msgspec
-from pydantic import BeforeValidator, Field, StringConstraints, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 
 from .. import limits
 from .base import Id, Model, Moment, Money
@@ -42,6 +42,19 @@ class Event(Model):
         if self.type != "search" and not self.product_id:
             raise ValueError(f"a {self.type} needs a `product_id`")
         return self
+
+
+class ExportedEvent(Event):
+    """An event from an export or an order, which may name its product in several ways.
+
+    `product_id` identifies the event, and is stored if no name matches a product.
+    """
+
+    model_config = ConfigDict(defer_build=True)
+
+    ids: tuple[str, ...] = ()  # of the product or its variant, tried in order and before `sku`
+    sku: str | None = None
+    guessed: bool = False  # the ids were made from a title, which may be personal, so it is stored only on a match
 
 
 class _StoredEvent(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, tag_field="is", gc=False):

@@ -1,10 +1,14 @@
-"""What `/users/{id}/profile` answers."""
+"""What `/users` answers."""
 
 from datetime import datetime
 
 from pydantic import Field
 
 from ..model.base import Reply
+
+
+class ShopperId(Reply):
+    user_id: str
 
 
 class ProfileReply(Reply):

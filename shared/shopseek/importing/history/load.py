@@ -1,0 +1,62 @@
+"""Imports past events. The whole file is read before anything is stored, so a truncated file changes nothing."""
+
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import msgspec
+
+from ...backends.store import Record
+from ...batching import batches
+from ...errors import InvalidInput
+from ...events.ingest import Events
+from ...events.matching import matched_records
+from ...files import ReadOptions
+from ...model.events import DAY, Event
+from .lines import EmailId
+from .reading import HistoryFile
+from .report import EventsReport
+
+_BATCH = 5_000
+
+
+def import_events(
+    events: Events,
+    path: Path,
+    email_id: EmailId,
+    *,
+    mapping: Mapping[str, str] | None = None,
+    options: ReadOptions | None = None,
+) -> EventsReport:
+    """Raises `UnreadableFile`, having stored nothing, if the file cannot be read or has no usable row."""
+    file, now = HistoryFile(path, mapping or {}, options), time.time()
+    report = file.report
+    events.aliases.backfill()
+    with tempfile.TemporaryFile() as staged:
+        for batch in batches(_current(events, file, email_id, now), _BATCH):
+            records, unmatched = matched_records(batch, events.aliases, now, events.retention_days, imported=True)
+            report.count_unmatched(unmatched)
+            staged.writelines(msgspec.json.encode(record) + b"\n" for record in records)
+        if not staged.tell() and (report.bad or _too_old(events) in report.skipped):
+            raise file.refusal(report.bad_rows[0] if report.bad else f"it has only {_too_old(events)}")
+        staged.seek(0)
+        for records in batches(map(msgspec.json.Decoder(Record).decode, staged), _BATCH):
+            added = events.add(records)
+            report.new, report.duplicates = report.new + added, report.duplicates + len(records) - added
+    return report
+
+
+def _current(events: Events, file: HistoryFile, email_id: EmailId, now: float) -> Iterator[Event]:
+    for line, event in file.events(email_id):
+        if event.timestamp and event.timestamp.timestamp() < now - events.retention_days * DAY:
+            file.report.skipped[_too_old(events)] += 1
+            continue
+        try:
+            yield events.checked(event, now)
+        except InvalidInput as error:
+            file.report.reject(line, error)
+
+
+def _too_old(events: Events) -> str:
+    return f"events older than the {events.retention_days} days that events are kept"
