@@ -156,6 +156,7 @@ Resources:
             - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn]} # with no index, to check whether the catalog is empty
       Events:
         Products: {Type: HttpApi, Properties: {Method: ANY, Path: "/products/{rest+}"}}
+        Edits: {Type: HttpApi, Properties: {Method: GET, Path: "/products/{id}/edits"}}
         Reindex: {Type: HttpApi, Properties: {Method: POST, Path: /reindex}}
         Rollback: {Type: HttpApi, Properties: {Method: POST, Path: /reindex/rollback}}
         Imports: {Type: HttpApi, Properties: {Method: POST, Path: /imports}}

@@ -42,9 +42,9 @@ ROUND_TRIPS = {
     "autocomplete/personal": "2d 1s",
     "autocomplete/typo": "",
     "trending/trending": "1d",
-    "ingest/click": "5d 1s",
-    "ingest/insights": "4d",
-    "ingest/order": "6d",
+    "ingest/click": "6d 1s",
+    "ingest/insights": "5d",
+    "ingest/order": "7d",
     "pages/client": "",
     "pages/console": "",
     "pages/demo": "",
@@ -53,8 +53,9 @@ ROUND_TRIPS = {
     "reindex/import": "3d 1q 1s",
     "reindex/job": "2d",
     "reindex/jobs": "2d",
-    "reindex/product-batch": "17d 5o 6s",
-    "reindex/product-delete": "18d 4o 6s",
+    "reindex/product-batch": "18d 5o 6s",
+    "reindex/product-delete": "17d 4o 6s",
+    "reindex/product-edits": "1d",
     "reindex/product-get": "1d",
     "reindex/product-patch": "12d 5o 3s",
     "reindex/product-put": "17d 5o 6s",
@@ -78,6 +79,8 @@ ROUND_TRIPS = {
     "admin/settings-put": "5d 3s",
     "admin/settings-versions": "1s",
     "admin/shopper-erase": "9d",
+    "admin/shopper-erase-by-email": "8d",
+    "admin/shopper-lookup": "",
 }
 
 RARE = {

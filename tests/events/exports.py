@@ -60,7 +60,7 @@ def ga4(name, *items, **parameters):
 EXPORTS = {
     "Shopify CSV, sorted by SKU": f"""\
 Name,Email,Financial Status,Created at,Lineitem quantity,Lineitem name,Lineitem price,Lineitem sku,Billing Name,Note Attributes,Cancelled at
-#1001,{ADA},,,2,Linen Shirt - Navy,22.00,,,,
+#1001,{ADA},,,2,Linen Shirt – Navy,22.00,,,,
 #1002,bo@shop.example,,{ZONED},1,Desk Lamp,54.00,LP-2,,,
 #1001,{ADA},pending,{ZONED},1,Steel Kettle,39.00,KT-1,Ada Lovelace,"gift: no\nshopseek_session: visit-1",
 #1002,bo@shop.example,paid,{ZONED},1,Steel Kettle,39.00,KT-1,Bo,,{ZONED}

@@ -33,7 +33,7 @@ def shop(tmp_path):
 @pytest.fixture
 def imported(tmp_path):
     def imported(shop, text, **mapping):
-        (tmp_path / "export").write_text(text)
+        (tmp_path / "export").write_text(text, "utf-8")
         return import_events(shop.events, tmp_path / "export", shop.emails.user_id, mapping=mapping)
 
     return imported

@@ -200,7 +200,11 @@ class Catalog:
     def _publish(self, ids: Sequence[str]) -> None:
         if revisions := self._indexer.sync_everywhere(ids):
             self._artifacts.touch(CATALOG)
-            lexicons.adjust(self._artifacts, self._indexer.live(), revisions)
+            try:
+                lexicons.adjust(self._artifacts, self._indexer.live(), revisions)
+            except Unavailable:  # a retry would find the index up to date, so leave it to the next load
+                PendingRecount(self._indexer.store).request()
+                raise
 
 
 def product_from(id: str, fields: Mapping[str, Any]) -> Product:

@@ -1,4 +1,4 @@
-"""Whether the lexicon is behind a bulk load.
+"""Whether the lexicon is behind the index.
 
 A load that changes nothing skips the recount. The flag is stored, so the repeat of an interrupted load, which may find
 nothing left to change, still does it.

@@ -19,6 +19,7 @@ TYPES = {name: name for name in ("search", *get_args(ActionType))}
 TYPES |= {"addtocart": "cart", "favourite": "favorite", "wishlist": "favorite", "order": "purchase"}
 EMAIL = re.compile(r"[^\s@<>]@[^\s@<>]+\.\w")
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]\d+E\+\d\d")
+_VARIANT_TITLE = re.compile(r"\s[-–—]\s(?!.*\s[-–—]\s).*")
 _SESSION_ID = re.compile(rf"[^\x00-\x1f]{{1,{limits.ID_CHARACTERS}}}")
 
 
@@ -64,7 +65,7 @@ class LineReader:
         ids = [id for id in ids if id != "0"]
         # Without a SKU, only a title leads to a catalog whose ids are handles: "Linen Shirt - Navy" is `linen-shirt`.
         title = "" if sku or "title" not in cells else str(cells["title"].value)
-        handles = [handle for text in (title, title.rpartition(" - ")[0]) if (handle := _handle(text))]
+        handles = [handle for text in (title, _VARIANT_TITLE.sub("", title)) if (handle := _handle(text))]
         name = next(filter(None, (sku, *handles, *ids)), None)  # a platform's CSV may have no ids
         return {"product_id": name, "ids": [*ids, *handles], "sku": sku, "guessed": not sku and not ids}
 

@@ -20,6 +20,7 @@ _TYPES = {
     "search": "search",
     "viewsearchresults": "search",
 }
+_MICROSECONDS = re.compile(r"(\d(?:[,.\s]?\d{3}){5})(?:\.0)?")  # 16 digits, which a spreadsheet may have grouped
 _SHOPIFY_ITEM = re.compile(r"shopify_[A-Z]{2}_(\d+)_(\d+)")  # as Shopify's Google channel names a variant
 
 
@@ -53,8 +54,8 @@ def _adjust(cells: Cells) -> None:
     cells["type"] = cells["type"]._replace(value=kind)
     if kind not in ("cart", "purchase"):
         cells.pop("quantity", None)
-    if (time := cells.get("timestamp")) and re.fullmatch(r"\d{16}", str(time.value)):
-        cells["timestamp"] = time._replace(value=int(time.value) // 1000)  # microseconds
+    if (time := cells.get("timestamp")) and (micros := _MICROSECONDS.fullmatch(str(time.value))):
+        cells["timestamp"] = time._replace(value=int(re.sub(r"\D", "", micros[1])) // 1000)
     if (item := cells.get("product_id")) and (found := _SHOPIFY_ITEM.fullmatch(str(item.value))):
         # The whole name stays the first to try, since a catalog from a Google feed has it as the id.
         cells["variant_id"], cells["sku"] = Cell(item.column, found[2]), Cell(item.column, found[1])
