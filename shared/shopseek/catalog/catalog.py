@@ -156,7 +156,7 @@ class Catalog:
         if replace:
             changes.deleted = self._delete_except(seen, recount)
         if recount.requested:
-            lexicons.recount(self._artifacts, self._indexer.live())
+            lexicons.recount(self._artifacts, self._indexer, self._indexer.live())
             self._artifacts.touch(CATALOG)
             recount.done()
         return changes
@@ -201,7 +201,7 @@ class Catalog:
         if revisions := self._indexer.sync_everywhere(ids):
             self._artifacts.touch(CATALOG)
             try:
-                lexicons.adjust(self._artifacts, self._indexer.live(), revisions)
+                lexicons.adjust(self._artifacts, self._indexer, revisions)
             except Unavailable:  # a retry would find the index up to date, so leave it to the next load
                 PendingRecount(self._indexer.store).request()
                 raise

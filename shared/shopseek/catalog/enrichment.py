@@ -2,26 +2,37 @@
 
 import math
 
-from ..model.product import AttributeValue, Product
+from ..model.product import AttributeValue, Product, PublicProduct
 
 _PRIOR_RATING, _PRIOR_REVIEWS = 3.5, 10
 
 
-def price(product: Product) -> float | None:
-    """The product's own, or else its cheapest variant's."""
-    if product.price is not None:
+def price(product: PublicProduct) -> float | None:
+    """The "from" price: the product's own, unless only sold-out variants have it, or else its cheapest variant's."""
+    offers = [(v.in_stock is False, product.price if v.price is None else v.price) for v in product.variants]
+    priced = [(sold_out, amount) for sold_out, amount in offers if amount is not None]
+    if product.price is not None and ((False, product.price) in priced or (True, product.price) not in priced):
         return product.price
-    return min((variant.price for variant in product.variants if variant.price is not None), default=None)
+    return min(priced)[1] if priced else None
 
 
-def original_price(product: Product) -> float | None:
-    """The product's own, or else that of the variant whose price it shows."""
+def variant_prices(product: PublicProduct) -> list[list[float]]:
+    """For each variant. Where the product's own price is none of theirs, the cheapest can be had for that too."""
     shown = price(product)
-    at_that_price = (variant.original_price for variant in product.variants if variant.price == shown)
-    return product.original_price or next(filter(None, at_that_price), None)
+    own = [shown if variant.price is None else variant.price for variant in product.variants]
+    cheapest = min((amount for amount in own if amount is not None), default=None)
+    extra = [] if shown is None or shown in own else [shown]
+    return [[] if amount is None else [*extra * (amount == cheapest), amount] for amount in own]
 
 
-def discount(product: Product) -> float:
+def original_price(product: PublicProduct) -> float | None:
+    """That of the product or the variant whose price is shown."""
+    shown = price(product)
+    own = product.original_price if product.price in (shown, None) else None
+    return own or next(filter(None, (v.original_price for v in product.variants if v.price == shown)), None)
+
+
+def discount(product: PublicProduct) -> float:
     now, was = price(product), original_price(product)
     return 1 - now / was if now is not None and was and was > now else 0.0
 
@@ -32,12 +43,12 @@ def quality(product: Product) -> float:
     return ((product.rating or 0) * reviews + _PRIOR_RATING * _PRIOR_REVIEWS) / (reviews + _PRIOR_REVIEWS) / 5
 
 
-def available(product: Product) -> bool:
+def available(product: PublicProduct) -> bool:
     if product.in_stock is not None:
         return product.in_stock
     if product.variants:
         return any(variant.in_stock is not False for variant in product.variants)
-    return product.stock_quantity is None or product.stock_quantity > 0
+    return not isinstance(product, Product) or product.stock_quantity is None or product.stock_quantity > 0
 
 
 def sales(product: Product) -> float:
@@ -69,7 +80,7 @@ def shown(value: AttributeValue | list[AttributeValue]) -> list[str]:
     return [text for text in map(str.strip, texts) if text]
 
 
-def specifications(product: Product) -> list[str]:
+def specifications(product: PublicProduct) -> list[str]:
     """Attributes as searchable phrases: `ram_gb: 16` is "16 gb ram", and `waterproof: true` is "waterproof"."""
     phrases = []
     for attributes in (product.attributes, *(variant.attributes for variant in product.variants)):

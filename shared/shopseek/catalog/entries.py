@@ -1,24 +1,31 @@
-"""From a product to its index entry: tokens by field, facets, and ranking signals."""
+"""From a product to its index entry: tokens by field, facets, traits, and ranking signals."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
 from ..model.entry import Entry
+from ..model.facets import Facets
 from ..model.product import CATEGORY_SEPARATOR, Product
 from ..model.retrieval import DENIED
+from ..model.traits import AUDIENCE, CODE, COLOR, GAP, SIZE, UNSTATED, implied
 from ..text import negation
 from ..text.analysis import Analyser, Word
 from ..text.folding import fold
 from ..text.highlighting import token_spans
-from ..text.naming import body_and_head
+from ..text.markup import blank_markup, without_markup
 from . import enrichment
-from .facets import facets_and_options
+from .facets import varying
+from .kinds import identify
+from .options import audiences_of, gaps_between, measures_in
+from .patterns import Patterns, text_of
+from .variants import offers_of
 
 _MAX_POSITION = 62  # ranking keeps a name's positions in the bits of one integer
 _DESCRIPTION_CHARACTERS = 5_000
 _EMBEDDED_CHARACTERS = 300
+_MAX_CODES = 200
+_NO_PATTERNS = Patterns()
 
 
 class _Text(NamedTuple):
@@ -33,25 +40,51 @@ class _Text(NamedTuple):
         return cls(words, absent, absent.union(negation.substituted(words, folded, analyser.language)))
 
 
-def entry_of(product: Product, analyser: Analyser) -> Entry:
+def own_text(product: Product, patterns: Patterns) -> Product:
+    """The product with only the text that describes it: no markup, and no boilerplate."""
+    if not product.description and not product.features:
+        return product
+    features = list(filter(None, map(patterns.own_text, product.features)))
+    return product.model_copy(
+        update={"description": patterns.own_text(product.description or ""), "features": features}
+    )
+
+
+def entry_of(product: Product, analyser: Analyser, patterns: Patterns = _NO_PATTERNS) -> Entry:
     """Without its vector and digests, which the indexer adds."""
-    name = _Text.of(product.name, analyser)
-    description = _Text.of((product.description or "")[:_DESCRIPTION_CHARACTERS], analyser)
-    details = [_Text.of(text, analyser) for text in _details(product)]
-    codes = filter(None, map(analyser.joined, _codes(product)))
+    described, written = own_text(product, patterns), blank_markup(product.name)
+    name = _Text.of(written, analyser)
+    description = _Text.of((described.description or "")[:_DESCRIPTION_CHARACTERS], analyser)
+    specifications = [_Text.of(without_markup(text), analyser) for text in enrichment.specifications(product)]
+    features = [_Text.of(text, analyser) for text in described.features]
+    labels = [_Text.of(text, analyser) for text in (product.brand, product.category, *product.tags) if text]
+    details = [*labels, *features, *specifications, *(_Text.of(code, analyser) for code in _codes(product))]
+    codes = list(filter(None, map(analyser.joined, _codes(product))))
+
+    words = name.words
+    identity = identify(product, words, fold(written), patterns.title(product, analyser.language), analyser)
+    texts = ([name], specifications, features, [description])
+    measures = measures_in(*([word for text in source for word in text.words] for source in texts))
+    offers = offers_of(product, words, measures, analyser)
+    traits = {
+        **identity.traits,
+        **offers.traits,
+        AUDIENCE: audiences_of(product, words if identity.head is not None else [], analyser),
+        GAP: gaps_between(measures),
+        CODE: codes[:_MAX_CODES],
+    }
     detail_tokens = [
-        *_tokens(w for text in details for w in text.words),
+        *_tokens(word for text in details for word in text.words),
         *codes,
         *_denied([name, description, *details]),
+        *([] if analyser.legacy else [*identity.tokens, *_implied(traits)]),
     ]
     description_tokens = _tokens(word for at, word in enumerate(description.words) if at not in description.absent)
 
-    words = name.words
     places = [min(place, _MAX_POSITION) for place in accumulate((word.kind != "stop" for word in words), initial=0)]
-    body, head = body_and_head(words, fold(product.name), analyser.language)
     # A stop word shares the position of the next word, and sorts after it.
     ordered = sorted(range(len(words)), key=lambda at: (places[at], words[at].kind == "stop"))
-    spans = token_spans(product.name, words)
+    spans = token_spans(written, words)
 
     # A shopper sees the price and stock that filters and sorts go by, even when they come from the variants.
     price, in_stock = enrichment.price(product), enrichment.available(product)
@@ -60,21 +93,21 @@ def entry_of(product: Product, analyser: Analyser) -> Entry:
         "original_price": enrichment.original_price(product),
         "in_stock": in_stock and product.in_stock,
     }
-    facets, options = facets_and_options(product)
+    public = product.model_copy(update=shown).to_json(private=False)
     return Entry(
         id=product.id,
-        product=product.model_copy(update=shown).to_json(private=False),
+        product=public,
         name=" ".join(token for at in ordered for token in (words[at].token, *words[at].aliases)),
         places=bytes(places[at] for at in ordered for _ in spans[at]),
         spans=bytes(offset if span[1] < 256 else 0 for at in ordered for span in spans[at] for offset in span),
-        head=places[head],
-        body=places[body],
+        head=_MAX_POSITION if identity.head is None else places[identity.head],
+        body=places[identity.body],
         details=" ".join(dict.fromkeys(detail_tokens)),
         description=" ".join(dict.fromkeys(description_tokens)),
-        kinds=" ".join([words[head].token, *_category_kinds(product, analyser)]) if words else "",
-        called=_head_phrase(words[: head + 1], product.brand),
-        facets=facets,
-        options=options,
+        kinds=" ".join(identity.kinds),
+        called="" if identity.head is None else _head_phrase(words[: identity.head + 1], product.brand),
+        facets=offers.facets,
+        options=varying(offers.variants),
         price=price,
         discount=enrichment.discount(product),
         rating=product.rating,
@@ -85,14 +118,28 @@ def entry_of(product: Product, analyser: Analyser) -> Entry:
         margin=enrichment.margin(product),
         boost=1.0 if product.boost is None else product.boost,
         seasonal_boost=enrichment.seasonal_boost(product),
+        traits="" if analyser.legacy else " ".join(f"{t}={v}" for t, own in traits.items() for v in dict.fromkeys(own)),
+        prices=offers.prices,
+        patterns=patterns.effect_on(text_of(public), analyser.language),
     )
 
 
-def embedding_text(product: Product) -> str:
+def embedding_text(product: Product, patterns: Patterns = _NO_PATTERNS) -> str:
     """The text to embed. Features and description are truncated so that they do not outweigh the name."""
-    rest = [", ".join(product.features), product.description or ""]
-    parts = [product.name, (product.category or "").replace(CATEGORY_SEPARATOR, " ")]
+    described = own_text(product, patterns)
+    rest = [", ".join(described.features), described.description or ""]
+    parts = [without_markup(product.name), (product.category or "").replace(CATEGORY_SEPARATOR, " ")]
     return " ".join(part for part in [*parts, *(text[:_EMBEDDED_CHARACTERS] for text in rest)] if part)
+
+
+def _implied(traits: Facets) -> list[str]:
+    """Tokens by which a term finds a trait, whatever words the product has for it."""
+    return [
+        implied(trait, value)
+        for trait in (COLOR, SIZE, AUDIENCE)
+        for value in traits[trait]
+        if not value.startswith(UNSTATED)
+    ]
 
 
 def _head_phrase(words: Sequence[Word], brand: str | None) -> str:
@@ -103,11 +150,6 @@ def _head_phrase(words: Sequence[Word], brand: str | None) -> str:
             break
         called.insert(0, word)
     return " ".join(word.text for word in called)
-
-
-def _details(product: Product) -> list[str]:
-    texts = [product.brand, product.category, *product.tags, *product.features, *enrichment.specifications(product)]
-    return [text for text in [*texts, *_codes(product)] if text]
 
 
 def _codes(product: Product) -> list[str]:
@@ -125,13 +167,3 @@ def _denied(texts: Sequence[_Text]) -> list[str]:
         return []
     present = {word.token for text in texts for at, word in enumerate(text.words) if at not in text.denied}
     return [DENIED + token for token in sorted(denied - present)]
-
-
-def _category_kinds(product: Product, analyser: Analyser) -> Iterator[str]:
-    """The category "Laptops & Tablets" names two product types, and "Laptop & Tablet Cases" one."""
-    parts = re.split(r",|&| and |/", (product.category or "").rpartition(CATEGORY_SEPARATOR)[2])
-    phrases = [(words, part) for part in parts if (words := analyser.words(part))]
-    for words, part in phrases:
-        head = words[body_and_head(words, fold(part), analyser.language)[1]]
-        if words is phrases[-1][0] or len(phrases[-1][0]) == 1 or head.text.endswith("s"):
-            yield head.token

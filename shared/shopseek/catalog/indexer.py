@@ -17,14 +17,16 @@ from msgspec.structs import replace
 from .. import formats
 from ..backends.index import Generations, Index, IndexSpec
 from ..backends.models import Embedder
-from ..backends.store import Store, read, update
+from ..backends.store import Record, Store, read, update
 from ..errors import Conflict, NewerFormat, Unavailable, UnreadableData
 from ..model.entry import Document, Entry, Revision
 from ..model.product import Product
 from ..model.vectors import quantise
-from ..text.analysis import analyser_for
+from ..text.analysis import ANALYSIS, analyser_for
+from ..text.language import Language
 from .albums import ALBUM, Album
 from .entries import embedding_text, entry_of
+from .patterns import PATTERNS, PatternLearner, Patterns, text_of
 from .stored import PRODUCT
 
 BUILDING = ("index", "building")  # in the control table: the name of the generation that a reindex is filling
@@ -47,7 +49,7 @@ class Indexer:
 
     @property
     def spec(self) -> IndexSpec:
-        return IndexSpec(self.language, self.embedder.name, self.embedder.dimensions)
+        return IndexSpec(self.language, self.embedder.name, self.embedder.dimensions, analysis=ANALYSIS)
 
     def live(self) -> Index:
         """Created on first use, under a fixed name so that two first writers agree."""
@@ -115,8 +117,20 @@ class Indexer:
         """Set these products' demand (popularity from events, 0 to 1). No text is embedded again."""
         index = self.live()
         changed = {id: e for id, e in index.get(demand).items() if e.demand != demand[id]}
-        self._write(index, self._stored(changed), demand=demand)
+        self._write(index, self._stored(changed), demand=demand, force=True)
         self.sync(index, list(changed))
+
+    def patterns(self) -> Patterns | None:
+        """None until some have been learned."""
+        return read(self.store.table("control"), PATTERNS, Patterns)
+
+    def set_patterns(self, patterns: Patterns) -> None:
+        self.store.table("control").put_many([Record(*PATTERNS, formats.pack(patterns))])
+
+    def analyse_again(self, index: Index, ids: Sequence[str]) -> None:
+        """Rewrite entries whose products are unchanged, after the patterns have."""
+        self._write(index, self._stored(ids), force=True)
+        self.sync(index, ids)
 
     def picture_model(self, index: Index) -> str | None:
         """The image model whose vectors this generation holds: the first that was written to it."""
@@ -134,17 +148,19 @@ class Indexer:
         stored: Mapping[str, _Stored | None],
         donor: Index | None = None,
         demand: Mapping[str, float] | None = None,
+        *,
+        force: bool = False,
     ) -> list[Revision]:
         indexed = index.get(stored)
         present = {id: value for id, value in stored.items() if value}
         digests = {id: _digest(value.product + value.album) for id, value in present.items()}
-        stale = [id for id in digests if demand or id not in indexed or indexed[id].digest != digests[id]]
+        stale = [id for id in digests if force or id not in indexed or indexed[id].digest != digests[id]]
         products = [product for id in stale if (product := formats.unpack(present[id].product, Product)).active]
         gone = sorted(indexed.keys() & ({*stale, *(stored.keys() - digests.keys())} - {p.id for p in products}))
         earlier = {**(donor.get(p.id for p in products) if donor else {}), **indexed}
         entries = [
             replace(entry, digest=digests[entry.id], demand=(demand or {}).get(entry.id, entry.demand))
-            for entry in self._entries(products, earlier, index.spec.language)
+            for entry in self._entries(products, earlier, index.spec)
         ]
         if entries or gone:
             pictures = self._pictures(index, products, present)
@@ -164,8 +180,12 @@ class Indexer:
         )
         return {product.id: album.vectors(product) for product, album in albums if album.model == model}
 
-    def _entries(self, products: Sequence[Product], earlier: Mapping[str, Entry], language: str) -> list[Entry]:
-        texts = [embedding_text(product) for product in products]
+    def _entries(self, products: Sequence[Product], earlier: Mapping[str, Entry], spec: IndexSpec) -> list[Entry]:
+        if not products:
+            return []
+        analyser = analyser_for(spec.language, spec.analysis)
+        patterns = self.patterns() or self._first_patterns(products, analyser.language)
+        texts = [embedding_text(product, patterns) for product in products]
         text_digests = [_digest(f"{self.embedder.name}\n{text}".encode()) for text in texts]
         vectors = {entry.meaning: entry.vector for entry in earlier.values()}
         missing = {meaning: text for meaning, text in zip(text_digests, texts, strict=True) if meaning not in vectors}
@@ -173,13 +193,21 @@ class Indexer:
             vectors.update(zip(missing, map(quantise, self.embedder.embed(list(missing.values()))), strict=True))
         return [
             replace(
-                entry_of(product, analyser_for(language)),
+                entry_of(product, analyser, patterns),
                 meaning=meaning,
                 vector=vectors[meaning],
                 demand=earlier[product.id].demand if product.id in earlier else 0.0,
             )
             for product, meaning in zip(products, text_digests, strict=True)
         ]
+
+    def _first_patterns(self, products: Sequence[Product], language: Language) -> Patterns:
+        """A guess from the first batch of an import, so that few products have to be embedded twice."""
+        learner = PatternLearner(language)
+        for product in products:
+            learner.add(text_of(product.to_json()))
+        self.set_patterns(patterns := learner.patterns())
+        return patterns
 
 
 def _digest(content: bytes) -> bytes:

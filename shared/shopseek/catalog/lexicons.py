@@ -3,46 +3,72 @@
 Autocomplete's product names are updated at the same time.
 """
 
-from collections.abc import Iterator, Sequence
+import zlib
+from collections.abc import Sequence
 from functools import partial
 
 import msgspec
 
 from ..backends.artifacts import Artifacts
 from ..backends.index import Index
+from ..batching import batches
 from ..errors import Conflict
 from ..model.entry import Entry, Revision
-from ..query.lexicon import Lexicon
+from ..query.lexicon import LEXICON, Lexicon, decode_lexicon
+from ..text.language import language_named
 from . import listing
+from .indexer import Indexer
+from .patterns import SAMPLE, PatternLearner, Patterns, text_of
 
-LEXICON = "lexicon"
-_ATTEMPTS = 5
+_ATTEMPTS, _BATCH = 5, 2_000
+_DRIFT, _RECOUNT_SIZE = 0.2, 5_000
 
-decode_lexicon = partial(msgspec.msgpack.decode, type=Lexicon)
 _encode = partial(msgspec.msgpack.encode, order="deterministic")
 
 
-def recount(artifacts: Artifacts, index: Index) -> None:
-    lexicon, products, edited = Lexicon(), list[listing.Listed](), listing.edited(artifacts)
-
-    def entries() -> Iterator[Entry]:
-        for entry in index.scan():
-            products.append(listing.listed(entry))
-            yield entry
-
-    lexicon.absorb(entries())
+def recount(artifacts: Artifacts, indexer: Indexer, index: Index) -> None:
+    """Also learns the catalog's patterns again, and rewrites the entries that they change."""
+    language, edited = language_named(index.spec.language), listing.edited(artifacts)
+    current, learner = indexer.patterns() or Patterns(), PatternLearner(language)
+    step, stale = index.count() // SAMPLE + 1, False
+    lexicon, products = Lexicon(), list[listing.Listed]()
+    for entry in index.scan():
+        lexicon.absorb([entry])
+        products.append(listing.listed(entry))
+        text = text_of(entry.product)
+        stale = stale or entry.patterns != current.effect_on(text, language)
+        if not zlib.crc32(entry.id.encode()) % step:
+            learner.add(text)
+    if (patterns := learner.patterns()) != current:
+        indexer.set_patterns(patterns)
+    if stale or patterns != current:
+        changed = [e for e in index.scan() if e.patterns != patterns.effect_on(text_of(e.product), language)]
+        for batch in batches(changed, _BATCH):
+            indexer.analyse_again(index, ids := [entry.id for entry in batch])
+            lexicon.absorb(index.get(ids).values())
+            lexicon.absorb(batch, -1)
+    lexicon.counted = lexicon.size
     content = _encode(lexicon)
     if content != artifacts.fetch_if_readable(LEXICON, artifacts.current(LEXICON)):
         artifacts.publish(LEXICON, content)
     listing.relist(artifacts, products, lexicon, edited)
 
 
-def adjust(artifacts: Artifacts, index: Index, revisions: Sequence[Revision]) -> None:
+def adjust(artifacts: Artifacts, indexer: Indexer, revisions: Sequence[Revision]) -> None:
     """Price and stock changes wait for the next recount, to spare every instance a reload of the lexicon."""
     reworded = [revision for revision in revisions if _lexicon_inputs(revision.old) != _lexicon_inputs(revision.new)]
     lexicon = _adjusted(artifacts, reworded) if reworded else None
-    if (reworded and not lexicon) or not listing.note(artifacts, revisions, lexicon):
-        recount(artifacts, index)
+    if (reworded and (not lexicon or _has_drifted(lexicon))) or not listing.note(artifacts, revisions, lexicon):
+        recount(artifacts, indexer, indexer.live())
+
+
+def _has_drifted(lexicon: Lexicon) -> bool:
+    """A catalog that is filled through the API shows its patterns as it grows. A large one waits for the night."""
+    return abs(lexicon.size - lexicon.counted) >= max(_DRIFT * lexicon.counted, 2) and lexicon.size <= _RECOUNT_SIZE
+
+
+def _lexicon_inputs(entry: Entry | None) -> object:
+    return entry and (entry.name, entry.details, entry.description, entry.kinds, entry.traits, entry.price is None)
 
 
 def _adjusted(artifacts: Artifacts, revisions: Sequence[Revision]) -> Lexicon | None:
@@ -60,7 +86,3 @@ def _adjusted(artifacts: Artifacts, revisions: Sequence[Revision]) -> Lexicon | 
             continue
         return lexicon
     return None
-
-
-def _lexicon_inputs(entry: Entry | None) -> object:
-    return entry and (entry.name, entry.details, entry.description, entry.price is None)

@@ -119,7 +119,8 @@ class Rebuild:
 
     def _parts(self, journal: Journal, demand: dict[str, float], run: _Run) -> dict[str, object]:
         index = self.indexer.generations.live()
-        analyser = analyser_for(index.spec.language if index else self.indexer.language)
+        spec = index.spec if index else self.indexer.spec
+        analyser = analyser_for(spec.language, spec.analysis)
         engagement = count_engagement(journal, analyser, run.now)
 
         def products_for(query: str) -> list[str]:
@@ -151,7 +152,7 @@ class Rebuild:
             self.indexer.set_demand(dict(batch))
         if moved:
             self.artifacts.touch(CATALOG)
-        lexicons.recount(self.artifacts, index)
+        lexicons.recount(self.artifacts, self.indexer, index)
 
 
 def _readable(records: Iterable[Record]) -> Iterator[tuple[Key, StoredEvent]]:

@@ -144,7 +144,7 @@ class Reindexing:
         self.indexer.generations.activate(index.name)
         if replaced:
             self.indexer.store.table("control").put_many([Record(*PREVIOUS, formats.pack(replaced))])
-        lexicons.recount(self.artifacts, index)
+        lexicons.recount(self.artifacts, self.indexer, index)
         time.sleep(self.swap_seconds)  # or other instances would cache the old generation's results as current
         self.artifacts.touch(CATALOG)
         part.lease.renew()

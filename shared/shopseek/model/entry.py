@@ -1,7 +1,7 @@
 """A product as the index holds it: analysed once, in Python, so that both engines index the same tokens."""
 
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 import msgspec
 
@@ -38,6 +38,9 @@ class Entry(msgspec.Struct, frozen=True, array_like=True, gc=False):
     meaning: bytes = b""  # hash of the text that was embedded
     vector: bytes = b""  # int8; empty when the embedding is a zero vector
     demand: float = 0.0  # 0 to 1, from shoppers' behaviour
+    traits: str = ""  # space-separated labels: see `model.traits`
+    prices: tuple[float, ...] = ()  # every variant's, when one differs from `price`
+    patterns: bytes = b""  # hash of the catalog-wide patterns that shaped this entry; empty if none did
 
     @property
     def brand(self) -> str | None:
@@ -56,13 +59,23 @@ class Entry(msgspec.Struct, frozen=True, array_like=True, gc=False):
         """The static rank, which orders results when there is no query."""
         return 2 * self.in_stock + self.popularity + 0.3 * self.quality + 0.3 * (min(self.boost, 3) - 1)
 
+    def values(self, facet: str) -> Sequence[str]:
+        """Of a facet as they are shown, or of a trait."""
+        if facet.startswith("@"):
+            return [label[len(facet) + 1 :] for label in self.traits.split() if label.startswith(f"{facet}=")]
+        return self.kinds.split() if facet == "kind" else [self.id] if facet == "id" else self.facets.get(facet, ())
+
+    def numbers(self, facet: Literal["price", "rating"]) -> Sequence[float]:
+        number = self.rating if facet == "rating" else self.price
+        return (facet == "price" and self.prices) or (() if number is None else (number,))
+
     def labels(self) -> list[str]:
         """The exact terms that conditions and boosts match."""
         labels = [label(facet, value) for facet, values in self.facets.items() for value in values]
         labels += [label("kind", kind) for kind in self.kinds.split()]
         labels += [label("popular", str(level)) for level in range(1, int(self.popularity * 4) + 1)]
         labels += [label("discounted", "true")] if self.discount else []
-        return [label("id", self.id), *labels]
+        return [label("id", self.id), *labels, *self.traits.split()]
 
 
 class Document(NamedTuple):
@@ -79,15 +92,6 @@ def fold_value(value: str) -> str:
 def label(facet: str, value: str) -> str:
     """The index term `facet=value`. Only ids are case-sensitive."""
     return f"{facet}={value if facet == 'id' else fold_value(value)}"
-
-
-def some_variant_has(options: Iterable[Mapping[str, list[str]]], wanted: Iterable[tuple[str, frozenset[str]]]) -> bool:
-    """Whether a single variant has a wanted value of every facet. Facets that do not vary are ignored."""
-    wanted = list(wanted)
-    return any(
-        all(facet not in variant or not values.isdisjoint(variant[facet]) for facet, values in wanted)
-        for variant in options or [{}]
-    )
 
 
 encode_entry = msgspec.msgpack.Encoder().encode

@@ -16,7 +16,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from .entry import Entry, fold_value, label, some_variant_has
+from .entry import Entry, fold_value, label
+from .traits import PER_VARIANT, PRICE
 
 Sort = Literal["relevance", "price_asc", "price_desc", "rating", "newest", "popularity"]
 
@@ -29,6 +30,7 @@ SORT_KEYS: dict[Sort, tuple[str, bool]] = {  # the entry's attribute, and whethe
     "newest": ("created_at", True),
     "popularity": ("popularity", True),
 }
+PREFERRED_SCORE = 6.0  # beside BM25
 DENIED = "-"  # "sugar-free" and "without sugar" put the token `-sugar` in `details`
 
 
@@ -63,11 +65,14 @@ class AnyOf(NamedTuple):
 
 
 class Between(NamedTuple):
-    """Both ends included. A product that has no such number does not match."""
+    """Both ends included. A product that has no such number does not match. Any variant's price will do."""
 
     facet: Literal["price", "rating"]
     low: float | None = None
     high: float | None = None
+
+    def includes(self, number: float) -> bool:
+        return (self.low is None or number >= self.low) and (self.high is None or number <= self.high)
 
 
 Condition = AnyOf | Between
@@ -99,6 +104,7 @@ class Retrieval:
     selected: tuple[Condition, ...] = ()
     hints: tuple[Term, ...] = ()  # optional terms: they add to the score and never cause a match
     boosts: Mapping[str, float] = field(default_factory=dict)  # label: the score added to matches that have it
+    preferred: tuple[Condition, ...] = ()  # a match that meets all gets `PREFERRED_SCORE`; one must be positive
     facets: tuple[str, ...] = ()
     sort: Sort = "relevance"
     depth: int = 100
@@ -109,9 +115,9 @@ class MatchSet:
     """What an engine returns for a `Retrieval`.
 
     Sorted by `relevance`, `extra_candidates` holds the vector neighbours and `extra_ids`, and `entries` the best
-    `depth` of the rest. Under any other sort, `entries` is the first `depth` of the whole set, with products that lack
-    the sort key last. Ties break the same way at every depth. A facet is counted with every selected filter but its
-    own.
+    `depth` of the rest. Under any other sort, `entries` is the first `depth` of the whole set, those in stock before
+    those sold out, and in each group products that lack the sort key last. Ties break the same way at every depth. A
+    facet is counted with every selected filter but its own.
     """
 
     total: int = 0
@@ -123,13 +129,42 @@ class MatchSet:
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # of `price` and `rating`, when faceted
 
 
-def per_variant(conditions: Iterable[Condition]) -> list[tuple[str, frozenset[str]]]:
+def per_variant(conditions: Iterable[Condition]) -> list[Condition]:
     """The conditions that one and the same variant must meet."""
-    return [(c.facet, c.values) for c in conditions if isinstance(c, AnyOf) and not c.negated and may_vary(c.facet)]
+    return [c for c in conditions if may_vary(c.facet) and not (isinstance(c, AnyOf) and c.negated)]
 
 
 def may_vary(facet: str) -> bool:
-    return facet == "in_stock" or facet.startswith("attributes.")
+    return facet in ("in_stock", "price", *PER_VARIANT) or facet.startswith("attributes.")
+
+
+def variant_meets(variant: Mapping[str, Sequence[str]], conditions: Iterable[Condition]) -> bool:
+    """`variant` is one of an entry's options. A facet that it lacks does not vary, and is the product's to meet."""
+    return all(
+        PRICE not in variant or any(map(c.includes, map(float, variant[PRICE])))
+        if isinstance(c, Between)
+        else c.facet not in variant or not c.values.isdisjoint(variant[c.facet])
+        for c in conditions
+    )
+
+
+def some_variant_meets(options: Sequence[Mapping[str, Sequence[str]]], conditions: Sequence[Condition]) -> bool:
+    return not options or any(variant_meets(variant, conditions) for variant in options)
+
+
+def lowest_price(entry: Entry, conditions: Sequence[Condition]) -> float | None:
+    """The "from" price among the variants that meet the conditions, counting sold-out ones only if all are."""
+    if not entry.prices or not (conditions := per_variant(conditions)):
+        return entry.price
+    ranges = [condition for condition in conditions if isinstance(condition, Between)]
+    offers = [
+        (variant.get("in_stock") == [], price)
+        for variant in entry.options or [{}]
+        if variant_meets(variant, conditions)
+        for price in (map(float, variant[PRICE]) if PRICE in variant else entry.prices)
+        if all(between.includes(price) for between in ranges)
+    ]
+    return min(offers)[1] if offers else entry.price
 
 
 def has_enough_terms(entry: Entry, retrieval: Retrieval) -> bool:
@@ -150,16 +185,12 @@ def terms_in(entry: Entry, terms: Iterable[Term]) -> int:
 
 def admits(conditions: Sequence[Condition], entry: Entry) -> bool:
     """Whether the entry meets all the conditions. The contract tests check each engine's filters against this."""
-    return all(_meets(c, entry) for c in conditions) and some_variant_has(entry.options, per_variant(conditions))
+    return all(_meets(c, entry) for c in conditions) and some_variant_meets(entry.options, per_variant(conditions))
 
 
 def _meets(condition: Condition, entry: Entry) -> bool:
     if isinstance(condition, Between):
-        number = getattr(entry, condition.facet)
-        return (
-            number is not None
-            and (condition.low is None or number >= condition.low)
-            and (condition.high is None or number <= condition.high)
-        )
-    values = [entry.id] if condition.facet == "id" else map(fold_value, entry.facets.get(condition.facet, ()))
-    return condition.values.isdisjoint(values) == condition.negated
+        return any(map(condition.includes, entry.numbers(condition.facet)))
+    values = entry.values(condition.facet)
+    found = not condition.values.isdisjoint(values if condition.facet == "id" else map(fold_value, values))
+    return found != condition.negated

@@ -7,12 +7,15 @@ The catalog overrides the word lists: "no" in "no show socks" and "best" in the 
 because product names have those bigrams.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
+from ..model.retrieval import AnyOf
 from ..text.analysis import Word
 from ..text.language import IntentWords, Language
+from ..text.options import options_of
+from .draft import Draft
 from .exclusions import exclusions_at, markers
 from .lexicon import Lexicon
 from .query import Chip, Preference
@@ -30,26 +33,37 @@ _PRODUCT_HEAD_SHARE = 0.25  # from this `head_share` up, a word after "for" is a
 
 @dataclass
 class Intent:
-    subject: list[Word] = field(default_factory=list)
     optional: list[Word] = field(default_factory=list)
     excluded: list[list[Word]] = field(default_factory=list)
     preferences: list[Preference] = field(default_factory=list)
-    in_stock: bool = False
-    chips: list[Chip] = field(default_factory=list)
-
-    def keep(self, chip: Chip, ignored: Collection[str]) -> bool:
-        if chip.id in ignored or chip in self.chips:
-            return False
-        self.chips.append(chip)
-        return True
 
 
 @cache
 def intent_words(language: Language) -> frozenset[str]:
     """Words that say how to search, not what for. They are never spell-corrected, and name no product."""
     word_lists = language.intent
-    phrases = {*_preferences(language), *word_lists.fillers, *word_lists.in_stock, *word_lists.function_words}
+    phrases = {
+        *_preferences(language),
+        *word_lists.fillers,
+        *word_lists.in_stock,
+        *word_lists.function_words,
+        *word_lists.code_words,
+    }
     return frozenset(word for phrase in phrases for word in phrase.split()) | markers(language.negation)
+
+
+@cache
+def grammar_words(language: Language) -> frozenset[str]:
+    """Words that some step reads, though no product may have them, and so are never spell-corrected."""
+    options = options_of(language)
+    tables = (*language.table("recipients").values(), language.intent.possessives, options.size_words)
+    return intent_words(language).union(*tables, options.audiences, options.letter_sizes)
+
+
+@cache
+def number_words(language: Language) -> frozenset[str]:
+    """The words of price phrases and ranges, which are not spell-corrected near a number."""
+    return frozenset(word for phrases in (*language.prices, *language.ranges) for p in phrases for word in p.split())
 
 
 @cache
@@ -58,39 +72,38 @@ def _preferences(language: Language) -> dict[str, Preference]:
 
 
 def read_intent(
-    words: Sequence[Word],
-    folded: str,
-    language: Language,
-    lexicon: Lexicon,
-    named: Collection[int],
-    ignored: Collection[str],
+    draft: Draft, language: Language, lexicon: Lexicon, named: Collection[int], is_line: Callable[[str], bool]
 ) -> Intent:
-    """`named` holds the start offset of every word that is part of a brand name."""
+    """Leaves the subject in `draft.words`. `named` holds the offsets of the words of brands and quoted phrases."""
+    words, folded, draft.words = draft.words, draft.text, []
     intent, at = Intent(), 0
     while at < len(words):
-        taken = 0 if words[at].start in named else _take_preference(intent, words, at, language, lexicon, ignored)
+        taken = 0 if words[at].start in named else _take_preference(draft, intent, words, at, language, lexicon)
         if not taken:
             phrases, taken = exclusions_at(words, at, folded, language, lexicon, named=words[at].start in named)
             for phrase in phrases:
                 text = " ".join(word.text for word in phrase)
-                if intent.keep(Chip(f"exclusion:{text}", "exclusion", f"Without {text}"), ignored):
+                if draft.keep(Chip(f"exclusion:{text}", "exclusion", f"Without {text}")):
                     intent.excluded.append(phrase)
         if not taken:
-            intent.subject.append(words[at])
+            draft.words.append(words[at])
         at += taken or 1
-    _take_use(intent, language.intent, lexicon, named, ignored)
-    if not any(word.kind != "stop" for word in intent.subject) and not lexicon.priced:
-        intent.subject, intent.optional = intent.subject + intent.optional, []
+    _take_use(draft, intent, language.intent, lexicon, named, is_line)
+    if not any(word.kind != "stop" for word in draft.words) and not lexicon.priced:
+        draft.words, intent.optional = draft.words + intent.optional, []
     return intent
 
 
 def _take_preference(
-    intent: Intent, words: Sequence[Word], at: int, language: Language, lexicon: Lexicon, ignored: Collection[str]
+    draft: Draft, intent: Intent, words: Sequence[Word], at: int, language: Language, lexicon: Lexicon
 ) -> int:
     for length in range(min(4, len(words) - at), 0, -1):
         phrase = " ".join(word.text for word in words[at : at + length])
         if phrase in language.intent.in_stock:
-            intent.in_stock |= intent.keep(Chip("stock", "stock", "In stock"), ignored)
+            if draft.keep(Chip("stock", "stock", "In stock")):
+                draft.conditions.append(AnyOf.of("in_stock", ["true"]))
+            return length
+        if phrase in language.intent.code_words and any(word.numeric for word in words[at + 1 : at + 3]):
             return length
         if phrase not in language.intent.fillers and phrase not in _preferences(language):
             continue
@@ -98,7 +111,7 @@ def _take_preference(
         if any(word.kind == "word" and lexicon.together(word.token, words[at].token) for word in before):
             return 0
         if preference := _preferences(language).get(phrase):
-            if not intent.keep(Chip(f"preference:{preference}", "preference", _LABELS[preference]), ignored):
+            if not draft.keep(Chip(f"preference:{preference}", "preference", _LABELS[preference])):
                 return length
             intent.preferences.append(preference)
         if any(lexicon.together(words[at + length - 1].token, word.token) for word in after):
@@ -108,18 +121,25 @@ def _take_preference(
 
 
 def _take_use(
-    intent: Intent, word_lists: IntentWords, lexicon: Lexicon, named: Collection[int], ignored: Collection[str]
+    draft: Draft,
+    intent: Intent,
+    word_lists: IntentWords,
+    lexicon: Lexicon,
+    named: Collection[int],
+    is_line: Callable[[str], bool],
 ) -> None:
     """After "for", a purpose becomes optional terms; a product or audience that it must fit stays required."""
-    words = intent.subject
+    words = draft.words
     start = next((at for at, word in enumerate(words) if word.text in word_lists.for_ and at), None)
     if start is None or not any(word.kind != "stop" for word in words[:start]):
         return
     end = next((at for at in range(start + 2, len(words)) if words[at].text in word_lists.after_use), len(words))
     purpose = [word for word in words[start:end] if word.kind != "stop"]
-    if not purpose or any(word.numeric or word.start in named or word.text in word_lists.audiences for word in purpose):
+    if not purpose or any(word.numeric or word.start in named or word.text in word_lists.wearers for word in purpose):
         return
-    if lexicon.head_share(purpose[-1].token) < _PRODUCT_HEAD_SHARE:
-        intent.subject = words[:start] + words[end:]
-        if intent.keep(Chip("use", "use", " ".join(word.text for word in words[start:end]).capitalize()), ignored):
+    if lexicon.head_share(purpose[-1].token) < _PRODUCT_HEAD_SHARE and not any(
+        map(is_line, (w.token for w in purpose))
+    ):
+        draft.words = words[:start] + words[end:]
+        if draft.keep(Chip("use", "use", " ".join(word.text for word in words[start:end]).capitalize())):
             intent.optional += purpose

@@ -7,22 +7,25 @@ Ranking takes its statistics from here and not from the engine, which is why bot
 import math
 import re
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, pairwise, takewhile
 
 import msgspec
 
 from ..model.entry import Entry, fold_value
 from ..model.product import CATEGORY_SEPARATOR, category_path
+from ..model.traits import ACCESSORY, AUDIENCE, COLOR, FITS, GAP, LEAD, MAKER, MEASURE, ROLE, SIZE
 from ..text.folding import fold
+from ..text.markup import blank_markup, without_markup
+from ..text.units import quantity_of
 
 PRICE_TIERS = ("budget", "value", "mid-range", "premium", "luxury")
 _PRICE_STEP = 1.05  # prices are counted in steps of 5%
 _MIN_PRICED_PRODUCTS = 3
 _SHORT_VALUE = 30
-_QUANTITY = re.compile(r"(\d+(?:\.\d+)?)([a-z]+)")
+_COUNTED_TRAITS = frozenset({FITS, AUDIENCE, COLOR, SIZE, MEASURE, GAP})
 _PLAIN_WORD = re.compile(r"\b[^\W\d_]{3,24}\b")
 
 
@@ -42,6 +45,12 @@ class Lexicon:
     spellings: dict[str, int] = field(default_factory=dict)  # unstemmed word: its count, with names weighted more
     values: dict[str, dict[str, int]] = field(default_factory=dict)  # facet: value: products
     prices: dict[str, dict[str, int]] = field(default_factory=dict)  # category, or "" for all: price step: products
+    named: dict[str, int] = field(default_factory=dict)  # token: names that have it
+    called: dict[str, int] = field(default_factory=dict)  # a head noun as written, or with the word before: products
+    accessories: dict[str, int] = field(default_factory=dict)  # head noun: those of its products that are for another
+    leads: dict[str, int] = field(default_factory=dict)  # "lead maker head", as in "ipod apple player": products
+    traits: dict[str, dict[str, int]] = field(default_factory=dict)  # trait: value: products
+    counted: int = 0  # the size when the whole catalog was last counted
 
     def absorb(self, entries: Iterable[Entry], sign: int = 1) -> None:
         """Add entries, or with a `sign` of -1 take them away. Only for a lexicon that is not yet being searched."""
@@ -56,14 +65,42 @@ class Lexicon:
             _count(self.frequency, set(f"{entry.name} {entry.details} {entry.description}".split()), sign)
             _count(self.heads, set(entry.kinds.split()), sign)
             _count(self.pairs, _pairs(entry), sign)
-            _count(self.spellings, _plain_words(texts.name, *values), 3 * sign)
-            _count(self.spellings, _plain_words(texts.description[:5_000], *texts.features), sign)
+            _count(self.spellings, _plain_words(blank_markup(texts.name), *values), 3 * sign)
+            _count(self.spellings, _described_words(texts, entry), sign)
+            self._absorb_traits(entry, sign)
             for name, known in facets.items():
                 short = [v for v in known if name in ("brand", "category") or len(v) <= _SHORT_VALUE]
                 _count(self.values.setdefault(name, {}), short, sign)
             if entry.price is not None:
                 for category in ("", *entry.facets.get("category", ())):
                     _count(self.prices.setdefault(category, {}), [str(_price_step(entry.price))], sign)
+
+    def _absorb_traits(self, entry: Entry, sign: int) -> None:
+        traits: dict[str, list[str]] = {}
+        for trait, _, value in (label.partition("=") for label in entry.traits.split()):
+            traits.setdefault(trait, []).append(value)
+        head, called = entry.kinds.partition(" ")[0], entry.called.split()
+        _count(self.named, set(filter(str.isalpha, entry.name.split())), sign)
+        _count(self.called, {" ".join(called[-length:]) for length in (1, 2) if called}, sign)
+        if FITS in traits or ACCESSORY in traits.get(ROLE, ()):
+            _count(self.accessories, [head], sign)
+        elif LEAD in traits and MAKER in traits:
+            _count(self.leads, [f"{traits[LEAD][0]} {traits[MAKER][0]} {head}"], sign)
+        for trait in traits.keys() & _COUNTED_TRAITS:
+            _count(self.traits.setdefault(trait, {}), traits[trait], sign)
+
+    def having(self, trait: str, value: str) -> int:
+        return self.traits.get(trait, {}).get(value, 0)
+
+    def led_by(self, token: str) -> Iterator[tuple[str, str, int]]:
+        """Of the products whose name begins with the token, accessories aside: each maker, head noun and count."""
+        for key in _starting(self._sorted_leads, f"{token} ", 1_000):
+            _, maker, head = key.split(" ")
+            yield maker, head, self.leads[key]
+
+    def nouns_after(self, word: str) -> dict[str, int]:
+        """The head nouns that directly follow the word, as written, with their counts."""
+        return {key.partition(" ")[2]: self.called[key] for key in _starting(self._sorted_called, f"{word} ", 200)}
 
     @property
     def priced(self) -> bool:
@@ -124,10 +161,11 @@ class Lexicon:
 
     @cached_property
     def sizes(self) -> dict[str, list[tuple[float, str]]]:
-        """By unit, every quantity that some product states, with its token."""
+        """By smallest unit, every measure that some product has, with its token."""
         sizes: dict[str, list[tuple[float, str]]] = {}
-        for match in filter(None, map(_QUANTITY.fullmatch, self.frequency)):
-            sizes.setdefault(match[2], []).append((float(match[1]), match[0]))
+        for token in self.traits.get(MEASURE) or self.frequency:  # an index from before traits has only its tokens
+            if token[0].isdigit() and (quantity := quantity_of(token)):
+                sizes.setdefault(quantity[1], []).append((quantity[0], token))
         return sizes
 
     @cached_property
@@ -137,6 +175,14 @@ class Lexicon:
     @cached_property
     def _sorted_tokens(self) -> list[str]:
         return sorted(self.frequency)
+
+    @cached_property
+    def _sorted_leads(self) -> list[str]:
+        return sorted(self.leads)
+
+    @cached_property
+    def _sorted_called(self) -> list[str]:
+        return sorted(self.called)
 
     @cached_property
     def _sorted_spellings(self) -> list[str]:
@@ -166,6 +212,15 @@ def _pairs(entry: Entry) -> set[str]:
     return {f"{first} {second}" for first, second in pairwise(words.values()) if first.isalpha() and second.isalpha()}
 
 
+def _described_words(texts: _ProductText, entry: Entry) -> set[str]:
+    """Markup and boilerplate match nothing, so no typo may be corrected to a word that only they have."""
+    words = _plain_words(without_markup(texts.description[:5_000]), *map(without_markup, texts.features))
+    if not entry.patterns:
+        return words
+    starts = {token[:4] for token in f"{entry.details} {entry.description}".split()}
+    return {word for word in words if word[:4] in starts or word[:3] in starts}
+
+
 def _plain_words(*texts: str) -> set[str]:
     return set(_PLAIN_WORD.findall(fold(" ".join(texts))))
 
@@ -177,3 +232,7 @@ def _price_step(price: float) -> int:
 def _starting(ordered: list[str], prefix: str, most: int) -> list[str]:
     start = bisect_left(ordered, prefix)
     return list(takewhile(lambda token: token.startswith(prefix), ordered[start : start + most]))
+
+
+LEXICON = "lexicon"
+decode_lexicon = partial(msgspec.msgpack.decode, type=Lexicon)

@@ -64,7 +64,8 @@ def _amount(name: str, currency: str) -> str:
         rf"\d{{1,3}}(?:[,.]\d{{3}})+(?:[.,]\d\d?)?(?!\d)|\d{{1,3}}(?: \d{{3}})+(?= ?(?:{_SIGN}|{currency}))"
         r"|\d{1,9}(?:[.,]\d\d?)?(?!\d)"
     )
-    return rf"(?:{_SIGN} ?|(?<![\w.,]))(?P<{name}>(?:{figure})k?)(?: ?{_SIGN}(?!\d)| ?{currency})?(?![\w/]|[.,]\d)"
+    before = rf"(?:(?:\b(?:r|us|ca?|au?))?{_SIGN} ?|\b(?:usd|eur|gbp|chf) ?|(?<![\w.,]))"
+    return rf"{before}(?P<{name}>(?:{figure})k?)(?: ?{_SIGN}(?!\d)| ?{currency})?(?![\w/]|[.,]\d)"
 
 
 class PriceBound(NamedTuple):
@@ -77,8 +78,13 @@ class PriceBound(NamedTuple):
         return f"Under {high}" if self.low is None else f"Over {low}" if self.high is None else f"{low} to {high}"
 
 
-def take_price(folded: str, in_a_name: Callable[[str], bool], language: Language) -> tuple[PriceBound | None, str]:
-    """The bound, and the text with its words blanked. `in_a_name("$50")` says whether a product has that token."""
+def take_price(
+    folded: str, in_a_name: Callable[[str], bool], language: Language, is_known: Callable[[str], bool] = bool
+) -> tuple[PriceBound | None, str]:
+    """The bound, and the text with its words blanked. `in_a_name("$50")` says whether a product has that token.
+
+    An amount on its own means "about" that much, unless a word beside it is not `is_known` and so may be a comparison.
+    """
     if not any(map(str.isdigit, folded)):
         return None, folded
     original, grammar = folded, _grammar_of(language)
@@ -95,7 +101,8 @@ def take_price(folded: str, in_a_name: Callable[[str], bool], language: Language
             ):
                 continue
             if "middle" in amounts:
-                if not unambiguous and in_a_name(f"${amounts['middle']:g}"):
+                beside = (*folded[: match.start()].split()[-1:], *folded[match.end() :].split()[:1])
+                if not unambiguous and (in_a_name(f"${amounts['middle']:g}") or not all(map(is_known, beside))):
                     continue
                 amounts = {
                     "low": amounts["middle"] * (1 - _ABOUT_TOLERANCE),
@@ -108,6 +115,13 @@ def take_price(folded: str, in_a_name: Callable[[str], bool], language: Language
     if low is not None and high is not None and low > high:
         low, high = high, low
     return PriceBound(low, high, sign[0] if sign else ""), folded
+
+
+def is_money(text: str, language: Language) -> bool:
+    """Whether the text begins with an amount that has a currency."""
+    grammar = _grammar_of(language) if text[:1] in "$€£0123456789" and text else None
+    amount = grammar and grammar.phrases[-1][0].match(text)
+    return bool(grammar and amount and grammar.money.search(amount[0]))
 
 
 def _stands_alone(match: re.Match[str], amount: float, in_a_name: Callable[[str], bool], grammar: _Grammar) -> bool:

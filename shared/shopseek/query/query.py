@@ -6,7 +6,13 @@ from typing import Literal
 from ..model.retrieval import AnyOf, Condition, Form, Term
 
 Preference = Literal["cheap", "premium", "best", "popular", "new", "sale"]
-ChipKind = Literal["spelling", "price", "preference", "stock", "exclusion", "use", "brand", "category", "attribute"]
+ChipKind = Literal[
+    "spelling", "price", "preference", "stock", "exclusion", "use", "brand", "category", "attribute",
+    "audience", "measure", "phrase", "kind",
+]  # fmt: skip
+Effect = Literal["filters", "prefers", "corrects"]
+
+KIND_CHIP = "kind"  # the id of the chip that says an explicit sort orders only the thing asked for
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +22,22 @@ class Chip:
     id: str
     kind: ChipKind
     label: str
+    required: bool = False  # it stands for one of `Query.required`, so it filters until the query is relaxed
+
+    def effect(self, *, relaxed: bool = False) -> Effect:
+        filters = self.kind in ("price", "stock", "exclusion", "audience", "phrase", "kind")
+        if filters or (self.required and not relaxed):
+            return "filters"
+        return "corrects" if self.kind == "spelling" else "prefers"
+
+
+@dataclass(frozen=True, slots=True)
+class Asked:
+    """The thing asked for, as opposed to its accessories, works that share its name, and products that mention it."""
+
+    kind: tuple[AnyOf, ...] = ()
+    details: tuple[AnyOf, ...] = ()  # narrower still, where the shop has such: this very model, for this audience
+    name: str = ""  # the query's word for it
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,9 +47,14 @@ class Query:
     completed: str | None = None  # the query with the likeliest completion of its unfinished last word
     subject: str = ""  # what is left to search for once prices, preferences and exclusions are taken out
     terms: tuple[Term, ...] = ()  # a full match has them all
+    required: tuple[Condition, ...] = ()  # and meets these: a colour, a size, a range of a measure
     hints: tuple[Term, ...] = ()  # optional terms, which only affect ranking: "for travel"
     head: int = 0  # the index of the term that names the product type
-    conditions: tuple[Condition, ...] = ()
+    asked: Asked = Asked()
+    length: int = 0  # in words, stop words aside
+    code: str = ""  # the whole subject as a SKU or barcode would be indexed, if it has a digit
+    phrases: tuple[str, ...] = ()  # quoted, and folded
+    conditions: tuple[Condition, ...] = ()  # every match meets these
     without: tuple[Form, ...] = ()
     preferences: tuple[Preference, ...] = ()
     mentions: tuple[AnyOf, ...] = ()

@@ -3,6 +3,7 @@
     basket ball   basket | basketball,  ball | basketball       a form that spans words satisfies each of them
     NSX400        nsx400 | nsx 400 | nsx400n                    a code is one term
     3 meters      3meter | 300cm
+    gta 4         ^gta,  4 | iv                                 the initials of a title, and a sequel's numeral
     couch         couch | sofa                                  at a lower weight, so the literal word wins
 
 Apart from the literal word, only forms that the catalog has are kept.
@@ -12,9 +13,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from ..model.retrieval import Form, Term
+from ..model.traits import FITS, INITIALS
 from ..text import units
 from ..text.analysis import Analyser, Word
-from ..text.language import Phrases
 from .lexicon import Lexicon
 from .synonyms import Thesaurus
 
@@ -26,6 +27,8 @@ PARTIAL = 0.7
 UNITLESS = 0.55
 _MAX_FORMS = 12
 _LONGEST_JOIN = 4
+_INITIALS_SHARE = 0.3
+_NUMERALS = {number: numeral for numeral, number in units.ROMAN_NUMERALS.items()}
 
 Alternatives = Mapping[str, Sequence[tuple[str, ...]]]
 
@@ -33,12 +36,14 @@ Alternatives = Mapping[str, Sequence[tuple[str, ...]]]
 class TermMaker:
     def __init__(self, analyser: Analyser, lexicon: Lexicon, thesaurus: Thesaurus) -> None:
         self._analyser, self._lexicon, self._thesaurus = analyser, lexicon, thesaurus
-        self._bound_words = analyser.language.intent.below | analyser.language.intent.above
 
     def make(self, words: Sequence[Word], alternatives: Alternatives) -> list[tuple[Term, list[Word]]]:
         """Each term with the words it was made from."""
-        groups = list(_groups([word for word in words if word.kind != "stop"], self._bound_words))
+        groups = list(self._groups([word for word in words if word.kind != "stop"]))
         forms = [list(self._forms(group, alternatives)) for group in groups]
+        for at in range(1, len(groups)):
+            if len(groups[at]) == 1:
+                forms[at] += self._other_numeral(groups[at][0], groups[at - 1][-1])
         for span, form in self._spanning(groups):
             for at in span:
                 forms[at].append(form)
@@ -62,6 +67,9 @@ class TermMaker:
             word.start for word in words if word.kind == "word" and any(self._compounds(word))
         }
 
+    def is_initials(self, word: Word) -> bool:
+        return any(self._abbreviated(word))
+
     def _forms(self, group: Sequence[Word], alternatives: Alternatives) -> Iterator[Form]:
         word = group[-1]
         if is_code(group):
@@ -69,8 +77,9 @@ class TermMaker:
             yield Form((code,))
             yield Form((code.lstrip("0"),) if code.isdigit() else tuple(word.token for word in group), RESPACED)
             yield from (Form((longer,), PARTIAL) for longer in self._lexicon.starting(code, _MAX_FORMS))
-        elif len(group) == 2:
-            yield from self._sizes_within(word, below=group[0].text in self._analyser.language.intent.below)
+            if len(group) == 2 and word.kind == "number":  # "gta4"
+                numbers = filter(None, (word.token, _NUMERALS.get(word.text)))
+                yield from (Form((INITIALS + group[0].text, number), PARTIAL) for number in numbers)
         elif word.kind == "measure":
             yield Form((word.token,))
             yield from (Form((token,), EQUIVALENT) for token in units.equivalents(word.number, word.unit))
@@ -83,6 +92,7 @@ class TermMaker:
             yield from (Form(tokens, TYPO_ALTERNATIVE) for tokens in alternatives.get(word.token, ()))
             if word.kind == "word":
                 yield from self._splits(word)
+                yield from self._abbreviated(word)
                 yield from self._compounds(word)
 
     def _splits(self, word: Word) -> Iterator[Form]:
@@ -103,14 +113,28 @@ class TermMaker:
             longer = self._lexicon.ending(word.token, 4 * _MAX_FORMS)
             yield from (Form((token,), PARTIAL) for token in longer if len(token) >= len(word.token) + 4)
 
-    def _sizes_within(self, bound: Word, *, below: bool) -> Iterator[Form]:
-        """For "under 50 inch", any size up to that which the catalog has, nearest first."""
-        sizes = [
-            (abs(size - float(bound.number)), token)
-            for size, token in self._lexicon.sizes.get(bound.unit, ())
-            if (size <= float(bound.number) if below else size >= float(bound.number))
-        ]
-        yield from (Form((token,)) for _, token in sorted(sizes)) if sizes else [Form((bound.token,))]
+    def _abbreviated(self, word: Word) -> Iterator[Form]:
+        """The titles and brands whose initials it is, unless it is a commoner word in its own right."""
+        frequency = self._lexicon.frequency
+        titles = frequency.get(INITIALS + word.text, 0)
+        if len(word.text) > 2 and titles >= max(_INITIALS_SHARE * frequency.get(word.token, 0), 1):
+            yield Form((INITIALS + word.text,), EQUIVALENT)
+
+    def _other_numeral(self, word: Word, before: Word) -> Iterator[Form]:
+        """The "4" of "rocky 4" is also "iv", if that follows "rocky" in some name, and the other way round."""
+        if number := units.ROMAN_NUMERALS.get(word.text):
+            yield from [Form((number,), EQUIVALENT)] * (len(word.text) > 1)
+        elif numeral := _NUMERALS.get(word.text):
+            token = self._analyser.stem(numeral)
+            if self._lexicon.together(before.token, token) or any(self._abbreviated(before)):
+                yield Form((token,), RESPACED)
+
+    def _groups(self, words: Sequence[Word]) -> Iterator[list[Word]]:
+        """A code is one group. "ipad2" is none, since its letters are a product line."""
+        for _, run in groupby(words, lambda word: word.run):
+            group = list(run)
+            is_line = len(group) == 2 and len(group[0].text) > 3 and self._lexicon.having(FITS, group[0].token)
+            yield from [group] if is_code(group) and not is_line else ([word] for word in group)
 
     def _spanning(self, groups: Sequence[Sequence[Word]]) -> Iterator[tuple[range, Form]]:
         frequency = self._lexicon.frequency
@@ -169,23 +193,6 @@ def is_spaced_code(term: Term) -> bool:
 
 def _is_joined_code(form: Form) -> bool:
     return form.weight == RESPACED and not form.tokens[0].isalpha()
-
-
-def _groups(words: Sequence[Word], bound_words: Phrases) -> Iterator[list[Word]]:
-    runs = [list(run) for _, run in groupby(words, lambda word: word.run)]
-    groups = [group for run in runs for group in ([run] if is_code(run) else [[word] for word in run])]
-    for at, group in enumerate(groups):
-        if _is_size_bound(groups, at, bound_words):
-            yield [*group, *groups[at + 1]]
-        elif not (at and _is_size_bound(groups, at - 1, bound_words)):
-            yield group
-
-
-def _is_size_bound(groups: Sequence[Sequence[Word]], at: int, bound_words: Phrases) -> bool:
-    if groups[at][0].text not in bound_words or len(groups[at]) > 1 or at + 1 == len(groups):
-        return False
-    size = groups[at + 1]
-    return len(size) == 1 and size[0].kind == "measure" and "/" not in size[0].number
 
 
 def _text(group: Sequence[Word]) -> str:

@@ -2,31 +2,40 @@
 
     cheap wirless hedphones under $100
     1. spelling    cheap wireless headphones under $100
-    2. price       at most 100
+    2. numbers     a price of at most 100; also any range of a measure
     3. intent      prefers cheap
-    4. terms       wireless | cordless | bluetooth,  headphone | headset | earbud
+    4. choices     any size, colour or audience
+    5. terms       wireless | cordless | bluetooth,  headphone | headset | earbud
+    6. kind        the thing asked for is headphones
 
 Each interpretation adds a chip (a removable label in the reply), and is skipped when the shopper has removed that chip.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from .. import limits
-from ..model.retrieval import DENIED, AnyOf, Between, Condition, Form, Term
+from ..model.retrieval import DENIED, AnyOf, Between, Form, Term
+from ..model.traits import COLOR
 from ..text.analysis import Analyser, Word
 from ..text.folding import fold
 from ..text.naming import body_and_head
-from .intent import Intent, intent_words, read_intent
+from .choices import Choice, Choices
+from .draft import Draft
+from .intent import Intent, grammar_words, number_words, read_intent
+from .kinds import Kinds
 from .lexicon import Lexicon
 from .mentions import Mentions
-from .prices import take_price
-from .query import Chip, Query
+from .phrases import take_phrases
+from .prices import is_money, take_price
+from .query import Asked, Chip, Query
+from .ranges import take_ranges
 from .spelling.speller import Speller, Spelling
 from .synonyms import Synonym, Thesaurus
-from .terms import SYNONYM, TermMaker, is_code, is_spaced_code
+from .terms import SYNONYM, Alternatives, TermMaker, is_code, is_spaced_code
 
-_COMPLETIONS = 12
+_COMPLETIONS, _LEGACY_RANGE_FORMS = 12, 36
 
 
 class Interpreter:
@@ -38,58 +47,61 @@ class Interpreter:
         self.analyser, self.lexicon = analyser, lexicon
         thesaurus = Thesaurus(analyser, lexicon, synonyms, built_in=built_in)
         self._terms = TermMaker(analyser, lexicon, thesaurus)
+        self._kinds = Kinds(analyser, lexicon)
         self._speller = Speller(analyser, lexicon, thesaurus.words)
 
     def understand(self, typed: str, ignored: Collection[str] = (), *, unfinished: bool = False) -> Query:
         """When `unfinished`, the last word is also matched as a prefix."""
-        text = " ".join(fold(typed).split())
+        phrases, text = take_phrases(" ".join(fold(typed).split()))
         if not text:
             return Query(typed)
-        completions = self._completions(text) if unfinished and not typed[-1].isspace() else []
-        spelling = Spelling(None, {}) if "spelling" in ignored else self._spell(text, completions)
-        stem, _, last = text.rpartition(" ")
-        last_is_complete = not completions or last in self.lexicon.spellings or not completions[0].startswith(last)
-        chips = [Chip("spelling", "spelling", spelling.corrected)] if spelling.corrected else []
-        conditions: list[Condition] = []
+        draft = Draft(text, ignored)
+        draft.phrases = [p for p in phrases if draft.keep(Chip(f"phrase:{p}", "phrase", f"“{p}”"))]
+        completions = self._completions(text) if unfinished and not typed[-1].isspace() and not phrases else []
+        spelling = Spelling(None, {}) if "spelling" in ignored else self._spell(draft, completions)
+        if spelling.corrected:
+            draft.text = spelling.corrected
+            draft.keep(Chip("spelling", "spelling", spelling.corrected))
+        self._take_numbers(draft)
+        words = self.analyser.words(draft.text)[: 3 * limits.QUERY_TERMS]
+        literal = draft.quoted(words) | {
+            word.start for mention in self._mentions.find(words) if mention.facet == "brand" for word in mention.words
+        }
+        audience = self.choices.audience([word for word in words if word.start not in literal])
+        draft.words = [word for word in words if not (audience and word in audience.words)]
+        intent = read_intent(draft, self.analyser.language, self.lexicon, literal, self._kinds.is_line)
+        self._take_options(draft, literal | {w.start for w in words if w.token in spelling.alternatives})
+        mentions = self._take_mentions(draft)
+        self._take_audience(draft, audience)
 
-        text = spelling.corrected or text
-        price, text = (
-            take_price(text, self.lexicon.frequency.__contains__, self.analyser.language)
-            if self.lexicon.priced
-            else (None, text)
-        )
-        if price and "price" not in ignored:
-            conditions.append(Between("price", price.low, price.high))
-            chips.append(Chip("price", "price", str(price)))
-
-        words = self.analyser.words(text)[: 3 * limits.QUERY_TERMS]
-        brands = {w.start for mention in self._mentions.find(words) if mention.facet == "brand" for w in mention.words}
-        intent = read_intent(words, text, self.analyser.language, self.lexicon, brands, ignored)
-        if intent.in_stock:
-            conditions.append(AnyOf.of("in_stock", ["true"]))
-        mentions = self._take_mentions(intent, text, ignored)
-
-        grouped_terms = self._terms.make(intent.subject, spelling.alternatives)[: limits.QUERY_TERMS]
-        terms = [term for term, _ in grouped_terms]
-        nothing_taken = not price and len(intent.subject) == len(words)
+        terms, groups = self._make_terms(draft, spelling.alternatives)
+        nothing_taken = not draft.has_numbers and len(draft.words) == len(words)
         if not terms and nothing_taken:  # only stop words, as in "The The": match them in names alone
             terms = [self._terms.in_name(word, spelling.alternatives) for word in words[: limits.QUERY_TERMS]]
-        head = self._head(intent, text)
+        head, asked = self._asked(draft, terms, groups)
+        subject = _original_text([*draft.words, *draft.chosen_words, *intent.optional], draft.text) if terms else ""
+        stem, _, last = text.rpartition(" ")
+        last_is_complete = not completions or last in self.lexicon.spellings or not completions[0].startswith(last)
         return Query(
             typed=typed,
             corrected=spelling.corrected,
             completed=None if last_is_complete else f"{stem} {completions[0]}".lstrip(),
-            subject=_original_text([*intent.subject, *intent.optional], text) if terms else "",
+            subject=subject,
             terms=tuple(terms),
-            hints=self._hints(intent)[: limits.QUERY_TERMS],
-            head=next((at for at, (_, group) in enumerate(grouped_terms) if head in group), 0),
-            conditions=tuple(conditions),
+            required=tuple(draft.required) if terms else (),
+            hints=(*self._hints(draft, intent), *draft.hints)[: limits.QUERY_TERMS],
+            head=head,
+            asked=asked,
+            length=sum(word.kind != "stop" for word in words),
+            code=self.analyser.joined(subject) if any(map(str.isdigit, subject)) else "",
+            phrases=tuple(draft.phrases),
+            conditions=(*draft.conditions, *([] if terms else draft.required)),
             without=tuple(form for phrase in intent.excluded for form in self._excluded(phrase)),
             preferences=tuple(intent.preferences),
             mentions=mentions,
-            chips=(*chips, *intent.chips),
-            has_code=any(is_code(group) or is_spaced_code(term) for term, group in grouped_terms),
-            meaningful=any(self._is_known_word(term, group) for term, group in grouped_terms),
+            chips=tuple(draft.chips),
+            has_code=any(is_code(group) or is_spaced_code(term) for term, group in zip(terms, groups, strict=False)),
+            meaningful=any(map(self._is_known_word, terms, groups)),
             blank=not terms and not nothing_taken,
         )
 
@@ -102,41 +114,133 @@ class Interpreter:
         found = self.lexicon.completions(words[-1].text, 4 * _COMPLETIONS)
         return sorted(found, key=lambda word: not self.lexicon.together(before, stem(word)))[:_COMPLETIONS]
 
-    def _spell(self, text: str, completions: list[str]) -> Spelling:
-        words = self.analyser.words(text)[: limits.QUERY_TERMS]
-        protected = self._terms.joined_words(words) | {
-            word.start for word in words if word.text in intent_words(self.analyser.language)
-        }
-        spelling = self._speller.check(words, text, protected | {words[-1].start} if completions else protected)
+    def _spell(self, draft: Draft, completions: list[str]) -> Spelling:
+        words, language = self.analyser.words(draft.text)[: limits.QUERY_TERMS], self.analyser.language
+        protected = self._terms.joined_words(words) | draft.quoted(words) | {words[-1].start for _ in completions[:1]}
+        for at, word in enumerate(words):
+            nearby = words[max(at - 3, 0) : at + 4]
+            beside_money = len(word.text) < 6 and is_money(draft.text[word.end :].lstrip(), language)
+            if (
+                word.text in grammar_words(language)
+                or (word.text in number_words(language) and any(other.numeric for other in nearby))
+                or (self._terms.is_initials(word) and not self._speller.is_likely_typo(word.text))
+                or beside_money  # a comparison in a language that has no word lists must not become a product's word
+            ):
+                protected.add(word.start)
+        spelling = self._speller.check(words, draft.text, protected)
         if completions:
             spelling.alternatives[words[-1].token] = [(self.analyser.stem(word),) for word in completions]
         return spelling
 
-    def _head(self, intent: Intent, text: str) -> Word | None:
-        words = intent.subject
-        return words[body_and_head(words, text, self.analyser.language)[1]] if words else None
+    def _take_numbers(self, draft: Draft) -> None:
+        """Ranges of a measure come first, so that the 50 of "under 50 inch" is not read as a price."""
+        language, masked = self.analyser.language, draft.masked()
+        ranges, masked = take_ranges(masked, self.lexicon, language)
+        price = None
+        if self.lexicon.priced:
+            price, masked = take_price(masked, self.lexicon.frequency.__contains__, language, self._is_shop_word)
+        draft.blank(masked)
+        draft.has_numbers = bool(ranges or price)
+        if price and draft.keep(Chip("price", "price", str(price))):
+            draft.conditions.append(Between("price", price.low, price.high))
+        for found in (found for found in ranges if draft.keep(found.chip)):
+            if self.analyser.legacy:  # its index has no traits, so the nearest measures are searched for as words
+                tokens = found.tokens(self.lexicon)[:_LEGACY_RANGE_FORMS] or [found.label]
+                draft.terms.append(Term(found.label.lower(), tuple(Form((token,)) for token in tokens)))
+            else:
+                draft.required += found.conditions(self.lexicon)
 
-    def _take_mentions(self, intent: Intent, text: str, ignored: Collection[str]) -> tuple[AnyOf, ...]:
-        """Removing a mention's chip removes its words. A "laptop sleeve" does not name the category Laptops."""
-        kept, head = [], self._head(intent, text)
-        for mention in list(self._mentions.find(intent.subject)):
+    def _take_options(self, draft: Draft, literal: Collection[int]) -> None:
+        """Removing an option's chip removes its words, unless they are all there is to search for."""
+        draft.words = [word for word in draft.words if not draft.drops_measure(word)]
+        free = [word for word in draft.words if word.start not in literal]
+        if size := self.choices.size(free):
+            draft.words = [word for word in draft.words if word not in size.words]
+            if draft.keep(size.chip):
+                draft.required.append(size.condition())
+                draft.chosen_words += size.words
+                as_typed = [Form(tuple(word.token for word in size.words))]
+                if len(size.words[-1].text) > 1 and not size.words[-1].numeric:
+                    as_typed += self._terms.make(size.words[-1:], {})[0][0].forms
+                forms = (size.form, *(form for form in dict.fromkeys(as_typed) if self.lexicon.has(form.tokens)))
+                draft.terms.append(Term(" ".join(word.text for word in size.words), forms))
+        for color in self.choices.colors(free):
+            if draft.keep(color.chip):
+                draft.colors.append(color)
+            elif color.chip.id in draft.ignored:
+                draft.drop(color.words)
+        if draft.colors:
+            draft.required.append(AnyOf.of(COLOR, {value for c in draft.colors for value in c.condition().values}))
+
+    def _take_audience(self, draft: Draft, audience: Choice | None) -> None:
+        """Products for others are left out. Those that name no audience stay, after the ones that name this one."""
+        if not audience or not draft.keep(audience.chip):
+            return
+        said = self._terms.make(audience.words[-1:], {})
+        forms = (audience.form, *(form for term, _ in said for form in term.forms if self.lexicon.has(form.tokens)))
+        term, has_subject = Term(audience.value, forms), draft.terms or any(w.kind != "stop" for w in draft.words)
+        (draft.hints if has_subject else draft.terms).append(term)
+        draft.conditions.append(audience.condition())
+        draft.chosen_words += audience.words
+        draft.audience = audience.condition(strictly=True)
+
+    def _take_mentions(self, draft: Draft) -> tuple[AnyOf, ...]:
+        """A "laptop sleeve" does not name the category Laptops. Removing a chip removes its words, but not the head."""
+        kept, head = [], self._grammatical_head(draft)[1]
+        for mention in list(self._mentions.find(draft.words)):
             if mention.facet == "category" and head not in mention.words:
                 continue
-            if intent.keep(mention.chip, ignored):
+            is_color = any(list(color.words) == list(mention.words) for color in draft.colors)
+            if is_color or draft.keep(mention.chip):
                 kept.append(AnyOf.of(mention.facet, mention.values))
-            elif mention.chip.id in ignored:
-                intent.subject = [word for word in intent.subject if word not in mention.words]
+            elif mention.chip.id in draft.ignored and mention.facet == "category":
+                draft.any_kind = True
+            elif mention.chip.id in draft.ignored:
+                draft.drop(mention.words)
         return tuple(kept)
 
-    def _hints(self, intent: Intent) -> tuple[Term, ...]:
+    def _make_terms(self, draft: Draft, alternatives: Alternatives) -> tuple[list[Term], list[list[Word]]]:
+        """Each of the first terms has a group: the words that it was made from."""
+        made = self._terms.make(draft.words, alternatives)[: limits.QUERY_TERMS - len(draft.terms)]
+        terms = [
+            term._replace(forms=(*term.forms, *(c.form for c in draft.colors if c.words[0] in group)))
+            for term, group in made
+        ]
+        return [*terms, *draft.terms], [group for _, group in made]
+
+    def _asked(self, draft: Draft, terms: Sequence[Term], groups: Sequence[list[Word]]) -> tuple[int, Asked]:
+        if not groups:
+            return 0, Asked()
+        body, head_word = self._grammatical_head(draft)
+        head = next((at for at, group in enumerate(groups) if head_word in group), 0)
+        head, asked = self._kinds.read(terms[: len(groups)], head, [at for at, g in enumerate(groups) if g[0] in body])
+        if draft.any_kind:
+            return head, Asked()
+        models = () if self.analyser.legacy else self._kinds.models(draft.words, draft.text)
+        return head, replace(asked, details=(*models, *filter(None, [draft.audience])))
+
+    def _grammatical_head(self, draft: Draft) -> tuple[list[Word], Word | None]:
+        """The words of the body, and its head noun."""
+        body, head = body_and_head(draft.words, draft.text, self.analyser.language)
+        return draft.words[:body], draft.words[head] if draft.words else None
+
+    def _hints(self, draft: Draft, intent: Intent) -> list[Term]:
         """The optional words, negations of what was excluded ("nut-free"), and the stop word "a" of "vitamin a"."""
         hints = [term for term, _ in self._terms.make(intent.optional, {})]
         for phrase in intent.excluded:
             if self.lexicon.has(negated := (DENIED + phrase[-1].token,)):
                 hints.append(Term(f"without {phrase[-1].text}", (Form(negated),)))
-        if len(intent.subject) > 1 and (last := intent.subject[-1]).kind == "stop" and len(last.text) == 1:
+        if len(draft.words) > 1 and (last := draft.words[-1]).kind == "stop" and len(last.text) == 1:
             hints.append(self._terms.in_name(last, {}))
-        return tuple(hints)
+        return hints
+
+    def _is_shop_word(self, text: str) -> bool:
+        words = self.analyser.words(text)
+        if not words or words[-1].kind != "word" or text in grammar_words(self.analyser.language):
+            return True
+        return any(
+            len(t.text) > 1 and self.lexicon.has(f.tokens) for t, _ in self._terms.make(words[-1:], {}) for f in t.forms
+        )
 
     def _excluded(self, phrase: list[Word]) -> list[Form]:
         """The phrase and its synonyms: "not grey" also excludes gray."""
@@ -150,6 +254,10 @@ class Interpreter:
             return False
         known = any(self.lexicon.has(form.tokens) for form in term.forms)
         return known or not term.text.isascii() or self._speller.is_real(term.text)
+
+    @cached_property
+    def choices(self) -> Choices:
+        return Choices(self.analyser, self.lexicon)
 
     @cached_property
     def _mentions(self) -> Mentions:

@@ -16,6 +16,9 @@ WORDS = {
     "only_kind": 0.15,
     "in_category": 0.15,
     "body_coverage": 0.03,
+    "asked_for": 0.3,
+    "same_model": 0.1,
+    "exact": 0.2,
     "mentioned": 0.05,
     "use": 0.25,
 }

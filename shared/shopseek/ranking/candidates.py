@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..model.entry import Entry
-from ..model.retrieval import Term
+from ..model.retrieval import Condition, Term
 from ..query.lexicon import Lexicon
 from ..query.query import Query
 from .overlap import Floats, Overlap
@@ -27,6 +27,7 @@ class Candidates:
     closeness: Mapping[str, float] | None = None  # cosines to a picture, in a search by photo
     signals: Signals = field(default_factory=Signals)
     precedents: Precedents = field(default_factory=Precedents)
+    filters: tuple[Condition, ...] = ()  # that every candidate meets: the query's conditions and the selected filters
     _values: dict[Feature, Floats] = field(default_factory=dict)
 
     def __getitem__(self, feature: Feature) -> Floats:

@@ -6,9 +6,8 @@ from functools import partial
 
 from ..backends.artifacts import Artifacts
 from ..backends.index import Index
-from ..catalog.lexicons import LEXICON, decode_lexicon
 from ..errors import UnreadableData
-from ..query.lexicon import Lexicon
+from ..query.lexicon import LEXICON, Lexicon, decode_lexicon
 from ..query.understanding import Interpreter
 from ..ranking.learned import LearnedModel
 from ..ranking.precedents import Precedents
@@ -61,13 +60,13 @@ class QueryContexts:
 
         If an artifact cannot be loaded, search goes on with the words as typed, default weights or the formula.
         """
-        language, embedder = (index.spec.language, index.spec.embedder) if index else (self._language, "")
+        analyser = analyser_for(index.spec.language, index.spec.analysis) if index else analyser_for(self._language)
         lexicon = steps.run("lexicon", partial(self._artifacts.load, LEXICON, decode_lexicon)) or _NO_LEXICON
         settings = overrides.settings or steps.run("settings", self._merchandising.serving) or _DEFAULT_SETTINGS
-        model = steps.run("ranker", partial(self._load_ranker, embedder, overrides.model))
+        model = steps.run("ranker", partial(self._load_ranker, index.spec.embedder if index else "", overrides.model))
         if not index and lexicon.size:
             raise UnreadableData("the index is missing: run `shopseek reindex`")
-        context = self._compiled(analyser_for(language), lexicon, settings, overrides.changes, model)
+        context = self._compiled(analyser, lexicon, settings, overrides.changes, model)
         return context if overrides.model is None else replace(context, learning=True)
 
     def _compiled(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..model.entry import Entry
 from ..model.retrieval import Condition, MatchSet, Near
-from ..query.query import Query
+from ..query.query import Chip, Query
 from ..ranking.candidates import Candidates
 from ..ranking.formula import Scores
 from ..ranking.rules import RuleEffects
@@ -45,6 +45,7 @@ class Matches(NamedTuple):
     relaxed: bool = False
     full: Sequence[Entry] = ()  # full matches that are always ranked, however low the engine scores them
     window: int = WINDOW
+    chip: Chip | None = None  # says how an explicit sort narrowed the matches
 
     def window_and_rest(self) -> tuple[list[Entry], list[Entry]]:
         ranked = (*self.full, *self.found.extra_candidates, *self.found.entries[: self.window])

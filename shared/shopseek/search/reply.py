@@ -5,8 +5,8 @@ from typing import Literal
 from pydantic import Field
 
 from ..model.base import Reply
-from ..model.product import PublicProduct
-from ..query.query import ChipKind, Preference
+from ..model.product import PublicProduct, Variant
+from ..query.query import ChipKind, Effect, Preference
 from .request import PriceRange
 
 ShownKind = Literal[ChipKind, "rewrite", "words", "like"]
@@ -14,6 +14,10 @@ ShownKind = Literal[ChipKind, "rewrite", "words", "like"]
 
 class Result(Reply):
     product: PublicProduct
+    variant: Variant | None = Field(
+        None,
+        description="The one that best answers the query and filters, with the product's values where it has none.",
+    )
     score: float
     reason: str
     match: int = Field(description="0 to 100: how much of the query the product meets.")
@@ -31,10 +35,14 @@ class ShownChip(Reply):
     id: str = Field(description="List it under `ignore` to search without this.")
     kind: ShownKind
     label: str
+    effect: Effect = Field(
+        "prefers",
+        description="`filters`: every result meets it. `prefers`: it only orders them. `corrects`: the words.",
+    )
 
 
 def rewrite_chip(rewritten: str) -> ShownChip:
-    return ShownChip(id="rewrite", kind="rewrite", label=rewritten)
+    return ShownChip(id="rewrite", kind="rewrite", label=rewritten, effect="corrects")
 
 
 class Understood(Reply):

@@ -13,6 +13,7 @@ from ..model.facets import attribute_facet
 from ..model.product import AttributeValue
 from ..model.retrieval import AnyOf, Between, Condition, Sort
 from ..query.lexicon import Lexicon
+from ..text.options import Options
 
 Mode = Literal["hybrid", "keyword", "vector"]
 _BUILT_IN_FACETS = ("brand", "category", "tags", "in_stock", "price", "rating")
@@ -52,7 +53,7 @@ class Filters(Model):
         narrowed._extra_conditions = (*self._extra_conditions, *also)
         return narrowed
 
-    def conditions(self, lexicon: Lexicon) -> tuple[Condition, ...]:
+    def conditions(self, lexicon: Lexicon, options: Options | None = None) -> tuple[Condition, ...]:
         lists = {
             "category": [path for category in self.category for path in lexicon.categories_named(category)],
             "brand": self.brand,
@@ -60,7 +61,9 @@ class Filters(Model):
             "in_stock": [] if self.in_stock is None else [str(self.in_stock)],
         }
         for name, values in self.attributes.items():
-            lists.setdefault(attribute_facet(name), []).extend(enrichment.shown(values))
+            facet, spelled = attribute_facet(name), enrichment.shown(values)
+            merged = [same for value in spelled if options and (same := options.same_as(facet, value))]  # "Med" is M
+            lists.setdefault(facet, []).extend([*spelled, *merged])
         conditions: list[Condition] = [AnyOf.of(facet, values) for facet, values in lists.items() if values]
         if self.price and (self.price.min is not None or self.price.max is not None):
             conditions.append(Between("price", self.price.min, self.price.max))

@@ -8,13 +8,12 @@ from typing import NamedTuple, cast
 from ..backends.artifacts import Artifacts
 from ..backends.store import Store
 from ..catalog import enrichment
-from ..catalog.facets import facets_and_options
-from ..catalog.lexicons import LEXICON, decode_lexicon
+from ..catalog.facets import facets_of
 from ..catalog.stored import stored_products
 from ..errors import Unavailable
 from ..model.entry import Entry
 from ..model.product import Product
-from ..query.lexicon import Lexicon
+from ..query.lexicon import LEXICON, Lexicon, decode_lexicon
 
 _MAX_VALUES, _MAX_FEATURE_CHARACTERS = 8, 80
 _CACHE_SIZE, _CACHE_SECONDS = 100_000, 300
@@ -64,7 +63,7 @@ class TraitReader:
 
 
 def _traits(product: Product, lexicon: Lexicon) -> Traits:
-    facets = facets_and_options(product)[0]
+    facets = facets_of(product)
     priced = cast(Entry, _Priced(enrichment.price(product), facets))
     rank, tier = lexicon.price_rank(priced), lexicon.price_tier(priced)
     lists = {facet: facets.get(facet, []) for facet in ("category", "brand", "tags")}

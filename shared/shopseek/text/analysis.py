@@ -31,6 +31,9 @@ _ATOM = (
     rf"|(?P<number>{units.NUMBER})(?:[- ]{{0,2}}(?P<unit>UNITS)(?:(?<=[\"'])(?!s\b)|(?=x ?\d)|(?![\w/])))?"
     rf"|(?P<unspaced>[{_UNSPACED}]+)"
 )
+_PLUS = r"|(?P<plus>(?<=[a-z\d])\+(?![+\w]))"  # "K9+" and "K9 Plus" are one model, and "K9" is another
+_ARABIC_FORMS = str.maketrans("أإآٱىةؤئیک", "اااايهوييك", "ـ")
+ANALYSIS = 2  # raised when tokens or traits change. An index keeps the version it was built with until it is rebuilt.
 _JOINERS = frozenset({"", "-", "/", ".", "_", "&"})
 _TOKEN_CHARACTERS = 60
 
@@ -64,8 +67,10 @@ class Word:
 
 
 class Analyser:
-    def __init__(self, language: str) -> None:
-        self.language = language_named(language)
+    def __init__(self, language: str, version: int = ANALYSIS) -> None:
+        self.language, self.legacy = language_named(language), version < ANALYSIS
+        self._spelled_as = language_named("english") if self.legacy else self.language  # version 1 had only its units
+        self._irregular = not self.legacy or language == "english"
         self._stemmer = None if language == "none" else Stemmer.Stemmer(language, 0)
         self._stemming = threading.Lock()  # a Snowball stemmer keeps state
         self.stem = lru_cache(maxsize=100_000)(self._stem)
@@ -75,7 +80,7 @@ class Analyser:
         words = _dimensions(list(self._atoms(folded)), folded)
         first = 0
         for at in range(1, len(words) + 1):
-            if at < len(words) and not words[at].times and folded[words[at - 1].end : words[at].start] in _JOINERS:
+            if at < len(words) and _is_joined(words[at - 1], words[at], folded):
                 words[at].run = first
                 continue
             if at - first > 1 and words[first].kind != "unspaced":
@@ -96,10 +101,13 @@ class Analyser:
     def _stem(self, word: str) -> str:
         word = _ELIDED.sub("", word) if self.language.elision else word
         word = word.removesuffix("'s").replace("'", "")[:_TOKEN_CHARACTERS]
-        word = self.language.irregular_words.get(word, word)
-        for ending, regular in self.language.irregular_endings.items():
-            if word.endswith(ending):
-                word = word.removesuffix(ending) + regular
+        if not self.legacy and not word.isascii():
+            word = word.translate(_ARABIC_FORMS) or word
+        if self._irregular:
+            word = self.language.irregular_words.get(word, word)
+            for ending, regular in self.language.irregular_endings.items():
+                if word.endswith(ending):
+                    word = word.removesuffix(ending) + regular
         if not self._stemmer:
             return word
         with self._stemming:
@@ -107,7 +115,9 @@ class Analyser:
 
     @cached_property
     def _atom(self) -> re.Pattern[str]:
-        return re.compile(_ATOM.replace("UNITS", units.units_of(self.language).pattern))
+        return re.compile(
+            _ATOM.replace("UNITS", units.units_of(self._spelled_as).pattern) + ("" if self.legacy else _PLUS)
+        )
 
     @cached_property
     def _derived_endings(self) -> tuple[str, ...]:
@@ -120,6 +130,8 @@ class Analyser:
                 token = self.stem(text)
                 derived = (f"={text.removesuffix('s')}",) if text[len(token) :].endswith(self._derived_endings) else ()
                 yield Word(text, token, "stop" if text in self.language.stop_words else "word", start, end, derived)
+            elif group == "plus":
+                yield Word("plus", self.stem("plus"), "word", start, end)
             elif group is None:
                 continue
             elif group == "unspaced":
@@ -129,12 +141,16 @@ class Analyser:
             else:
                 number = units.plain_number((match["number"] or text)[:_TOKEN_CHARACTERS].rstrip("/-., "))
                 if group == "unit":
-                    unit = units.units_of(self.language).named(match["unit"])
+                    unit = units.units_of(self._spelled_as).named(match["unit"])
                     yield Word(text, number + unit, "measure", start, end, (number, self.stem(unit)))
                 else:
                     yield Word(
                         text, number, "number", start, end, _number_aliases(number, folded[max(start - 6, 0) : start])
                     )
+
+
+def _is_joined(previous: Word, word: Word, folded: str) -> bool:
+    return not word.times and folded[previous.end : word.start] in _JOINERS and folded[word.start] != "+"
 
 
 def _number_aliases(number: str, before: str) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 import unicodedata
 
+_ARABIC_VOWELS = frozenset(map(chr, [*range(0x64B, 0x653), 0x670]))  # marks that few people type
 _SPECIAL = {
     **dict.fromkeys("™®©℠", " "),
     **dict.fromkeys("’‘′`´", "'"),
@@ -21,8 +22,8 @@ class _Folds(dict[int, str]):
             folded = _SPECIAL[character]
         elif "⁄" in parts:
             folded = " " + parts.replace("⁄", "/")
-        elif unicodedata.category(chr(point)) in ("Cf", "Cs"):  # soft hyphens, zero widths, half a surrogate pair
-            folded = ""
+        elif unicodedata.category(chr(point)) in ("Cf", "Cs") or character in _ARABIC_VOWELS:
+            folded = ""  # soft hyphens, zero widths, half a surrogate pair
         else:
             # Strip only European accents. Marks in kana, Hangul and Indic scripts change the word.
             folded = unicodedata.normalize("NFC", "".join(c for c in parts if not "\u0300" <= c <= "\u036f")).casefold()

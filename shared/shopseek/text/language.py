@@ -7,6 +7,8 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .folding import fold
+
 Phrases = frozenset[str]
 
 _FOLDER = Path(__file__).with_name("languages")
@@ -16,6 +18,8 @@ _BASE, _OTHERS = "english", "others"
 class NameWords(NamedTuple):
     links: Phrases
     never_heads: Phrases
+    fits: Phrases
+    model_suffixes: Phrases
     derived_endings: Phrases
 
 
@@ -38,9 +42,9 @@ class IntentWords(NamedTuple):
     fillers: Phrases
     for_: Phrases
     after_use: Phrases
-    audiences: Phrases
-    below: Phrases
-    above: Phrases
+    wearers: Phrases
+    possessives: Phrases
+    code_words: Phrases
     function_words: Phrases
 
 
@@ -64,6 +68,18 @@ class PriceWords(NamedTuple):
     children: Phrases
     adults: Phrases
     boundaries: Phrases
+
+
+class RangeWords(NamedTuple):
+    at_most: Phrases
+    at_least: Phrases
+    or_less: Phrases
+    or_more: Phrases
+
+
+class KindWords(NamedTuple):
+    accessories: Phrases
+    accessory_categories: Phrases
 
 
 class ConversationWords(NamedTuple):
@@ -103,33 +119,46 @@ class Language:
 
     @cached_property
     def names(self) -> NameWords:
-        return NameWords(**_merged("names", _every_language()))
+        return NameWords(**_merged("names", languages()))
 
     @cached_property
     def prices(self) -> PriceWords:
-        return PriceWords(**_merged("prices", _every_language()))
+        return PriceWords(**_merged("prices", languages()))
+
+    @cached_property
+    def ranges(self) -> RangeWords:
+        return RangeWords(**_merged("ranges", languages()))
+
+    @cached_property
+    def kinds(self) -> KindWords:
+        return KindWords(**self.table("kinds"))
 
     @cached_property
     def negation(self) -> NegationWords:
-        return NegationWords(**self._table("negation"))
+        return NegationWords(**self.table("negation"))
 
     @cached_property
     def intent(self) -> IntentWords:
-        return IntentWords(**self._table("intent"))
+        return IntentWords(**self.table("intent"))
 
     @cached_property
     def conversation(self) -> ConversationWords:
-        return ConversationWords(**self._table("conversation"))
+        return ConversationWords(**self.table("conversation"))
 
     @cached_property
     def preferences(self) -> dict[str, Phrases]:
-        return self._table("preferences")
+        return self.table("preferences")
 
     @cached_property
     def units(self) -> dict[str, Phrases]:
-        return self._table("units")
+        return self.table("units")
 
-    def _table(self, table: str) -> dict[str, Phrases]:
+    def first_words(self, table: str) -> dict[str, str]:
+        """The first word of each list, as it is written."""
+        lists = _file(_BASE)[table] | _file(self.name).get(table, {})
+        return {key: listed.partition(",")[0].strip() for key, listed in lists.items()}
+
+    def table(self, table: str) -> dict[str, Phrases]:
         return _merged(table, [_BASE, self.name])
 
 
@@ -150,7 +179,8 @@ def pairs(phrases: Phrases) -> dict[str, str]:
     return {first: second for first, _, second in (phrase.rpartition(" ") for phrase in sorted(phrases))}
 
 
-def _every_language() -> list[str]:
+def languages() -> list[str]:
+    """Those that have word lists."""
     return [path.stem for path in _FOLDER.glob("*.toml") if path.stem != _OTHERS]
 
 
@@ -163,7 +193,7 @@ def _merged(table: str, languages: Iterable[str]) -> dict[str, Phrases]:
 
 
 def _phrases(listed: str) -> Phrases:
-    return frozenset(filter(None, map(str.strip, listed.split(","))))
+    return frozenset(filter(None, map(str.strip, fold(listed).split(","))))
 
 
 @cache

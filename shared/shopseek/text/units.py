@@ -15,8 +15,13 @@ _FACTORS = [
     ("tb", 1000, "gb"),
     ("kw", 1000, "watt"),
 ]
+ROMAN_NUMERALS = {
+    numeral: str(number)
+    for number, numeral in enumerate("ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi".split(), 2)
+}
 LENGTHS = frozenset({"inch", "foot", "mm", "cm"})
 
+_QUANTITY = re.compile(r"(\d+(?:\.\d+)?)([a-z]+)")
 _FRACTION = r"\d{1,2}/(?:16|32|64|[2348])(?!\d)"
 NUMBER = rf"\d{{1,2}}[- ]+{_FRACTION}|{_FRACTION}|\d{{1,3}}(?:,\d{{3}})+(?:\.\d+)?(?!\d)|\d+[.,]\d+|(?<![\w.])\.\d+|\d+"
 
@@ -57,6 +62,20 @@ def equivalents(number: str, unit: str) -> list[str]:
         return []
     smaller = [_shortest(float(number) * factor) + small for large, factor, small in _FACTORS if unit == large]
     return smaller + [_shortest(float(number) / factor) + large for large, factor, small in _FACTORS if unit == small]
+
+
+def in_smallest_unit(number: float, unit: str) -> tuple[float, str]:
+    """So that measures can be compared: 1 tb is 1,000 gb."""
+    for large, factor, small in _FACTORS:
+        if unit == large:
+            return in_smallest_unit(number * factor, small)
+    return number, unit
+
+
+def quantity_of(token: str) -> tuple[float, str] | None:
+    """Of a measure's token, such as `1.5tb`, in the smallest unit."""
+    match = _QUANTITY.fullmatch(token)
+    return in_smallest_unit(float(match[1]), match[2]) if match else None
 
 
 def _shortest(value: float) -> str:

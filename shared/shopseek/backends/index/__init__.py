@@ -20,6 +20,7 @@ class IndexSpec(msgspec.Struct, frozen=True):
     embedder: str
     dimensions: int
     format: int = formats.VERSION
+    analysis: int = 1  # see `text.analysis.ANALYSIS`
 
 
 class Index(Protocol):

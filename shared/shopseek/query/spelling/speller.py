@@ -6,24 +6,23 @@ means common in the catalog, few typos away, and seen beside the query's other w
 for "louver". Numbers and codes are never changed, and a dictionary word only with strong evidence.
 """
 
-import gzip
 import math
-from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cache, cached_property, lru_cache
-from importlib.util import find_spec
-from pathlib import Path
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
 
 from ...text.analysis import Analyser, Word
 from ..lexicon import Lexicon
-from .typos import sound_of, typo_cost
+from .dictionaries import is_word
+from .typos import pronunciation, sound_of, typo_cost
 from .vocabulary import Vocabulary
 
 # These are on the scale of log(word count).
 _SPLIT_COST, _TRUNCATION_COST, _CONTEXT_BONUS, _RUNNER_UP_MARGIN = 2.0, 4.0, 3.0, 1.5
+
+_MAX_OWN_PAIRS, _PAIRS_RATIO, _COMMON_NAMES = 10, 2, 50
 
 
 class Correction(NamedTuple):
@@ -47,8 +46,12 @@ class Speller:
         self._corrections = lru_cache(maxsize=20_000)(self._find_corrections)
 
     def is_real(self, word: str) -> bool:
-        words, encoded = _dictionary(self._analyser.language.dictionary), word.encode()
-        return encoded in words[(at := bisect_left(words, encoded)) : at + 1]
+        return is_word(word, self._analyser.language)
+
+    def is_likely_typo(self, text: str) -> bool:
+        """Whether it is one typo from a common word of the catalog. "ipda" may also be some title's initials."""
+        near = self._corrections(text, 1) if len(text) > 3 else []
+        return any(c.typos == 1 and self._lexicon.named.get(c.tokens[0], 0) > _COMMON_NAMES for c in near)
 
     def check(self, words: Sequence[Word], folded: str, protected: Collection[int]) -> Spelling:
         """`protected` holds the start offsets of words that must not be corrected."""
@@ -108,26 +111,30 @@ class Speller:
         return correction.sounds_alike and (len(word.text) >= 6 or len(correction.text) > len(word.text))
 
     def _alternative(self, word: Word, before: str, after: str) -> Correction | None:
-        frequency = self._lexicon.frequency
-        own_count = frequency[word.token]
-        if own_count * 500 > self._lexicon.size or self._context((word.token,), before, after):
+        """For a word that the catalog has: a commoner one a typo away, or one that sounds alike and fits its place."""
+        frequency, together = self._lexicon.frequency, self._lexicon.together
+        own_count, own_pairs = frequency[word.token], together(before, word.token) + together(word.token, after)
+        is_rare = own_count * 500 <= self._lexicon.size and not self._context((word.token,), before, after)
+        if not is_rare and (len(word.text) < 4 or not (before or after) or own_pairs > _MAX_OWN_PAIRS):
             return None
         best, best_score = None, 0.0
-        for correction in self._corrections(word.text, 1):
+        for correction in self._corrections(word.text, 1) if is_rare else ():
             count = frequency.get(correction.tokens[0], 0)
-            if (
-                correction.typos > 1
-                or len(correction.tokens) > 1
-                or correction.tokens[0] == word.token
-                or count <= own_count
-            ):
+            if correction.typos > 1 or len(correction.tokens) > 1 or count <= own_count:
                 continue
             context = self._context(correction.tokens, before, after)
-            if (context or (count > 20 * own_count and not self.is_real(word.text))) and context + math.log(
-                count
-            ) > best_score:
+            plausible = context or (count > 20 * own_count and not self.is_real(word.text))
+            if plausible and context + math.log(count) > best_score:
                 best, best_score = correction, context + math.log(count)
+        for token, spelled in () if best else self._homophones(word.text):
+            pairs = together(before, token) + together(token, after)
+            if token != word.token and pairs >= max(_PAIRS_RATIO * own_pairs, 2, best_score):
+                best, best_score = Correction(spelled, (token,), 0, 1, True), pairs
         return best
+
+    def _homophones(self, text: str) -> list[tuple[str, str]]:
+        alike = (c for c in self._corrections(text, 2) if len(c.tokens) == 1 and c.sounds_alike)
+        return [(c.tokens[0], c.text) for c in alike if pronunciation(c.text) == pronunciation(text)]
 
     def _context(self, tokens: Sequence[str], before: str, after: str) -> float:
         counts = self._lexicon.together(before, tokens[0]), self._lexicon.together(tokens[-1], after)
@@ -175,13 +182,3 @@ class Speller:
 def _typos_allowed(text: str) -> int:
     """The maximum edit distance. A correction at this distance needs other evidence: the context, or the sound."""
     return 1 if len(text) < 4 else 2 if len(text) < 7 else 3 if len(text) < 10 else 4
-
-
-@cache
-def _dictionary(code: str | None) -> list[bytes]:
-    """pyspellchecker's words, sorted. They are the keys of a JSON object, and splitting is faster than parsing."""
-    package = find_spec("spellchecker")
-    if not code or not package or not package.origin:
-        return []
-    packed = (Path(package.origin).parent / f"resources/{code}.json.gz").read_bytes()
-    return sorted(gzip.decompress(packed).split(b'"')[1::2])

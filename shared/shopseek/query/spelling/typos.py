@@ -24,12 +24,35 @@ _SOUNDS = [
         (r"(.)\1+", r"\1"),
     ]
 ]
+_VOWEL_SOUNDS = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in [
+        ("ph", "f"),
+        ("c(?=[eiy])", "s"),
+        ("ck|c", "k"),
+        (r"a([^aeiou]t?)e$|ea(k)$|ai([^aeiou]+)$", r"A\1\2\3"),  # brake, break; waste, waist
+        (r"o([^aeiou])e$|oa([^aeiou])$", r"O\1\2"),
+        ("ee|ea|ie", "E"),
+        ("ue$|ew$", "u"),
+        ("(?<=..)(?:le|[ae]l)$", "l"),
+        ("(?<=...)[aeo]r(?=y?$)", "r"),
+        ("ou|owe", "ow"),
+        (r"(.)\1+", r"\1"),
+    ]
+]
 
 
 @lru_cache(maxsize=20_000)
 def sound_of(word: str) -> str:
     """A phonetic key, made of consonant sounds: "nickel" and "nikle" are both `nkl`."""
     for pattern, replacement in _SOUNDS:
+        word = pattern.sub(replacement, word)
+    return word
+
+
+def pronunciation(word: str) -> str:
+    """Stricter than `sound_of`, for homophones: "break" and "brake" agree, and "boat" and "boot" do not."""
+    for pattern, replacement in _VOWEL_SOUNDS:
         word = pattern.sub(replacement, word)
     return word
 

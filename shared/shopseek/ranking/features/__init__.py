@@ -1,7 +1,7 @@
 """Every ranking feature, by name. The formula, a learned model and its training all read them from here."""
 
 from ..candidates import Feature
-from . import behaviour, commerce, judged, kind, meaning, preference, words
+from . import asked, behaviour, commerce, judged, kind, meaning, preference, words
 
 FEATURES: dict[str, Feature] = {
     feature.__name__: feature
@@ -26,6 +26,9 @@ FEATURES: dict[str, Feature] = {
         kind.body_coverage,
         kind.noun_coverage,
         kind.mentioned,
+        asked.asked_for,
+        asked.same_model,
+        asked.exact,
         meaning.similarity,
         *judged.ALL,
         preference.preference,

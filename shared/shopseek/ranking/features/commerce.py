@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 
+from ...model.retrieval import AnyOf, per_variant, some_variant_meets
 from ..candidates import Candidates
 from ..overlap import Floats, floats
 
@@ -26,7 +27,12 @@ def freshness(candidates: Candidates) -> Floats:
 
 
 def stock(candidates: Candidates) -> Floats:
-    return candidates.each([entry.in_stock for entry in candidates.entries])
+    """Of the variant that answers the query and the filters."""
+    wanted = per_variant((*candidates.query.required, *candidates.filters))
+    if not wanted:
+        return candidates.each([entry.in_stock for entry in candidates.entries])
+    wanted.append(AnyOf.of("in_stock", ["true"]))
+    return candidates.each([e.in_stock and some_variant_meets(e.options, wanted) for e in candidates.entries])
 
 
 def discount(candidates: Candidates) -> Floats:

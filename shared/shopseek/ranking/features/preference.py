@@ -9,7 +9,7 @@ import numpy as np
 from ...query.query import Preference
 from ..candidates import Candidates, Feature
 from ..overlap import Floats
-from . import commerce, kind, words
+from . import asked, commerce, kind, words
 
 
 def _log_price(candidates: Candidates) -> Floats:
@@ -47,8 +47,8 @@ def preference(candidates: Candidates) -> Floats:
 
 def _peers(candidates: Candidates) -> np.ndarray:
     """The products of the type asked for or, if none is, those whose names match best before any "for" or "with"."""
-    of_kind = candidates[kind.is_kind] > 0
-    if of_kind.any():
-        return of_kind
+    for feature in (asked.asked_for, kind.is_kind):
+        if (of_kind := candidates[feature] > 0).any():
+            return of_kind
     body = candidates[kind.body_coverage] + 0.01 * candidates[words.coverage]
     return np.asarray(body >= 0.9 * body.max())

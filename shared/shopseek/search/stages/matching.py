@@ -5,23 +5,29 @@ finding "running shoes"). A neighbour that has only some of the terms is usually
 headphones are for "wireless headphones", and would come first in a sort by price.
 
 Only when full matches are scarce is the query relaxed: half of the terms are enough, and so is any close neighbour.
-Nothing here depends on the page, the sort or the selected filters, so those never change the set.
+The page and the selected filters never change the set. An explicit sort may narrow it: see `sorting`.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from ... import limits
 from ...backends.index import Index
+from ...catalog.patterns import text_of
 from ...model.entry import Entry, label
-from ...model.retrieval import AnyOf, Condition, MatchSet, Near, Retrieval, Sort
+from ...model.retrieval import PREFERRED_SCORE, AnyOf, Condition, Form, MatchSet, Near, Retrieval, Sort, Term, admits
+from ...model.traits import CODE, MODEL
 from ...query.lexicon import Lexicon
+from ...query.phrases import has_phrase
 from ...query.query import Preference, Query
 from ...ranking.rules import RuleEffects
 from ...ranking.signals import Signals
 from ...steps import start_in_thread
+from ...text.analysis import Analyser
 from ..outcome import WINDOW, Matches
 from ..request import SearchRequest, facet_named
+from . import sorting
 
 NARROW_WINDOW = 50  # for a relaxed query with no profile or learned ranker, where ranking more gains nothing
 _NEIGHBOURS = 15
@@ -36,7 +42,7 @@ _SORTS: dict[Preference, Sort] = {
 }
 _PAGE, _SCARCE_SHARE = 10, 0.001
 _VECTOR_ONLY_MARGIN = 0.15  # added to the similarity floor for a product that has none of the terms
-_KIND_BONUS, _POPULAR_BONUS, _RULE_BONUS = 2.0, 0.3, 3.0  # added to the engine's BM25 score
+_MODEL_BONUS, _POPULAR_BONUS, _RULE_BONUS = 2.0, 0.3, 3.0  # added to the engine's BM25 score
 
 
 def plan(
@@ -59,16 +65,33 @@ def plan(
 
 
 def by_words(
-    index: Index, base: Retrieval, query: Query, lexicon: Lexicon, vector: bytes, floor: float, *, end: int, wide: bool
+    index: Index,
+    base: Retrieval,
+    query: Query,
+    lexicon: Lexicon,
+    vector: bytes,
+    floor: float,
+    *,
+    end: int,
+    wide: bool,
+    only_asked: bool,
 ) -> Matches:
-    """`end` is the last position that will be shown. `wide` ranks the full window even if the query is relaxed."""
+    """`end` is the last position that will be shown. `wide` ranks the full window even if the query is relaxed.
+
+    `only_asked` is for an explicit sort, which leaves out all but the thing asked for when the shop has it.
+    """
     if not query.terms:
         found = index.retrieve(base) if query.blank else MatchSet()
-        return Matches(found, full=_preference_candidates(index, base, query, found))
+        return Matches(
+            sorting.by_variant_price(index, base, found), full=_preference_candidates(index, base, query, found)
+        )
     near = Near(vector, _NEIGHBOURS, floor) if vector and query.meaningful else None
     base = replace(base, terms=query.terms, hints=query.hints, boosts={**_boosts(query), **base.boosts})
+    base = replace(base, preferred=query.asked.kind)
     known = [term.text for term in query.terms if any(lexicon.has(form.tokens) for form in term.forms)]
-    every_term = replace(base, minimum=len(query.terms))
+    every_term = replace(base, minimum=len(query.terms), scope=base.scope + query.required)
+    if only_asked and (matches := sorting.only_what_was_asked_for(index, every_term, query)):
+        return matches
     if known and all(len(text) < 2 or (text.isdigit() and len(text) < 4) for text in known):  # a stray "1" is no match
         return Matches(index.retrieve(replace(every_term, near=near)))
 
@@ -81,12 +104,29 @@ def by_words(
             relaxed = start_in_thread(relaxed)
         strict = _strict(index, every_term, query, lexicon, near)
         if strict.text_matches >= _min_full_matches(query, lexicon):
+            strict = sorting.by_variant_price(index, every_term, strict)
             return Matches(strict, full=_preference_candidates(index, every_term, query, strict))
 
     found = relaxed()
     if not found.text_matches and half.minimum > 1:
         found = index.retrieve(replace(half, minimum=1))
+    found = sorting.by_variant_price(index, half, found)
     return Matches(found, relaxed=True, window=window, full=strict.entries if base.sort == "relevance" else ())
+
+
+def with_phrases(index: Index, base: Retrieval, query: Query, analyser: Analyser) -> Retrieval:
+    """The engines keep no positions. So the best products with a phrase's words are checked here, by their text."""
+    words = [word for phrase in query.phrases for word in analyser.words(phrase)]
+    content = [word for word in words if word.kind != "stop"] or words
+    terms = tuple(Term(word.text, (Form((word.token,)),)) for word in content[: limits.QUERY_TERMS])
+    having_words = Retrieval(terms, len(terms), scope=base.scope, hints=query.terms, depth=limits.RESULT_DEPTH)
+    ids = []
+    for entry in index.retrieve(having_words).entries:
+        text = text_of(entry.product)
+        texts = [text.name, text.brand or "", text.category or "", text.description or "", *text.features]
+        if all(has_phrase([*texts, *entry.values("tags")], phrase) for phrase in query.phrases):
+            ids.append(entry.id)
+    return replace(base, scope=(*base.scope, AnyOf.of("id", ids)))
 
 
 def by_vector(index: Index, base: Retrieval, near: Near) -> Matches:
@@ -126,10 +166,7 @@ def _preference_candidates(index: Index, strict: Retrieval, query: Query, found:
     sort = next((_SORTS[preference] for preference in query.preferences if preference in _SORTS), None)
     if not sort or strict.sort != "relevance" or found.total <= WINDOW:
         return []
-    heads = [form.tokens[-1] for form in query.terms[query.head].forms] if query.terms else []
-    type_filter = (
-        (AnyOf.of("kind", heads),) if any(set(e.kinds.split()) & set(heads) for e in found.entries[:WINDOW]) else ()
-    )
+    type_filter = query.asked.kind if any(admits(query.asked.kind, e) for e in found.entries[:WINDOW]) else ()
     by_measure = replace(
         strict, scope=strict.scope + type_filter, sort=sort, facets=(), extra_ids=(), depth=_PREFERENCE_DEPTH
     )
@@ -142,6 +179,7 @@ def _min_full_matches(query: Query, lexicon: Lexicon) -> float:
 
 
 def _boosts(query: Query) -> dict[str, float]:
-    """Engine boosts for product type and popularity, so that what ranks well gets into the ranking window."""
-    boosts = {label("kind", form.tokens[-1]): _KIND_BONUS for form in query.terms[query.head].forms[:3]}
+    """Engine boosts for the model, an exact code and popularity, so that what ranks well reaches the ranker."""
+    boosts = {name: _MODEL_BONUS for c in query.asked.details if c.facet == MODEL for name in c.labels()}
+    boosts |= {label(CODE, query.code): PREFERRED_SCORE} if query.code else {}
     return boosts | {label("popular", str(level)): _POPULAR_BONUS for level in range(1, 5)}

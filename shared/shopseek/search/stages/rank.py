@@ -6,7 +6,7 @@ from functools import partial
 from ...model.entry import Entry
 from ...ranking import formula
 from ...ranking.candidates import Candidates
-from ...ranking.features import behaviour, words
+from ...ranking.features import asked, behaviour
 from ..outcome import Ranked, Ranking, Retrieved, Understanding
 
 _RULE_BOOST = 0.5
@@ -30,12 +30,13 @@ def _scored(entries: Sequence[Entry], understanding: Understanding, retrieved: R
         closeness=retrieved.matches.found.closeness if around and around.space == "image" else None,
         signals=retrieved.signals,
         precedents=context.precedents,
+        filters=(*understanding.query.conditions, *understanding.selected),
     )
     scores = _ranker(understanding, retrieved)(candidates)
     if understanding.rules.boosted:
         boosted = candidates.each(map(understanding.rules.boosts, entries))
         scores = scores.plus("rule", _RULE_BOOST * scores.comparable * boosted)
-    full = candidates[words.terms_found] + candidates[behaviour.chosen] >= (0 if around else 1)
+    full = candidates[asked.full_match] + candidates[behaviour.chosen] >= (0 if around else 1)
     return Ranking(candidates, scores, full)
 
 

@@ -3,10 +3,12 @@
 import secrets
 
 from ...model.retrieval import Between
+from ...text.options import options_of
 from ..outcome import WINDOW, Outcome
 from ..reply import SearchReply, ShownChip, Understood, rewrite_chip
 from ..request import PriceRange, facet_named
 from . import summary
+from .facets import facet_values
 from .results import result_of
 
 
@@ -15,7 +17,10 @@ def respond(outcome: Outcome) -> SearchReply:
     page = outcome.order[request.offset : request.end]
     analyser, verdicts = outcome.context.interpreter.analyser, outcome.verdicts
     query_tokens = {token for term in (*query.terms, *query.hints) for form in term.forms for token in form.tokens}
-    chips = [ShownChip(id=chip.id, kind=chip.kind, label=chip.label) for chip in query.chips]
+    chips = [
+        ShownChip(id=chip.id, kind=chip.kind, label=chip.label, effect=chip.effect(relaxed=outcome.matches.relaxed))
+        for chip in (*query.chips, *filter(None, [outcome.matches.chip]))
+    ]
     best = outcome.order[:WINDOW]
     full = [placed.entry for placed in best if placed.full]
     price = next((c for c in query.conditions if isinstance(c, Between)), None)
@@ -39,7 +44,12 @@ def respond(outcome: Outcome) -> SearchReply:
             for p in page
         ],
         facets={
-            name: summary.facet_values(facet_named(name), found.facets.get(facet_named(name), {}), outcome.selected)
+            name: facet_values(
+                facet_named(name),
+                found.facets.get(facet_named(name), {}),
+                outcome.selected,
+                options_of(analyser.language),
+            )
             for name in request.facets
         },
         ranges={name: PriceRange(min=low, max=high) for name, (low, high) in found.ranges.items()},

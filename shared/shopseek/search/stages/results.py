@@ -2,12 +2,16 @@
 
 from collections.abc import Set
 
+from ...catalog import enrichment
 from ...model.product import PublicProduct
+from ...model.retrieval import lowest_price
 from ...ranking import formula, reasons
 from ...text.analysis import Analyser
 from ...text.highlighting import highlights_in, merged
+from ...text.markup import blank_markup
 from ..outcome import Placed, Verdict
 from ..reply import Result
+from .variants import best_variant
 
 _HIGHLIGHTED_CHARACTERS = 400
 
@@ -21,17 +25,24 @@ def result_of(
     spans = zip(entry.name.split(), entry.spans[::2], entry.spans[1::2], strict=True)
     highlights = {"name": merged([(start, end) for token, start, end in spans if token in query_tokens])}
     if product.description and not query_tokens.isdisjoint(entry.description.split()):
-        opening = product.description[:_HIGHLIGHTED_CHARACTERS]
+        opening = blank_markup(product.description[: 2 * _HIGHLIGHTED_CHARACTERS])[:_HIGHLIGHTED_CHARACTERS]
         highlights["description"] = merged(highlights_in(opening, query_tokens, analyser))
+    variant = best_variant(product, candidates, query_tokens, analyser)
+    price, discount = lowest_price(entry, (*candidates.filters, *candidates.query.required)), entry.discount
+    if price != entry.price:  # the "from" price is that of the variants that answer the search
+        was = next((other.original_price for other in product.variants if other.price == price), None)
+        product = product.model_copy(update={"price": price, "original_price": was})
+        discount = enrichment.discount(product)
     return Result(
         product=product,
+        variant=variant,
         score=round(float(scores.total[at]), 4),
         reason=verdict.reason if verdict and verdict.reason else reasons.reason(candidates, at, pinned=placed.pinned),
         match=verdict.score if verdict else int(candidates[formula.match_percent][at]),
         relaxed=not placed.full,
         pinned=placed.pinned,
         highlights={field: spans for field, spans in highlights.items() if spans},
-        discount_percent=round(100 * entry.discount),
+        discount_percent=round(100 * discount),
         price_tier=candidates.lexicon.price_tier(entry),
         explanation=reasons.breakdown(scores.parts(at)) if explain else None,
     )

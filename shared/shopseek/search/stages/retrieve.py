@@ -1,7 +1,7 @@
 """Step 2: embed the query, gather the behavioural signals, and ask the index for the match set."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...backends.index import Index
 from ...backends.models import Embedder
@@ -9,7 +9,7 @@ from ...errors import Unavailable
 from ...model.profile import Profile
 from ...model.retrieval import MatchSet, Near
 from ...model.vectors import quantise
-from ...query.query import Query
+from ...query.query import KIND_CHIP, Query
 from ...ranking.signals import Signals
 from ...settings import Settings
 from ...steps import Steps
@@ -50,14 +50,19 @@ class Retriever:
             signals = Signals(taste=signals.taste)
 
         base = matching.plan(request, query, understanding.selected, understanding.rules, signals)
+        if query.phrases:
+            base = matching.with_phrases(index, base, query, context.interpreter.analyser)
         if isinstance(source, Given):
             matches = matching.given(index, source.ids, understanding.rules)
         elif around:
-            matches = matching.by_vector(index, base, around)
+            matches = matching.by_vector(index, replace(base, scope=base.scope + query.required), around)
         else:
             wide = bool(context.learning or signals.taste or query.preferences or understanding.rules.boosted)
+            only_asked = request.sort != "relevance" and KIND_CHIP not in request.ignore
             lexicon = context.interpreter.lexicon
-            matches = matching.by_words(index, base, query, lexicon, vector, self.floor, end=request.end, wide=wide)
+            matches = matching.by_words(
+                index, base, query, lexicon, vector, self.floor, end=request.end, wide=wide, only_asked=only_asked
+            )
         return Retrieved(matches, signals, around.vector if around and around.space == "text" else vector, around)
 
     def _embed(self, index: Index, query: Query, steps: Steps) -> bytes:

@@ -1,38 +1,16 @@
-"""What a reply says about its matches as a whole: facets, insights and related queries."""
+"""What a reply says about its matches as a whole: insights and related queries."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
-from ... import limits
 from ...model.entry import Entry, fold_value
-from ...model.facets import PRICE_BANDS
-from ...model.retrieval import AnyOf, Condition
 from ...query.intent import intent_words
 from ...query.query import Query
 from ...query.understanding import Interpreter
-from ..reply import FacetValue, Insights
+from ..reply import Insights
 from ..request import PriceRange
 
 _TOP, _RELATED = 3, 5
-
-
-def facet_values(facet: str, counts: Mapping[str, int], selected: Iterable[Condition]) -> list[FacetValue]:
-    """The commonest first, `Blue` and `blue` as one. A selected value is kept even beyond the limit."""
-    if facet == "price":
-        return [_price_band(low, counts[str(low)]) for low in PRICE_BANDS if counts.get(str(low))]
-    if facet == "rating":
-        return [FacetValue(value=stars, count=counts[stars]) for stars in sorted(counts, reverse=True)]
-    selected_values = {value for c in selected if isinstance(c, AnyOf) and c.facet == facet for value in c.values}
-    merged: dict[str, tuple[str, int]] = {}
-    for value, count in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
-        spelling, so_far = merged.get(fold_value(value), (value, 0))
-        merged[fold_value(value)] = spelling, so_far + count
-    ordered = sorted(merged.items(), key=lambda item: (-item[1][1], item[0]))
-    return [
-        FacetValue(value=spelling, count=count, selected=folded in selected_values)
-        for at, (folded, (spelling, count)) in enumerate(ordered)
-        if at < limits.FACET_VALUES or folded in selected_values
-    ]
 
 
 def insights(entries: Sequence[Entry]) -> Insights:
@@ -73,12 +51,6 @@ def _kind_of(entry: Entry, interpreter: Interpreter) -> list[str]:
             break
         kind.insert(0, word)
     return kind
-
-
-def _price_band(low: int, count: int) -> FacetValue:
-    high = next((band for band in PRICE_BANDS if band > low), None)
-    span = PriceRange(min=low, max=None if high is None else high - 0.001)
-    return FacetValue(value=f"{low}+" if high is None else f"{low}-{high}", count=count, range=span)
 
 
 def _commonest(values: Iterable[str | None], most: int) -> list[str]:

@@ -11,8 +11,8 @@ from typing import Any
 
 from tantivy import Occur, Query, Searcher
 
-from ....model.entry import fold_value, some_variant_has
-from ....model.retrieval import Condition, Retrieval, may_vary, per_variant
+from ....model.entry import fold_value
+from ....model.retrieval import AnyOf, Condition, Retrieval, may_vary, per_variant, some_variant_meets
 from . import queries
 from .ledger import Ledger, Options
 from .schema import RANGES, facet_column
@@ -34,7 +34,7 @@ class Counter:
         wanted = per_variant(conditions)
         if len(wanted) < 2:
             return query
-        failed = [number for number, options, _ in self._option_sets(query) if not some_variant_has(options, wanted)]
+        failed = [number for number, options, _ in self._option_sets(query) if not some_variant_meets(options, wanted)]
         return queries.narrowed(query, [(Occur.MustNot, queries.among("options", failed))]) if failed else query
 
     def summary(self, matches: Query, retrieval: Retrieval) -> tuple[dict[str, Counts], dict[str, Span]]:
@@ -58,7 +58,7 @@ class Counter:
             spelled = {fold_value(value): value for value in counts}
             for _, options, products in self._option_sets(query):
                 for value in {value for variant in options for value in variant.get(facet, ())} & spelled.keys():
-                    if not some_variant_has(options, [*wanted, (facet, frozenset([value]))]):
+                    if not some_variant_meets(options, [*wanted, AnyOf(facet, frozenset([value]))]):
                         counts[spelled[value]] -= products
         return _merged(counts)
 

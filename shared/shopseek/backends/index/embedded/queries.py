@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from tantivy import FieldType, Occur, Query
 
-from ....model.retrieval import DENIED, FIELD_WEIGHTS, Between, Condition, Form, Retrieval, Term
+from ....model.retrieval import DENIED, FIELD_WEIGHTS, PREFERRED_SCORE, Between, Condition, Form, Retrieval, Term
 from .schema import SCHEMA
 
 Clause = tuple[Occur, Query]
@@ -18,7 +18,11 @@ def text_query(terms: Sequence[Term], minimum: int) -> Query:
 
 def extras(retrieval: Retrieval) -> list[Clause]:
     boosts = (Query.const_score_query(_token("labels", label), bonus) for label, bonus in retrieval.boosts.items())
-    return [(Occur.Should, query) for query in (*map(_term, retrieval.hints), *boosts)]
+    clauses = [(Occur.Should, query) for query in (*map(_term, retrieval.hints), *boosts)]
+    if retrieval.preferred:
+        preferred = Query.boolean_query(conditions(retrieval.preferred))
+        clauses.append((Occur.Should, Query.const_score_query(preferred, PREFERRED_SCORE)))
+    return clauses
 
 
 def conditions(given: Iterable[Condition]) -> list[Clause]:

@@ -1,8 +1,8 @@
 """How an entry is laid out in tantivy. Text is already analysed, so tantivy only splits on whitespace."""
 
 import hashlib
-import sys
 from functools import lru_cache
+from typing import Literal
 
 import msgspec
 from tantivy import Document, SchemaBuilder
@@ -10,7 +10,8 @@ from tantivy import Document, SchemaBuilder
 from ....model.entry import Entry
 from ....model.retrieval import FIELD_WEIGHTS, SORT_KEYS
 
-RANGES = ("price", "rating")
+RANGES: tuple[Literal["price", "rating"], ...] = ("price", "rating")
+_MISSING, _SOLD_OUT = -2e12, -1e13  # below every sort key, and small enough for a float to keep the cents
 
 
 def _schema() -> SchemaBuilder:
@@ -48,9 +49,10 @@ def document(entry: Entry, row: int, options: int | None) -> Document:
     columns = {facet_column(facet): [f"={value}" for value in values] for facet, values in entry.facets.items()}
     fields.add_json("facets", msgspec.json.encode(columns).decode())
     for name in RANGES:
-        if (number := getattr(entry, name)) is not None:
+        for number in entry.numbers(name):
             fields.add_float(name, number)
     for sort, (attribute, descending) in SORT_KEYS.items():  # every sort is descending, with missing keys lowest
         key = getattr(entry, attribute)
-        fields.add_float(f"by_{sort}", -sys.float_info.max if key is None else key if descending else -key)
+        rank = _MISSING if key is None else key if descending else -key
+        fields.add_float(f"by_{sort}", rank if entry.in_stock or sort == "relevance" else rank + _SOLD_OUT)
     return fields

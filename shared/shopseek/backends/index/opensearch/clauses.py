@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-from ....model.entry import label
 from ....model.retrieval import DENIED, FIELD_WEIGHTS, Between, Condition, Form, Term, per_variant
 from .cluster import Json
 
@@ -36,9 +35,13 @@ def filters_for(conditions: Sequence[Condition], within: Sequence[Condition] = (
 
 
 def variant_filters(conditions: Sequence[Condition]) -> list[Json]:
+    """A variant has no price of its own when all cost the same."""
+    unpriced = all_of([], but=[{"exists": {"field": "variants.price"}}])
     return [
-        {"terms": {"variants.labels": sorted(label(facet, value) for value in values)}}
-        for facet, values in per_variant(conditions)
+        any_of([{"range": {"variants.price": {"gte": c.low, "lte": c.high}}}, unpriced])
+        if isinstance(c, Between)
+        else {"terms": {"variants.labels": c.labels()}}
+        for c in per_variant(conditions)
     ]
 
 

@@ -57,7 +57,7 @@ class OpenSearchIndex:
             self._ensure_picture_mapping(size)
         batch: list[bytes] = []
         size = 0
-        for action in _actions(documents, deleted):
+        for action in _actions(documents, deleted, self.spec):
             if batch and size + len(action) > _BULK_BYTES:
                 self._bulk(batch, refresh="false")
                 batch, size = [], 0
@@ -99,10 +99,10 @@ class OpenSearchIndex:
         raise Unavailable(f"OpenSearch did not take {len(failed)} of the products, first {failed[0]['_id']}: {reason}")
 
 
-def _actions(documents: Sequence[Document], deleted: Sequence[str]) -> Iterator[bytes]:
+def _actions(documents: Sequence[Document], deleted: Sequence[str], spec: IndexSpec) -> Iterator[bytes]:
     lines = msgspec.json.Encoder().encode_lines
     for document in documents:
-        yield lines([{"index": {"_id": _document_id(document.entry.id)}}, source_of(document)])
+        yield lines([{"index": {"_id": _document_id(document.entry.id)}}, source_of(document, spec)])
     for product_id in deleted:
         yield lines([{"delete": {"_id": _document_id(product_id)}}])
 

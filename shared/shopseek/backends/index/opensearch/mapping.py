@@ -18,6 +18,7 @@ import msgspec
 
 from ....model.entry import Document, Entry, encode_entry, fold_value, label
 from ....model.retrieval import FIELD_WEIGHTS, SORT_KEYS, may_vary
+from ....model.traits import PER_VARIANT, PRICE
 from .. import IndexSpec
 from .cluster import Json
 
@@ -27,6 +28,7 @@ _COUNTED = {"type": "keyword", "index": False, "eager_global_ordinals": True}
 
 
 def definition(spec: IndexSpec) -> Json:
+    variant = {"labels": _MATCHED, "shown": _COUNTED, "price": {"type": "double"}}
     tokens = {"type": "text", "analyzer": "whitespace", "index_options": "freqs"}
     return {
         # One shard makes term statistics, the k-NN top k and facet counts exact. It holds millions of products.
@@ -43,7 +45,9 @@ def definition(spec: IndexSpec) -> Json:
                 "labels": _MATCHED,
                 "shown": _COUNTED,
                 "varies": {"type": "boolean"},
-                "variants": {"type": "nested", "properties": {"labels": _MATCHED, "shown": _COUNTED}},
+                "in_stock": {"type": "boolean", "index": False},
+                "from_price": {"type": "double", "index": False},
+                "variants": {"type": "nested", "properties": variant},
                 "vector": _vector_field(spec.dimensions),
                 "entry": {"type": "binary", "doc_values": True},
             },
@@ -55,10 +59,11 @@ def pictures_mapping(dimensions: int) -> Json:
     return {"properties": {"pictures": {"type": "nested", "properties": {"vector": _vector_field(dimensions)}}}}
 
 
-def source_of(document: Document) -> Json:
+def source_of(document: Document, spec: IndexSpec) -> Json:
     entry = document.entry
     source = {
         **{field: getattr(entry, field) for field in ("id", *FIELD_WEIGHTS, *_NUMBERS)},
+        "price": entry.numbers("price"),
         "standing": max(entry.standing + 1, 0),  # it serves as a score, and a score cannot be negative
         "tiebreak": int.from_bytes(hashlib.blake2b(entry.id.encode(), digest_size=6).digest()),
         "labels": entry.labels(),
@@ -67,6 +72,8 @@ def source_of(document: Document) -> Json:
         "variants": [_variant(entry, options) for options in entry.options],
         "entry": encode_entry(entry),
     }
+    if spec.analysis > 1:  # an earlier index's mapping would refuse these
+        source |= {"in_stock": entry.in_stock, "from_price": entry.price}
     # A vector of zeros has no cosine with anything, and OpenSearch refuses it.
     if any(entry.vector):
         source["vector"] = numbers(entry.vector)
@@ -96,8 +103,10 @@ def _variant(entry: Entry, options: dict[str, list[str]]) -> Json:
         for facet, values in entry.facets.items()
         if may_vary(facet)
     }
-    labels = [label(facet, value) for facet, values in (facets | options).items() for value in values]
-    return {"labels": labels, "shown": _shown(facets)}
+    traits = {trait: entry.values(trait) for trait in PER_VARIANT}
+    labels = [label(facet, value) for facet, values in {**traits, **facets, **options}.items() for value in values]
+    variant: Json = {"labels": labels, "shown": _shown(facets)}
+    return variant | {"price": list(map(float, options[PRICE]))} if PRICE in options else variant
 
 
 def _vector_field(dimensions: int) -> Json:

@@ -19,7 +19,7 @@ import msgspec
 
 from ....errors import Unavailable
 from ....model.entry import Entry, decode_entry
-from ....model.retrieval import SORT_KEYS, MatchSet, Near, Retrieval, Term, has_enough_terms
+from ....model.retrieval import PREFERRED_SCORE, SORT_KEYS, MatchSet, Near, Retrieval, Term, has_enough_terms
 from . import facets
 from .clauses import IS_PRODUCT, all_of, any_of, condition_filter, constant, exclusion, filters_for, matching, scoring
 from .cluster import Json
@@ -78,7 +78,10 @@ def request_for(retrieval: Retrieval) -> Json:
         request["sort"] = ["_score", "tiebreak"]
     else:
         key, descending = SORT_KEYS[retrieval.sort]
-        request["sort"] = [{key: {"order": "desc" if descending else "asc", "missing": "_last"}}, "tiebreak"]
+        order = {"order": "desc" if descending else "asc", "missing": "_last", "unmapped_type": "double"}
+        # `price` holds every variant's. An earlier index has one price there, and neither `from_price` nor `in_stock`.
+        keys = [{name: order} for name in (("from_price", "price") if key == "price" else (key,))]
+        request["sort"] = [{"in_stock": {"order": "desc", "unmapped_type": "boolean"}}, *keys, "tiebreak"]
     if retrieval.selected:
         request["post_filter"] = all_of(filters_for(retrieval.selected, retrieval.scope))
     request["aggs"] = facets.aggregations(retrieval)
@@ -124,6 +127,8 @@ def _query(retrieval: Retrieval) -> Json:
     else:
         alternatives.append(_at_least(_scored(retrieval.terms, _TERM_CLAUSES), retrieval.minimum))
         extras += _scored(retrieval.hints, _HINT_CLAUSES)
+        if retrieval.preferred:
+            extras.append(constant(all_of(map(condition_filter, retrieval.preferred)), PREFERRED_SCORE))
     scope = {"filter": filters_for(retrieval.scope), "must_not": [exclusion(form) for form in retrieval.without]}
     return {"bool": {"must": any_of(alternatives), "should": extras, **scope}}
 

@@ -1,0 +1,70 @@
+"""A facet's counts as a reply shows them: spellings of one value merged, and sizes in order."""
+
+from collections.abc import Iterable, Mapping, Set
+
+from ... import limits
+from ...model.entry import fold_value
+from ...model.facets import PRICE_BANDS
+from ...model.retrieval import AnyOf, Condition
+from ...text.options import Options
+from ..reply import FacetValue
+from ..request import PriceRange
+
+
+def facet_values(
+    facet: str, counts: Mapping[str, int], selected: Iterable[Condition], options: Options
+) -> list[FacetValue]:
+    """The commonest first, `Blue` and `blue` as one. A selected value is kept even beyond the limit."""
+    if facet == "price":
+        return [_price_band(low, counts[str(low)]) for low in PRICE_BANDS if counts.get(str(low))]
+    if facet == "rating":
+        return [FacetValue(value=stars, count=counts[stars]) for stars in sorted(counts, reverse=True)]
+    chosen = {value for c in selected if isinstance(c, AnyOf) and c.facet == facet for value in c.values}
+    by_case: dict[str, tuple[str, int]] = {}
+    for value, count in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
+        spelling, so_far = by_case.get(fold_value(value), (value, 0))
+        by_case[fold_value(value)] = spelling, so_far + count
+    shown = merged_counts(facet, dict(by_case.values()), options, chosen)
+    ordered = sorted(shown, key=lambda value: (-shown[value], fold_value(value)))
+    kept = [value for at, value in enumerate(ordered) if at < limits.FACET_VALUES or fold_value(value) in chosen]
+    if options.option_of(facet) == "size":
+        kept.sort(key=options.size_rank)
+    return [FacetValue(value=value, count=shown[value], selected=fold_value(value) in chosen) for value in kept]
+
+
+def merged_counts(
+    facet: str, counts: Mapping[str, int], options: Options, chosen: Set[str] = frozenset()
+) -> dict[str, int]:
+    """The index counts "Heather Grey" both as itself and as Grey. One value is shown for the two.
+
+    That is the shop's own word wherever selecting it finds the same products: "Medium" for M, and "Navy" for Blue when
+    there is no other blue.
+    """
+    if options.option_of(facet) not in ("color", "size"):
+        return dict(counts)
+    folded = {fold_value(value): count for value, count in counts.items()}
+    shown: dict[str, int] = {}
+    members: dict[str, list[str]] = {}
+    for value, count in counts.items():
+        groups = [group for group in options.merged(facet, value) if fold_value(group) in folded]
+        if not groups or (fold_value(value) in chosen and not options.same_as(facet, value)):
+            shown[value] = count  # nothing to merge it with, as in an index from before values were merged
+        for group in groups:
+            members.setdefault(group, []).extend([value] * (len(groups) == 1))
+    for group, values in members.items():
+        total = folded[fold_value(group)]
+        own = [
+            value
+            for value in values
+            if fold_value(value) != fold_value(group)
+            and (counts[value] == total or (options.same_as(facet, value) and 2 * counts[value] > total))
+        ]
+        selected = [v for v in values if fold_value(v) in chosen - {fold_value(group)} and options.same_as(facet, v)]
+        shown[[*selected, *([] if fold_value(group) in chosen else own), group][0]] = total
+    return shown
+
+
+def _price_band(low: int, count: int) -> FacetValue:
+    high = next((band for band in PRICE_BANDS if band > low), None)
+    span = PriceRange(min=low, max=None if high is None else high - 0.001)
+    return FacetValue(value=f"{low}+" if high is None else f"{low}-{high}", count=count, range=span)
