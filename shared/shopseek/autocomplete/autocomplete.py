@@ -1,6 +1,6 @@
-"""Suggestions as a shopper types: their own recent searches, popular queries, then categories, brands and products.
+"""Suggestions as a shopper types: recent and popular queries, kinds of product, categories, brands and products.
 
-Each kind of suggestion has a quota of slots, and may also fill those that the others leave empty. Typo-tolerant
+Each group of suggestions has a quota of slots, and may also fill those that the others leave empty. Typo-tolerant
 matching runs only when nothing matches as typed. All data comes from in-memory artifacts, except a known shopper's
 profile and recent searches.
 """
@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, islice
 
 from ..backends import nightly
 from ..backends.artifacts import Artifacts
@@ -26,7 +26,7 @@ from ..text.completions import Completions, words
 from .popular import POPULAR, PopularQueries
 from .replies import Suggestion, Suggestions
 
-_MIN_CHARACTERS, _EXTRA_CANDIDATES = 2, 24
+_MIN_CHARACTERS, _EXTRA_CANDIDATES, _KINDS = 2, 24, 3
 _MID_QUERY_WEIGHT = 0.05  # multiplies a query's votes when it does not start with the typed text
 _NO_QUERIES = PopularQueries()
 Finder = Callable[[Completions], list[int]]
@@ -47,21 +47,22 @@ class _Sources:
     visitor: _Visitor
     hidden: set[str]
 
-    def kinds(self, typed: Sequence[str], limit: int, *, typos: bool) -> list[Iterator[Suggestion]]:
-        """One iterator for each kind of suggestion, in display order."""
+    def groups(self, typed: Sequence[str], limit: int, *, typos: bool) -> list[Iterator[Suggestion]]:
+        """One iterator for each group of suggestions, in display order."""
 
         def find(completions: Completions) -> list[int]:
             return completions.find(typed, limit, typos=typos)
 
         prefix = " ".join(typed)
-        return [self._queries(find, prefix, typos), self._categories(find), self._brands(find), self._products(find)]
+        queries = [self._queries(find, prefix, typos), self._kinds(find, prefix)]
+        return [*queries, self._categories(find), self._brands(find), self._products(find)]
 
     def recent(self, typed: Sequence[str]) -> Iterator[Suggestion]:
         for text, total in ((searched.text, searched.total) for searched in self.visitor.searches):
             query_words = _words(text)
             if is_safe_to_show(text) and all(any(word.startswith(start) for word in query_words) for start in typed):
                 has_completions = total is None and any(
-                    next(kind, None) for kind in self.kinds(query_words, 1, typos=False)
+                    next(group, None) for group in self.groups(query_words, 1, typos=False)
                 )
                 if total or has_completions:
                     yield Suggestion(text=text, type="query", source="recent")
@@ -88,6 +89,11 @@ class _Sources:
                 if id not in self.hidden
             ):
                 yield Suggestion(text=texts[at], type="query", source="popular")
+
+    def _kinds(self, find: Finder, prefix: str) -> Iterator[Suggestion]:
+        found = [self.edits.kinds[at] for at in find(self.edits.completions["kind"])]
+        for text in islice(sorted(found, key=lambda text: not text.startswith(prefix)), _KINDS):
+            yield Suggestion(text=text, type="query")
 
     def _categories(self, find: Finder) -> Iterator[Suggestion]:
         paths = [self.edits.categories[at] for at in find(self.edits.completions["category"])]
@@ -137,13 +143,13 @@ class Autocomplete:
         if len(text.strip()) < _MIN_CHARACTERS and text.isascii():
             trending = steps.run("trending", lambda: self.trending_queries(limit)) or []
             rising = (Suggestion(text=query, type="query", source="trending") for query in trending)
-            kinds = [sources.recent(typed), rising, sources.fallbacks(limit)]
-            shown = _fill_slots(kinds, [(limit + 1) // 2, limit, 0], limit, allowed)
+            groups = [sources.recent(typed), rising, sources.fallbacks(limit)]
+            shown = _fill_slots(groups, [(limit + 1) // 2, limit, 0], limit, allowed)
         else:
-            slots = [2, limit - limit // 4, 1, 1, limit] if sources.popular.votes else [2, 0, 2, 2, limit]
+            slots = [2, limit - limit // 4, 0, 1, 1, limit] if sources.popular.votes else [2, 0, 2, 2, 1, limit]
             for typos in (False, True):
-                kinds = [sources.recent(typed), *sources.kinds(typed, limit + _EXTRA_CANDIDATES, typos=typos)]
-                if shown := _fill_slots(kinds, slots, limit, allowed) if typed else []:
+                groups = [sources.recent(typed), *sources.groups(typed, limit + _EXTRA_CANDIDATES, typos=typos)]
+                if shown := _fill_slots(groups, slots, limit, allowed) if typed else []:
                     break
         personal = bool(sources.visitor.affinities) or any(suggestion.source == "recent" for suggestion in shown)
         return Suggestions(suggestions=shown, personalized=personal, degraded=steps.degraded)
@@ -156,14 +162,14 @@ class Autocomplete:
 
 
 def _fill_slots(
-    kinds: Sequence[Iterator[Suggestion]], slots: Sequence[int], limit: int, allowed: Callable[[str], bool]
+    groups: Sequence[Iterator[Suggestion]], slots: Sequence[int], limit: int, allowed: Callable[[str], bool]
 ) -> list[Suggestion]:
-    """Fill each kind's quota, then give the spare slots to the kinds in order. No text is shown twice."""
-    chosen: list[list[Suggestion]] = [[] for _ in kinds]
+    """Fill each group's quota, then give the spare slots to the groups in order. No text is shown twice."""
+    chosen: list[list[Suggestion]] = [[] for _ in groups]
     seen: set[tuple[str, ...]] = set()
-    for quotas in (slots, [limit] * len(kinds)):
-        for kind, taken, quota in zip(kinds, chosen, quotas, strict=True):
-            while len(taken) < quota and len(seen) < limit and (suggestion := next(kind, None)):
+    for quotas in (slots, [limit] * len(groups)):
+        for group, taken, quota in zip(groups, chosen, quotas, strict=True):
+            while len(taken) < quota and len(seen) < limit and (suggestion := next(group, None)):
                 if (key := tuple(_words(suggestion.text))) not in seen and allowed(suggestion.text):
                     seen.add(key)
                     taken.append(suggestion)

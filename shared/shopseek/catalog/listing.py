@@ -23,6 +23,7 @@ T = TypeVar("T")
 NAMES, EDITS, BEST_SELLERS = "names", "name-edits", "best-sellers"
 REPRICED_SECONDS = 30 * 86_400
 _MAX_EDITS, _MAX_REPRICED, _BEST_PER_CATEGORY, _NAME_CHARACTERS, _ATTEMPTS = 5_000, 5_000, 100, 200, 8
+_MAX_KINDS = 1_500
 _encode = partial(msgspec.msgpack.encode, order="deterministic")
 
 
@@ -57,6 +58,7 @@ class Edits(msgspec.Struct, frozen=True, dict=True):
     repriced: dict[str, Repriced] = {}
     brands: list[str] = []  # the largest first
     categories: list[str] = []
+    kinds: list[str] = []  # what products are called: "laptop", "laptop sleeve"
 
     @cached_property
     def ids(self) -> list[str]:
@@ -66,6 +68,7 @@ class Edits(msgspec.Struct, frozen=True, dict=True):
     def completions(self) -> dict[str, Completions]:
         return {
             "product": Completions.of([name for name in self.names.values() if name]),
+            "kind": Completions.of(self.kinds),
             "brand": Completions.of(self.brands),
             "category": Completions.of([path.rpartition(" > ")[2] for path in self.categories]),
         }
@@ -106,7 +109,7 @@ def relist(artifacts: Artifacts, products: list[Listed], lexicon: Lexicon, cover
 
     def cleared(edits: Edits) -> Edits:
         later = {id: name for id, name in edits.names.items() if id not in covered or covered[id] != name}
-        return Edits(later, _repriced(edits, changes), *_brands_and_categories(lexicon))
+        return Edits(later, _repriced(edits, changes), *_groups(lexicon))
 
     _amend(artifacts, cleared)
 
@@ -120,8 +123,8 @@ def note(artifacts: Artifacts, revisions: Sequence[Revision], lexicon: Lexicon |
     changes = [(new.id, old.price, new.price) for old, new in revisions if old and new and old.price != new.price]
 
     def amended(edits: Edits) -> Edits:
-        facet_values = _brands_and_categories(lexicon) if lexicon else (edits.brands, edits.categories)
-        return Edits(edits.names | names, _repriced(edits, changes), *facet_values)
+        groups = _groups(lexicon) if lexicon else (edits.brands, edits.categories, edits.kinds)
+        return Edits(edits.names | names, _repriced(edits, changes), *groups)
 
     return not (names or changes or lexicon) or len(_amend(artifacts, amended).names) <= _MAX_EDITS
 
@@ -149,9 +152,17 @@ def _repriced(edits: Edits, changes: Iterable[tuple[str, float | None, float | N
     return dict(nlargest(_MAX_REPRICED, repriced.items(), key=lambda item: item[1].at))
 
 
-def _brands_and_categories(lexicon: Lexicon) -> tuple[list[str], list[str]]:
-    brands, categories = (lexicon.values.get(facet, {}) for facet in ("brand", "category"))
-    return sorted(brands, key=lambda b: (-brands[b], b)), sorted(categories, key=lambda c: (-categories[c], c))
+def _groups(lexicon: Lexicon) -> tuple[list[str], list[str], list[str]]:
+    """Brands, categories and kinds. Of "laptop" and "laptops", the commoner stands for both."""
+    brands, categories = (_largest_first(lexicon.values.get(facet, {})) for facet in ("brand", "category"))
+    kinds: dict[str, str] = {}
+    for called in _largest_first({called: count for called, count in lexicon.called.items() if count > 1}):
+        kinds.setdefault(called.removesuffix("s"), called)
+    return brands, categories, list(kinds.values())[:_MAX_KINDS]
+
+
+def _largest_first(counts: dict[str, int]) -> list[str]:
+    return sorted(counts, key=lambda key: (-counts[key], key))
 
 
 def _current(artifacts: Artifacts, name: str, kind: type[T]) -> tuple[int, T]:

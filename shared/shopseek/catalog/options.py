@@ -8,11 +8,10 @@ from ..model.product import Product
 from ..model.traits import COLOR, SIZE, UNSTATED, UNSTATED_NUMBER
 from ..text.analysis import Analyser, Word
 from ..text.options import Options, options_of
-from ..text.units import quantity_of
+from ..text.units import GAP_RATIO, quantity_of
 from . import enrichment
 
 _MAX_MEASURES = 12
-_GAP_RATIO = 8  # 4 GB and 500 GB cannot both be a laptop's memory
 
 
 def option_traits(facets: Facets, options: Options) -> Facets:
@@ -55,7 +54,7 @@ def gaps_between(measures: Iterable[str]) -> list[str]:
     return [
         f"{low:g}:{high:g}:{unit}"
         for (unit, low), (other, high) in pairwise(ordered)
-        if unit == other and high >= _GAP_RATIO * low > 0
+        if unit == other and high >= GAP_RATIO * low > 0
     ]
 
 

@@ -1,11 +1,12 @@
 """Interprets a follow-up query in the context of the current results.
 
     after "gaming laptop"    under $1000, not Kestra, in black    a price, a brand ruled out, a colour chosen
+                             at least 16gb                        a measure, which filters
                              backlit                              a word that some of these results have
                              desk lamp                            another kind of product: a new search
 
-Prices, comparisons, exclusions and preferences always refine. Other words refine when they describe the products
-found, and start afresh when they name a kind of product or have nothing to do with these.
+Prices, sizes, measures, comparisons, exclusions and preferences always refine. Other words refine when they describe
+the products found, and start afresh when they name a kind of product or have nothing to do with these.
 """
 
 from collections.abc import Sequence
@@ -23,6 +24,7 @@ from ..search.outcome import Outcome
 from ..text.folding import fold
 from . import refinements
 from .comparisons import take_comparisons
+from .constraints import Constraint, take_constraints, take_range_constraints
 from .patterns import patterns_of
 from .state import Conversation, Refinement
 
@@ -52,6 +54,7 @@ def read_turn(
     patterns = patterns_of(language)
     text = patterns.refusal.sub("not", " ".join(fold(typed).split()))
     continues = bool(patterns.continuation.match(text))
+    ranges, text = take_range_constraints(text, interpreter)
     bound, text = take_price(text, lambda _: False, language) if interpreter.lexicon.priced else (None, text)
     turn.refinements, compared, text = take_comparisons(" ".join(text.split()), shown, matches, about, patterns)
     continues |= bool(turn.refinements)
@@ -61,6 +64,8 @@ def read_turn(
     text = " ".join(patterns.chatter.sub(" ", text).split())
     text = interpreter.understand(text).corrected or text
 
+    constraints, text = take_constraints(text, interpreter)
+    _constrain(turn, [*ranges, *constraints], before.query)
     text, unrelated = _take_choices(turn, text, before, matches)
     query = interpreter.understand(text)
     turn.refinements += [
@@ -78,6 +83,13 @@ def read_turn(
         turn.unsure, unrelated = True, unrelated or _is_another_search(query, before, matches)
     turn.fresh = unrelated and not continues
     return turn
+
+
+def _constrain(turn: Turn, constraints: Sequence[Constraint], query: Query) -> None:
+    turn.refinements += [constraint.refinement for constraint in constraints]
+    turn.superseded += [constraint.chip for constraint in constraints if constraint.replaces(query)]
+    if any(constraint.chip.startswith("size:") for constraint in constraints):
+        turn.superseded += [chip.id for chip in query.chips if chip.id.startswith("size:")]
 
 
 def _merged_bound(bound: PriceBound, before: Outcome, sign: str) -> PriceBound:

@@ -14,6 +14,8 @@ from typing import NamedTuple
 
 from ..model.entry import Entry, fold_value
 from ..query.prices import PriceBound
+from ..search.stages.facets import merged_counts
+from ..text.options import Options
 from . import refinements
 from .messages import Answer, Question
 from .state import Conversation, Refinement
@@ -31,15 +33,17 @@ class _Group(NamedTuple):
     members: frozenset[str]
 
 
-def question_for(state: Conversation, matches: Sequence[Entry], settled: Collection[str]) -> Question | None:
-    """`settled` names the facets that the shopper has already mentioned or filtered by."""
+def question_for(
+    state: Conversation, matches: Sequence[Entry], settled: Collection[str], options: Options
+) -> Question | None:
+    """`settled` names the facets and traits that the shopper has mentioned or filtered by."""
     if len(matches) < BROAD:
         return None
     common = Counter(name for entry in matches for name in entry.facets if name not in ("tags", "in_stock", "rating"))
     splits = {
-        facet: list(_price_groups(matches) if facet == "price" else _groups(facet, matches))
+        facet: list(_price_groups(matches) if facet == "price" else _groups(facet, matches, options))
         for facet, count in sorted(common.items())
-        if facet not in settled and 2 * count >= len(matches)
+        if facet not in settled and f"@{options.option_of(facet)}" not in settled and 2 * count >= len(matches)
     }
     scores = {facet: _WEIGHTS.get(facet, 1) * _split_score(groups, len(matches)) for facet, groups in splits.items()}
     if max(scores.values(), default=0) < _MIN_SCORE:
@@ -50,20 +54,19 @@ def question_for(state: Conversation, matches: Sequence[Entry], settled: Collect
     return Question(facet=name, text=_TEXTS.get(facet, f"Which {name}?"), answers=answers)
 
 
-def _groups(facet: str, matches: Sequence[Entry]) -> Iterator[_Group]:
+def _groups(facet: str, matches: Sequence[Entry], options: Options) -> Iterator[_Group]:
     members: dict[str, set[str]] = {}
     spellings: dict[str, str] = {}
     for entry in matches:
         values = entry.facets.get(facet, [])
         for value in values[-1:] if facet == "category" else values:
             members.setdefault(spellings.setdefault(fold_value(value), value), set()).add(entry.id)
-    useful = [
-        value
-        for value, ids in members.items()
-        if len(ids) < len(matches) and len(refinements.last_level(value)) <= _VALUE_CHARACTERS
-    ]
-    for value in sorted(useful, key=lambda value: -len(members[value]))[:_ANSWERS]:
-        yield _Group(refinements.last_level(value), refinements.choice(facet, [value]), frozenset(members[value]))
+    counts = merged_counts(facet, {value: len(ids) for value, ids in members.items()}, options)
+    useful = [v for v, n in counts.items() if n < len(matches) and len(refinements.last_level(v)) <= _VALUE_CHARACTERS]
+    answers = sorted(useful, key=lambda value: -counts[value])[:_ANSWERS]
+    for value in sorted(answers, key=options.size_rank) if options.option_of(facet) == "size" else answers:
+        ids = members[spellings.get(fold_value(options.same_as(facet, value) or value), value)]
+        yield _Group(refinements.last_level(value), refinements.choice(facet, [value]), frozenset(ids))
 
 
 def _price_groups(matches: Sequence[Entry]) -> Iterator[_Group]:

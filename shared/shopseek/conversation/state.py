@@ -26,6 +26,7 @@ class Refinement(Model):
     label: Name
     words: Name = ""
     covers: list[Name] = Field([], max_length=10, description="Chips that `words` would duplicate.")
+    constraint: Name = Field("", description="A size, a measure or a range as it was typed. It filters.")
     facet: Facet | None = None
     values: list[Name] = Field([], max_length=10)
     negated: bool = False
@@ -34,7 +35,8 @@ class Refinement(Model):
 
     @property
     def chip(self) -> ShownChip:
-        return ShownChip(id=self.id, kind=self.kind, label=self.label)
+        filters = self.kind in ("stock", "exclusion") or bool(self.constraint or self.facet or self.price)
+        return ShownChip(id=self.id, kind=self.kind, label=self.label, effect="filters" if filters else "prefers")
 
 
 class Conversation(Model):

@@ -13,11 +13,13 @@ from pydantic import BaseModel
 
 from .. import limits
 from ..model.entry import Entry
-from ..model.retrieval import AnyOf, Near
+from ..model.retrieval import AnyOf, Near, admits
 from ..search.outcome import WINDOW, Outcome
 from ..search.pipeline import Pipeline
 from ..search.request import SearchRequest
 from ..steps import Steps
+from ..text.options import options_of
+from .constraints import conditions_of
 from .follow_ups import Turn, read_turn
 from .messages import TurnReply, TurnRequest
 from .questions import question_for
@@ -54,11 +56,11 @@ def take_turn(pipeline: Pipeline, chat: "Chat | None", request: TurnRequest) -> 
     show(state, reply)
     if request.page == 1 and reply.results and not reply.redirect:
         current = runner.outcome_of(state)
-        settled = {
-            c.facet for c in (*current.selected, *current.query.conditions) if not (isinstance(c, AnyOf) and c.negated)
-        }
+        conditions = (*current.selected, *current.query.conditions, *current.query.required)
+        settled = {c.facet for c in conditions if not (isinstance(c, AnyOf) and c.negated)}
         settled |= {mention.facet for mention in current.query.mentions if mention.facet != "category"}
-        reply.question = question_for(state, _of_requested_type(current), settled)
+        options = options_of(current.context.interpreter.analyser.language)
+        reply.question = question_for(state, _of_requested_type(current), settled, options)
     reply.conversation, reply.continued = state, continued
     reply.degraded = list(dict.fromkeys([*steps.degraded, *reply.degraded]))
     reply.took_ms = round(1000 * (time.perf_counter() - started), 2)
@@ -71,9 +73,8 @@ def full_matches(outcome: Outcome) -> list[Entry]:
 
 def _of_requested_type(outcome: Outcome) -> list[Entry]:
     """Someone who asked for a laptop is asked about laptops, and not whether they meant a sleeve."""
-    query, matches = outcome.query, full_matches(outcome)
-    kinds = {form.tokens[-1] for form in query.terms[query.head].forms} if query.terms else set()
-    return [entry for entry in matches if not kinds.isdisjoint(entry.kinds.split())] or matches
+    matches = full_matches(outcome)
+    return [entry for entry in matches if admits(outcome.query.asked.kind, entry)] or matches
 
 
 @dataclass(frozen=True)
@@ -108,14 +109,14 @@ class _TurnRunner:
         """A "more like this" search is by vector and ignores text, so added words become a filter on ids."""
         request, wanted = request or self.request, [r.product for r in state.refinements if r.kind == "like"]
         liked = next(iter(self._entries([id for id in wanted if id]).values()), None)
+        also = list(conditions_of(state, self.pipeline.context(self.steps).interpreter))
         if not liked or not liked.vector:
-            return search_for(state, request), None
+            return search_for(state, request, *also), None
         floor = self.pipeline.retriever.floor
-        id_filter = []
         if any(refinement.kind == "words" for refinement in state.refinements):
             text_outcome = self.pipeline.run(search_for(state, _internal_request(self.request)), self.steps)
-            id_filter = [AnyOf.of("id", [liked.id, *(entry.id for entry in full_matches(text_outcome))])]
-        return search_for(state, request, *id_filter), Near(liked.vector, _SIMILAR_PRODUCTS, floor)
+            also.append(AnyOf.of("id", [liked.id, *(entry.id for entry in full_matches(text_outcome))]))
+        return search_for(state, request, *also), Near(liked.vector, _SIMILAR_PRODUCTS, floor)
 
     def outcome_of(self, state: Conversation) -> Outcome:
         search, like = self.search(state, _internal_request(self.request))

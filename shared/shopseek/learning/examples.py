@@ -48,6 +48,10 @@ class Example:
             scores = scores + model.forest.predict(self.features(model.precedents)[:, columns])
         return dcg(self.gains[np.lexsort((-scores, self.tiers))[:DEPTH]].tolist()) / self.ideal
 
+    def ndcg_as_shown(self) -> float:
+        """For a logged search, whose candidates are in the order that the shopper saw."""
+        return dcg(self.gains[:DEPTH].tolist()) / self.ideal
+
 
 @dataclass(frozen=True)
 class Examples:

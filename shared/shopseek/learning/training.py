@@ -56,9 +56,7 @@ class Trainer:
         useful = sum(bool(example.gains.any()) for example in data.training)
         if useful < _MIN_TRAINING or len(data.held_out) < _MIN_HELD_OUT:
             what = (
-                "judged queries that find a relevant product"
-                if source == "judgments"
-                else "logged searches with a click"
+                "queries with differently graded products" if source == "judgments" else "logged searches with a click"
             )
             raise TooLittleData(
                 f"training needs {_MIN_TRAINING} {what} and {_MIN_HELD_OUT} more to validate on; "
@@ -73,6 +71,9 @@ class Trainer:
             obstacle = "it does not beat the current ranker on held-out data"
         elif gain.low <= 0:
             obstacle = f"its gain could be chance (p = {gain.p_value:.2f}); more data would tell"
+        elif source == "searches" and paired([e.ndcg_as_shown() for e in data.held_out], after).value <= 0:
+            # Shoppers click what is on top, so copying an earlier ranker's pages would otherwise count as a gain.
+            obstacle = "it does not beat the order that shoppers were shown, which their clicks favour"
         elif running:
             obstacle = f"it is better, but would change the control of the experiment {running}"
         else:

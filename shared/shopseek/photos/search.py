@@ -11,6 +11,7 @@ import time
 from pydantic import Field
 
 from .. import limits
+from ..conversation.constraints import conditions_of
 from ..conversation.follow_ups import read_turn
 from ..conversation.search import search_for, show
 from ..conversation.state import Conversation
@@ -53,6 +54,7 @@ def _search_near(pipeline: Pipeline, vector: bytes, request: SearchRequest, *con
         neighbours = full_matches(image_only)
         turn = read_turn(request.query, image_only, neighbours, neighbours[:1], about=next(iter(neighbours), None))
         state = turn.applied_to(state).without(request.ignore)
+        conditions += tuple(conditions_of(state, image_only.context.interpreter))
     reply = pipeline.search(search_for(state, request, *conditions), near)
     show(state, reply)
     return reply

@@ -20,6 +20,7 @@ class Range(NamedTuple):
     high: float | None
     unit: str  # the smallest of its family
     label: str
+    span: tuple[int, int] = (0, 0)  # in the query's text
 
     @property
     def chip(self) -> Chip:
@@ -54,7 +55,7 @@ def take_ranges(folded: str, lexicon: Lexicon, language: Language) -> tuple[list
     for pattern in _patterns(language) if any(map(str.isdigit, folded)) else ():
         for match in pattern.finditer(folded):
             if found := _range_of(match, lexicon, units.units_of(language)):
-                ranges.append(found)
+                ranges.append(found._replace(span=match.span()))
                 folded = folded[: match.start()] + " " * len(match[0]) + folded[match.end() :]
     return ranges, folded
 

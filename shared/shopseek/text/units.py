@@ -15,6 +15,7 @@ _FACTORS = [
     ("tb", 1000, "gb"),
     ("kw", 1000, "watt"),
 ]
+GAP_RATIO = 8  # measures this far apart are of different things: 4 GB and 500 GB are not both a laptop's memory
 ROMAN_NUMERALS = {
     numeral: str(number)
     for number, numeral in enumerate("ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi".split(), 2)
