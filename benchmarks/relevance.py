@@ -8,7 +8,7 @@ from urllib.parse import quote
 import numpy as np
 import tantivy
 
-from shopseek.learning.evaluation import DEPTH, Metrics, evaluate
+from shopseek.learning.evaluation import DEPTH, Metrics, compare, evaluate
 from shopseek.search.context import Overrides
 from shopseek.search.request import Mode
 from shopseek.shop import Shop
@@ -38,12 +38,21 @@ def _systems(data: Dataset, bm25: list[float]) -> Iterator[tuple[str, list[float
         yield "Shopseek keyword", _shopseek(shop, data, "keyword")
         yield "Shopseek vector, static", _shopseek(shop, data, "vector")
         yield "Shopseek hybrid, static (the default)", _shopseek(shop, data, "hybrid")
-        shop.trainer.from_judgments(data.train)
-        yield "the same, trained on judgments", _shopseek(shop, data, "hybrid")
+        _print_training(shop, data)
     if data.onnx:
         with data.shop(embedder="onnx", embedder_model=str(data.onnx)) as shop:
             yield f"Shopseek vector, {data.onnx.name}", _shopseek(shop, data, "vector")
             yield f"Shopseek hybrid, {data.onnx.name}", _shopseek(shop, data, "hybrid")
+
+
+def _print_training(shop: Shop, data: Dataset) -> None:
+    """Among each query's judged products alone. In a full search, knowing which were judged would look like a gain."""
+    card = shop.trainer.from_judgments(data.train, go_live=False)
+    sides = [evaluate(shop.pipeline, data.test, Overrides(model=version)) for version in (0, card.version)]
+    before, after = (Metrics.mean(side.values()).ndcg_judged for side in sides)
+    gain = compare(*sides).ndcg_judged
+    interval = f"{gain.value:+.4f} ({gain.low:+.4f} to {gain.high:+.4f})"
+    print_table(["the formula", "trained", "gain (95%)"], [[f"{before:.4f}", f"{after:.4f}", interval]])
 
 
 def _shopseek(shop: Shop, data: Dataset, mode: Mode) -> list[float]:

@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from shopseek.events.queries import is_safe_to_show
 from shopseek.model.product import Product
 from shopseek.text.completions import Completions
+from tests.support.shops import Api, open_shop
 from tests.support.visits import PRODUCTS, crowd, send, suggested
 
 
@@ -33,6 +34,15 @@ def test_it_follows_the_catalog_with_no_history(either_api):
 
     api.shop.catalog.load(Product(**fields) for fields in PRODUCTS)
     assert suggested(api, "kett") == ["Morenti Electric Kettle"]
+
+
+def test_it_offers_the_kinds_of_thing_that_the_shop_sells(tmp_path):
+    names = ["Kestra 14 Laptop", "Halden Air Laptop", "Norda Laptop", "Wool Laptop Sleeve", "Felt Laptop Sleeve"]
+    api = Api(open_shop(tmp_path, [{"id": name, "name": name} for name in [*names, "Lapland Nights - CD"]]))
+    assert suggested(api, "lap")[:2] == ["laptop", "laptop sleeve"]
+    for name in names[3:]:
+        api.admin("DELETE", f"/products/{name}")
+    assert "laptop sleeve" not in suggested(api, "lap")
 
 
 @pytest.mark.parametrize(
@@ -61,7 +71,8 @@ def test_it_knows_the_shopper(api):
     send(api, {"type": "click", "session_id": "s", "product_id": "s3"})
     assert suggested(api, "", session_id="s")[:2] == ["coffee grinder", "skillet"]
     assert "qqzzx" not in suggested(api, "q", session_id="s")
-    assert suggested(api, "bluet", session_id="s")[0] == "Ovrell Bluetooth Speaker" != suggested(api, "bluet")[0]
+    assert suggested(api, "bluet", session_id="s")[:2] == ["bluetooth speaker", "Ovrell Bluetooth Speaker"]
+    assert suggested(api, "bluet")[1] != "Ovrell Bluetooth Speaker"
     assert "skillet" not in suggested(api, "", session_id="other")
     assert api.get("/autocomplete?q=sk&user_id=ada").status_code == 401
 

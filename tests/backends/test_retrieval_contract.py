@@ -3,7 +3,7 @@
 - the match set, its total and its extra_candidates products, with filters applied before the nearest are chosen;
 - conditions on variants are met by one and the same variant;
 - a facet's count is what ticking that value would find;
-- sorts put missing keys last, and a shallower page is the start of a deeper one.
+- sorts put sold-out products last, and missing keys last among each, and a shallower page is the start of a deeper one.
 """
 
 import dataclasses
@@ -49,7 +49,10 @@ def random_document(id):
     def attributes():
         return {name: value for name, value in [("color", maybe(*COLORS)), ("size", maybe(*SIZES))] if value}
 
-    variants = [{"id": str(n), "in_stock": maybe(True, False), "attributes": attributes()} for n in range(4)]
+    variants = [
+        {"id": str(n), "in_stock": maybe(True, False), "price": maybe(3, 10, 30), "attributes": attributes()}
+        for n in range(4)
+    ]
     return document(
         id,
         " ".join(chance.sample(WORDS, 2)),
@@ -120,6 +123,7 @@ def retrievals(draw):
         scope=draw(st.just(()) | conditions),
         without=draw(some(phrases.map(Form), 1)),
         selected=draw(st.just(()) | conditions),
+        preferred=draw(st.just(()) | some(one_of_values("brand", VALUES["brand"]), 1)),
         facets=(*VALUES, "price", "rating"),
         sort=draw(st.just("relevance") | st.sampled_from(list(SORT_KEYS))),
     )
@@ -163,6 +167,10 @@ def test_the_match_set_is_as_described(index, asked):
     )
 
 
+def in_band(band, others):
+    return (*others, AnyOf.of("price", [band]))
+
+
 @settings(max_examples=200)
 @given(retrievals())
 def test_a_count_is_what_selecting_the_value_would_find(index, asked):
@@ -177,8 +185,15 @@ def test_a_count_is_what_selecting_the_value_would_find(index, asked):
             assert counts == Counter(value for value in ticks for entry in matched if admits(ticks[value], entry))
         else:
             admitted = [entry for entry in matched if admits(others, entry)]
-            assert matches.facets[facet] == Counter(band for entry in admitted for band in entry.facets.get(facet, ()))
-            numbers = {getattr(entry, facet) for entry in admitted} - {None}
+            bands = [band for entry in admitted for band in entry.facets.get(facet, ())]
+            ticked = [
+                band
+                for entry in admitted
+                for band in entry.facets.get(facet, ())
+                if admits(in_band(band, others), entry)
+            ]
+            assert matches.facets[facet] == Counter(ticked if facet == "price" else bands)
+            numbers = {number for entry in admitted for number in entry.numbers(facet)}
             assert matches.ranges.get(facet) == ((min(numbers), max(numbers)) if numbers else None)
 
 
@@ -188,6 +203,9 @@ def test_order_follows_the_sort_and_not_the_depth(index, asked, depth):
     assert ids(index.retrieve(dataclasses.replace(asked, depth=depth)).entries) == ids(entries[:depth])
     if asked.sort != "relevance" or not (asked.terms or asked.near):
         attribute, descending = SORT_KEYS[asked.sort]
-        keys = [getattr(entry, attribute) for entry in entries]
-        known = sorted((key for key in keys if key is not None), reverse=descending)
-        assert keys[: len(known)] == pytest.approx(known, rel=0, abs=1e-5)
+        stock = [entry.in_stock or asked.sort == "relevance" for entry in entries]
+        assert stock == sorted(stock, reverse=True)
+        for group in (entries[: sum(stock)], entries[sum(stock) :]):
+            keys = [getattr(entry, attribute) for entry in group]
+            known = sorted((key for key in keys if key is not None), reverse=descending)
+            assert keys[: len(known)] == pytest.approx(known, rel=0, abs=1e-5)

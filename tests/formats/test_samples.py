@@ -125,6 +125,18 @@ def test_its_skus_name_their_products(sample):
     assert sample.admin("GET", "/users/new/profile")["purchases"] == {product.id: 1}
 
 
+def test_its_index_serves_edits_and_gains_traits_when_it_is_rebuilt(sample):
+    variants = [{"attributes": {"size": "Medium"}, "price": 30}, {"attributes": {"size": "Large"}, "price": 90}]
+    sample.admin("PUT", "/products/smock", {"name": "Canvas Smock", "variants": variants})
+    dear = {"filters": {"price": {"min": 80}}, "track": False}
+    assert ids(sample.search("smock", sort="price_asc", track=False)) == ["smock"]
+    assert ids(sample.search("smock", **dear)) == []
+    [waiting] = JobRecords(sample.shop.store.table("control")).unfinished()
+    sample.shop.jobs.finish(waiting.job.id)
+    assert sample.shop.jobs.finish(sample.shop.jobs.reindex(start=False).id).status == "succeeded"
+    assert ids(sample.search("smock size l", **dear)) == ["smock"]
+
+
 def test_work_goes_on_from_it(sample):
     shop = sample.shop
     [waiting] = JobRecords(shop.store.table("control")).unfinished()

@@ -12,6 +12,7 @@ import pytest
 from click.testing import CliRunner
 
 from shopseek.cli import main
+from shopseek.errors import InvalidInput
 from shopseek.learning.judgments import read_judgments
 from shopseek.learning.lambdamart import forest_of
 from shopseek.search.request import SearchRequest
@@ -60,6 +61,31 @@ def test_a_model_that_is_no_better_stays_out_and_says_why(api, judgments):
     noise = {query: {id: draw.random() for id in grades} for query, grades in judgments.items()}
     assert api.shop.trainer.from_judgments(noise).verdict.startswith("Not live")
     assert api.admin("GET", "/models")["live"] == 1
+
+
+def test_knowing_which_products_were_judged_earns_nothing(api, judgments):
+    """Only the discounted product and one other are judged for each query, with grades that are noise."""
+    draw = random.Random(0)
+    by_grade = {query: sorted(grades, key=grades.get, reverse=True) for query, grades in judgments.items()}
+    shallow = {query: dict(zip(ids[:2], draw.sample([1, 2], 2), strict=True)) for query, ids in by_grade.items()}
+    assert api.shop.trainer.from_judgments(shallow).verdict.startswith("Not live")
+    with pytest.raises(InvalidInput, match="differently graded"):
+        api.shop.trainer.from_judgments({query: {ids[0]: 2} for query, ids in by_grade.items()})
+
+
+def test_copying_the_order_that_was_shown_earns_nothing(api, judgments):
+    """Shoppers click whatever an earlier model put first. After its rollback, a copy of it would beat the formula."""
+    api.shop.trainer.from_judgments(judgments)
+    events = []
+    for number, query in enumerate(list(judgments) * 2):
+        reply = api.shop.pipeline.search(SearchRequest(query=query, session_id=f"s{number}"))
+        first = reply.results[0].product.id
+        events.append({"type": "click", "session_id": f"s{number}", "product_id": first, "query_id": reply.query_id})
+    api.shop.events.record(events)
+    api.admin("POST", "/models/rollback")
+    card = api.shop.trainer.from_searches()
+    assert "the order that shoppers were shown" in card.verdict
+    assert api.admin("GET", "/models")["live"] == 0
 
 
 def test_the_schedule_learns_from_clicks_and_the_features_as_they_were_shown(api, products, judgments):
@@ -125,6 +151,7 @@ def test_the_command_line_trains_evaluates_and_compares(api, tmp_path, judgments
         "recall": 1,
         "zero_results": 0,
         "judged": 1,
+        "ndcg_judged": 1,
     }
     assert report["against"]["ndcg"] == pytest.approx(1 - report["comparison"]["ndcg"]["value"])
     assert report["comparison"]["ndcg"]["p_value"] < 0.001

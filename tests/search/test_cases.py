@@ -1,4 +1,4 @@
-"""One case for each way that shoppers report search going wrong, in two fictional catalogs, on both indexes.
+"""One case for each way that shoppers report search going wrong, in three fictional catalogs, on both indexes.
 
 The cases are model-labelled. The first `n` results must all be among `top`.
 """
@@ -19,7 +19,7 @@ def fault(case, reply):
     return None if holds else f"{case['kind']}: {case['query']!r} found {found[:4]} of {reply['total']}"
 
 
-@pytest.mark.parametrize("catalog", ["", "other_"])
+@pytest.mark.parametrize("catalog", ["", "other_", "kinds_"])
 def test_cases(tmp_path, backends, catalog):
     api = Api(open_shop(tmp_path, lines(f"{catalog}products.jsonl"), **backends))
     replies = [

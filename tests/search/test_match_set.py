@@ -40,14 +40,15 @@ def test_one_match_set(tmp_path, backends):
 def pages_agree(api, query):
     sets = []
     for sort in ("relevance", "price_asc", "price_desc", "rating", "newest", "popularity"):
-        pages = [api.search(query, sort=sort, limit=70, page=page, track=False) for page in (1, 2, 3, 4)]
+        asked = {"sort": sort, "limit": 70, "ignore": ["kind"], "track": False}
+        pages = [api.search(query, page=page, **asked) for page in (1, 2, 3, 4)]
         seen = [id for page in pages for id in ids(page)]
         assert {page["total"] for page in pages} == {len(seen)} == {len(set(seen))}, (query, sort)
         sets.append(set(seen))
         if sort.startswith("price"):
-            prices = [result["product"]["price"] for page in pages for result in page["results"]]
-            known = sorted((price for price in prices if price is not None), reverse=sort == "price_desc")
-            assert prices == known + [None] * (len(prices) - len(known))
+            sign, shown = -1 if sort == "price_desc" else 1, [r["product"] for page in pages for r in page["results"]]
+            keys = [(not p["in_stock"], p["price"] is None, sign * (p["price"] or 0)) for p in shown]
+            assert keys == sorted(keys)
     assert len(sets[0]) > 100
     assert all(found == sets[0] for found in sets)
 

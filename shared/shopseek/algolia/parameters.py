@@ -85,6 +85,7 @@ class Parameters(Model):
     highlight_post_tag: Tag = "</em>"
     snippet_ellipsis_text: Tag = "…"
 
+    relevancy_strictness: int = Field(100, ge=0, le=100)  # 0 makes a sort order every match, accessories too
     user_token: Id | None = None
     enable_personalization: bool = True
     analytics: bool = True

@@ -10,12 +10,15 @@ from typing import Any
 from .. import limits
 from ..errors import InvalidInput, validated
 from ..model.retrieval import AnyOf, Condition
+from ..query.query import KIND_CHIP
 from ..search.outcome import Outcome
 from ..search.pipeline import Pipeline
 from ..search.reply import SearchReply
 from ..search.request import Filters, SearchRequest
+from ..search.stages.facets import merged_counts
 from ..steps import Steps
 from ..text.folding import fold, origins
+from ..text.options import options_of
 from .attributes import attribute_named
 from .facets import Counts, counts_for
 from .filters import conditions_of
@@ -52,6 +55,7 @@ def _hits(pipeline: Pipeline, parameters: Parameters, conditions: Sequence[Condi
             dict(_ordered(counts, parameters)[: parameters.max_values_per_facet]),
             exhaustive and exact,
         )
+    narrowed = any(chip.id == KIND_CHIP for chip in reply.understood.chips)
     spans = {name: reply.ranges.get(attribute_named(name).facet) for name in names}
     return {
         "hits": [hit_of(result, parameters) for result in reply.results],
@@ -68,6 +72,7 @@ def _hits(pipeline: Pipeline, parameters: Parameters, conditions: Sequence[Condi
         "params": "",
         "index": parameters.index_name,
         "queryID": reply.query_id,
+        **({} if request.sort == "relevance" else {"appliedRelevancyStrictness": 100 * narrowed}),
         "renderingContent": {"redirect": {"url": reply.redirect}} if reply.redirect else {},
     }
 
@@ -99,6 +104,7 @@ def _request(parameters: Parameters, conditions: Sequence[Condition], names: Ite
         "filters": Filters().narrowed(conditions),
         "facets": list(dict.fromkeys(attribute_named(name).facet for name in names)),
         "sort": parameters.sort,
+        "ignore": [] if parameters.relevancy_strictness else [KIND_CHIP],
         "page": parameters.page + 1 if wants_hits else 1,
         "limit": parameters.hits_per_page if wants_hits else 0,
         "session_id": parameters.user_token if wants_hits and parameters.enable_personalization else None,
@@ -119,9 +125,9 @@ def _counts(
     attribute = attribute_named(name)
     if _is_conjunctive(attribute.facet, parameters, conditions):
         deepest = {"page": limits.RESULT_DEPTH // limits.PAGE_SIZE, "limit": limits.PAGE_SIZE, "facets": []}
-        order = _run(pipeline, request, deepest).order
-        values = Counter(value for placed in order for value in placed.entry.facets.get(attribute.facet, ()))
-        return dict(values), len(order) >= reply.total
+        outcome = _run(pipeline, request, deepest)
+        values = Counter(value for placed in outcome.order for value in placed.entry.facets.get(attribute.facet, ()))
+        return _merged(attribute.facet, values, outcome), len(outcome.order) >= reply.total
     counts = {value.value: value.count for value in reply.facets[attribute.facet]}
     wants_more = attribute.facet == "category" or parameters.max_values_per_facet > limits.FACET_VALUES
     if len(counts) >= limits.FACET_VALUES and wants_more:
@@ -145,7 +151,11 @@ def _is_conjunctive(facet: str, parameters: Parameters, conditions: Sequence[Con
 def _all_value_counts(pipeline: Pipeline, request: SearchRequest, facet: str) -> Counts:
     """Counts for all of a facet's values. A search reply lists only the 100 most frequent."""
     outcome = _run(pipeline, request, {"facets": [facet], "page": 1, "limit": 0})
-    return dict(outcome.matches.found.facets.get(facet, {}))
+    return _merged(facet, outcome.matches.found.facets.get(facet, {}), outcome)
+
+
+def _merged(facet: str, counts: Mapping[str, int], outcome: Outcome) -> Counts:
+    return merged_counts(facet, counts, options_of(outcome.context.interpreter.analyser.language))
 
 
 def _run(pipeline: Pipeline, request: SearchRequest, changes: Json) -> Outcome:

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import dropwhile
+from functools import cache
+from itertools import dropwhile, pairwise, takewhile
 from typing import NamedTuple
 
 from ..model.product import CATEGORY_SEPARATOR, Product
@@ -36,8 +37,7 @@ def identify(product: Product, words: Sequence[Word], folded: str, title: Title,
     if not words:
         return Identity(0, None, by_category, traits, [])
 
-    works = {analyser.stem(work) for work in language.table("works")}
-    if title.work or (works.intersection(by_category) and words[head].token not in by_category):
+    if title.work or (_works(analyser).intersection(by_category) and words[head].token not in by_category):
         end = title.end if title.work else next((w.start for w in words[body:]), len(folded))
         body = sum(word.start < end for word in words)
         kinds = [analyser.stem(title.work)] if title.work else by_category[:1]
@@ -47,8 +47,10 @@ def identify(product: Product, words: Sequence[Word], folded: str, title: Title,
         found_by += [INITIALS + letters for letters in _initials(words[:body], folded)]
         return Identity(body, None, [*kinds, *by_category], traits | {ROLE: [WORK]}, found_by)
 
-    if words[head].text in language.names.never_heads:  # 55" Class - LED - HDTV
-        head = max((at for at, w in enumerate(words) if w.kind == "word" and _is_noun(w, language)), default=head)
+    if _lists_details(words, folded, language):
+        listed = takewhile(lambda at: words[at].text not in language.names.links, range(head, len(words)))
+        head = max((at for at in listed if words[at].kind == "word" and _is_noun(words[at], language)), default=head)
+        body = max(body, head + 1)
     maker = analyser.tokens(product.brand or "") or tuple(word.token for word in words[: start or 1])
     own = [word for word in words[start : max(body, head + 1)] if word.kind == "word" and word.token not in maker]
     traits |= {
@@ -60,6 +62,19 @@ def identify(product: Product, words: Sequence[Word], folded: str, title: Title,
     brand = [word for word in analyser.words(product.brand) if word.kind != "number"] if product.brand else []
     initials = [INITIALS + "".join(word.text[0] for word in brand)] if len(brand) > 2 else []
     return Identity(body, head, [words[head].token, *by_category], traits, initials)
+
+
+@cache
+def _works(analyser: Analyser) -> frozenset[str]:
+    return frozenset(map(analyser.stem, analyser.language.table("works")))
+
+
+def _lists_details(words: Sequence[Word], folded: str, language: Language) -> bool:
+    """`55" Class - LED - 1080p - HDTV` is a list of details, and the noun comes last."""
+    return any(
+        word.text in language.names.grades and folded[word.end : after.start] in (" - ", " / ")
+        for word, after in pairwise(words)
+    )
 
 
 def _is_noun(word: Word, language: Language) -> bool:
@@ -91,14 +106,17 @@ def _is_accessory(head: Word, category: str, analyser: Analyser) -> bool:
 
 
 def _initials(title: Sequence[Word], folded: str) -> set[str]:
-    """Of the title and of its subtitle, up to any sequel's number, with and without an opening "The"."""
+    """Of the title and of its subtitle, with and without an opening "The" and a sequel's number."""
     phrases: list[list[Word]] = [[]]
+    sequel = ""
     for at, word in enumerate(title):
         if at and folded[title[at - 1].end : word.start].strip(" '-."):
             phrases.append([])
         if word.numeric or (word.text in ROMAN_NUMERALS and phrases[-1]):
+            sequel = sequel or ROMAN_NUMERALS.get(word.text, word.text) * (len(phrases) == 1 and word.text.isalnum())
             phrases.append([])
         else:
             phrases[-1].append(word)
     spellings = (phrase[skip:] for phrase in phrases[:3] if phrase for skip in {0, phrase[0].kind == "stop"})
-    return {"".join(word.text[0] for word in words) for words in spellings if len(words) in _INITIALS}
+    initials = {"".join(word.text[0] for word in words) for words in spellings if len(words) in _INITIALS}
+    return initials | {letters + sequel for letters in initials}

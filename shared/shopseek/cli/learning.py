@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ..learning.evaluation import Comparison, Metrics
     from ..learning.rankers import ModelCard
 
-_LABELS = ("NDCG@10", "MRR@10", "Precision@10", "Recall@10", "Zero-result rate", "Judged share")
+_LABELS = ("NDCG@10", "MRR@10", "Precision@10", "Recall@10", "Zero-result rate", "Judged share", "NDCG@10, judged")
 _VERSION = click.IntRange(0)
 
 
@@ -112,12 +112,11 @@ def _print(queries: int, means: list["Metrics"], comparison: "Comparison | None"
     for label, *values in zip(_LABELS, *(asdict(mean).values() for mean in means), strict=True):
         say(f"{label:17}" + "".join(f"{value:9.4f}" for value in values))
     if comparison:
-        gain = comparison.ndcg
-        finding = "better" if gain.low > 0 else "worse" if gain.high < 0 else "no clear difference"
-        say(
-            "",
-            f"NDCG@10 {gain.value:+.4f} (95%: {gain.low:+.4f} to {gain.high:+.4f}; p = {gain.p_value:.2g}): {finding}",
-        )
+        say("")
+        for label, gain in (("NDCG@10", comparison.ndcg), ("Among judged products alone", comparison.ndcg_judged)):
+            finding = "better" if gain.low > 0 else "worse" if gain.high < 0 else "no clear difference"
+            interval = f"95%: {gain.low:+.4f} to {gain.high:+.4f}; p = {gain.p_value:.2g}"
+            say(f"{label} {gain.value:+.4f} ({interval}): {finding}")
         for title, movers in (("Gained most", comparison.gained), ("Lost most", comparison.lost)):
             if movers:
                 say("", title, *(f"  {mover.before:.2f} -> {mover.after:.2f}  {mover.query}" for mover in movers))

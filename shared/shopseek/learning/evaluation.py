@@ -1,12 +1,16 @@
-"""Offline evaluation: search for each judged query, and score what comes back. An unjudged product counts as 0."""
+"""Offline evaluation: search for each judged query, and score what comes back. An unjudged product counts as 0.
+
+That rewards a ranker for knowing which products were judged. `ndcg_judged` orders those alone, so there it cannot pay.
+"""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from statistics import fmean
 from typing import NamedTuple
 
 from ..search.context import Overrides
+from ..search.outcome import Given
 from ..search.pipeline import Pipeline
 from ..search.request import Mode, SearchRequest
 from ..steps import Steps
@@ -27,6 +31,7 @@ class Metrics:
     recall: float
     zero_results: float
     judged: float
+    ndcg_judged: float = 0
 
     @classmethod
     def of(cls, ranked: Sequence[str], grades: Mapping[str, float]) -> "Metrics":
@@ -58,6 +63,7 @@ class Comparison:
     ndcg: Difference
     gained: list[Mover]
     lost: list[Mover]
+    ndcg_judged: Difference
 
 
 def dcg(gains: Iterable[float]) -> float:
@@ -70,9 +76,13 @@ def evaluate(
     scored = {}
     for query, grades in judgments.items():
         steps = Steps()
-        outcome = pipeline.run(SearchRequest(query=query, mode=mode, limit=DEPTH), steps, overrides=overrides)
+        request = SearchRequest(query=query, mode=mode, limit=DEPTH)
+        searched, among_judged = (
+            Metrics.of([placed.entry.id for placed in pipeline.run(request, steps, source, overrides).order], grades)
+            for source in (None, Given(sorted(grades)))
+        )
         steps.raise_if_degraded()
-        scored[query] = Metrics.of([placed.entry.id for placed in outcome.order[:DEPTH]], grades)
+        scored[query] = replace(searched, ndcg_judged=among_judged.ndcg)
     return scored
 
 
@@ -82,4 +92,5 @@ def compare(before: Mapping[str, Metrics], after: Mapping[str, Metrics]) -> Comp
         ndcg=paired([mover.before for mover in movers], [mover.after for mover in movers]),
         gained=[mover for mover in movers[:_MOVERS] if mover.after > mover.before],
         lost=[mover for mover in movers[::-1][:_MOVERS] if mover.after < mover.before],
+        ndcg_judged=paired(*([side[query].ndcg_judged for query in before] for side in (before, after))),
     )

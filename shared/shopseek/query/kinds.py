@@ -18,10 +18,11 @@ from ..text.analysis import Analyser, Word
 from ..text.naming import accessory_nouns, models_in
 from .lexicon import Lexicon
 from .query import Asked
+from .terms import SYNONYM
 
 _KIND_SHARE = 0.08  # of the names that have a word, those whose head it is
 _REVERSED_RATIO = 4
-_OWNER_SHARE, _LINE_SHARE, _LINE_KIND_SHARE, _ACCESSORY_SHARE = 0.5, 0.5, 0.2, 0.5
+_OWNER_SHARE, _LINE_SHARE, _LINE_KIND_SHARE, _ACCESSORY_SHARE = 0.5, 0.5, 0.3, 0.5
 _MODIFIER_SHARE, _BRAND_SHARE = 0.4, 0.1
 
 
@@ -37,7 +38,7 @@ class Kinds:
         """The index of the term that names the thing, and the thing. `head` and `body` are by grammar alone."""
         head = self._head(terms, head, body)
         term = terms[head]
-        if line := self._line(term.forms[0].tokens[-1]):
+        if line := self._line_of(term):
             return head, Asked(line, name=term.text)
         if self._share(term) >= _KIND_SHARE:
             return head, Asked((AnyOf.of(KIND, self._heads(term)),), name=term.text)
@@ -56,7 +57,7 @@ class Kinds:
 
     def _head(self, terms: Sequence[Term], head: int, body: Sequence[int]) -> int:
         """Shoppers also put the noun first: "shaver panasonic", "case iphone", "faucet kitchen"."""
-        lines = [at for at in body if self.is_line(terms[at].forms[0].tokens[-1])]
+        lines = [at for at in body if self._line_of(terms[at])]
         nouns = [at for at in body if at not in lines and self._share(terms[at]) >= _KIND_SHARE]
         if head in nouns:
             return next((at for at in nouns if self._reversed(terms[at], terms[head]) and at < head), head)
@@ -72,7 +73,16 @@ class Kinds:
         return not as_typed and turned >= _REVERSED_RATIO and one in accessory_nouns(self._analyser)
 
     def _heads(self, term: Term) -> set[str]:
-        return {form.tokens[-1].removeprefix("=") for form in term.forms} & self._lexicon.heads.keys()
+        """The last word of a synonym is a broader kind, and only stands in: a laptop is a "notebook computer"."""
+        heads, last = self._lexicon.heads, [(f.tokens[-1].removeprefix("="), len(f.tokens)) for f in term.forms]
+        own = {token for token, length in last if length == 1 and token in heads}
+        broader = {token for token, _ in last if token in heads}
+        return own if 2 * sum(map(heads.__getitem__, own)) >= sum(map(heads.__getitem__, broader)) else broader
+
+    def _line_of(self, term: Term) -> tuple[AnyOf, ...]:
+        """Also by another name: "ps3" is the line "PlayStation", model 3."""
+        named = (f.tokens[0] for f in term.forms[1:] if f.weight >= SYNONYM and "".join(f.tokens[1:]).isdigit())
+        return next(filter(None, map(self._line, [term.forms[0].tokens[-1], *named])), ())
 
     def _share(self, term: Term) -> float:
         heads, named = self._lexicon.heads, self._lexicon.named

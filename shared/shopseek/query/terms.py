@@ -61,11 +61,11 @@ class TermMaker:
         return Term(word.text, self._usable(list(self._forms([word], alternatives))), ("name",))
 
     def joined_words(self, words: Sequence[Word]) -> set[int]:
-        """The offsets of words that skip spelling correction, being part of a known compound or of a synonym."""
+        """The offsets of unknown words that skip spelling correction, being part of a compound or of a synonym."""
         groups = [[word] for word in words if word.kind != "stop"]
-        return {groups[at][0].start for span, _ in self._spanning(groups) for at in span} | {
-            word.start for word in words if word.kind == "word" and any(self._compounds(word))
-        }
+        spanned = (groups[at][0] for span, _ in self._spanning(groups) for at in span)
+        endings = (word for word in words if word.kind == "word" and any(self._compounds(word)))
+        return {word.start for word in (*spanned, *endings) if word.token not in self._lexicon.frequency}
 
     def is_initials(self, word: Word) -> bool:
         return any(self._abbreviated(word))
@@ -77,9 +77,7 @@ class TermMaker:
             yield Form((code,))
             yield Form((code.lstrip("0"),) if code.isdigit() else tuple(word.token for word in group), RESPACED)
             yield from (Form((longer,), PARTIAL) for longer in self._lexicon.starting(code, _MAX_FORMS))
-            if len(group) == 2 and word.kind == "number":  # "gta4"
-                numbers = filter(None, (word.token, _NUMERALS.get(word.text)))
-                yield from (Form((INITIALS + group[0].text, number), PARTIAL) for number in numbers)
+            yield Form((INITIALS + code,), PARTIAL)  # "gta4"
         elif word.kind == "measure":
             yield Form((word.token,))
             yield from (Form((token,), EQUIVALENT) for token in units.equivalents(word.number, word.unit))

@@ -35,7 +35,7 @@ from .spelling.speller import Speller, Spelling
 from .synonyms import Synonym, Thesaurus
 from .terms import SYNONYM, Alternatives, TermMaker, is_code, is_spaced_code
 
-_COMPLETIONS, _LEGACY_RANGE_FORMS = 12, 36
+_COMPLETIONS, _RANGE_FORMS = 12, 36
 
 
 class Interpreter:
@@ -64,9 +64,7 @@ class Interpreter:
             draft.keep(Chip("spelling", "spelling", spelling.corrected))
         self._take_numbers(draft)
         words = self.analyser.words(draft.text)[: 3 * limits.QUERY_TERMS]
-        literal = draft.quoted(words) | {
-            word.start for mention in self._mentions.find(words) if mention.facet == "brand" for word in mention.words
-        }
+        literal = draft.quoted(words) | self._brand_words(words)
         audience = self.choices.audience([word for word in words if word.start not in literal])
         draft.words = [word for word in words if not (audience and word in audience.words)]
         intent = read_intent(draft, self.analyser.language, self.lexicon, literal, self._kinds.is_line)
@@ -132,6 +130,11 @@ class Interpreter:
             spelling.alternatives[words[-1].token] = [(self.analyser.stem(word),) for word in completions]
         return spelling
 
+    def _brand_words(self, words: Sequence[Word]) -> set[int]:
+        """Their offsets. The black of "Black Diamond" is no colour, but a colour alone is, whoever is named so."""
+        brands = [mention.words for mention in self._mentions.find(words) if mention.facet == "brand"]
+        return {word.start for own in brands if len(own) > 1 or not any(self.choices.colors(own)) for word in own}
+
     def _take_numbers(self, draft: Draft) -> None:
         """Ranges of a measure come first, so that the 50 of "under 50 inch" is not read as a price."""
         language, masked = self.analyser.language, draft.masked()
@@ -144,11 +147,13 @@ class Interpreter:
         if price and draft.keep(Chip("price", "price", str(price))):
             draft.conditions.append(Between("price", price.low, price.high))
         for found in (found for found in ranges if draft.keep(found.chip)):
+            tokens = found.tokens(self.lexicon)[:_RANGE_FORMS]
+            near = Term(found.label.lower(), tuple(Form((token,)) for token in tokens or [found.label]))
             if self.analyser.legacy:  # its index has no traits, so the nearest measures are searched for as words
-                tokens = found.tokens(self.lexicon)[:_LEGACY_RANGE_FORMS] or [found.label]
-                draft.terms.append(Term(found.label.lower(), tuple(Form((token,)) for token in tokens)))
+                draft.terms.append(near)
             else:
                 draft.required += found.conditions(self.lexicon)
+                draft.hints += [near] * bool(tokens)  # a measure in the name is surer than one in the description
 
     def _take_options(self, draft: Draft, literal: Collection[int]) -> None:
         """Removing an option's chip removes its words, unless they are all there is to search for."""

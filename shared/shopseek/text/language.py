@@ -18,6 +18,7 @@ _BASE, _OTHERS = "english", "others"
 class NameWords(NamedTuple):
     links: Phrases
     never_heads: Phrases
+    grades: Phrases
     fits: Phrases
     model_suffixes: Phrases
     derived_endings: Phrases

@@ -26,7 +26,7 @@ def body_and_head(words: Sequence[Word], folded: str, language: Language, start:
         after = folded[word.end : word.end + 1]
         linked = gap.endswith(" ") and ((word.text in names.links and after != "-") or word.text + after == "w/")
         linked |= word.text in ("under", "over") and at + 1 < len(words) and words[at + 1].numeric
-        if nouns and (linked or any(mark in gap for mark in _BREAKS)):
+        if (linked and (nouns or (others and word.text in names.fits))) or (nouns and any(b in gap for b in _BREAKS)):
             body = at
             break
         if word.kind in ("word", "unspaced"):

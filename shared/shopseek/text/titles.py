@@ -43,12 +43,12 @@ def read_title(
     folded = fold(blank_markup(name))
     dashes = list(_DASH.finditer(folded))
     if not dashes:
-        bracketed = _BRACKETED_END.search(folded) if folded.endswith((")", "]")) else None
-        work = _formats(language).get(_format_key(bracketed[1])) if bracketed else None
-        return Title(0, bracketed.start() if bracketed and work else len(folded), work, False, folded, "")
+        return _bracketed_work(folded, language) or Title(0, len(folded), None, False, folded, "")
     first, second, *_ = segments = _DASH.split(folded)
     suffix = _format_key(segments[-1])
     is_brand = bool(squashed(first)) and squashed(brand or "").startswith(squashed(first))
+    if not is_brand and (bracketed := _bracketed_work(first, language)):  # "Dune (Paperback) - Frank Herbert"
+        return bracketed
     if not is_brand and (work := _formats(language).get(suffix) or (UNKNOWN_WORK if suffix in formats else None)):
         return Title(0, dashes[0].start(), work, True, first, "")
 
@@ -61,6 +61,12 @@ def read_title(
         options.colors_in(suffix) or options.sizes_in(suffix)
     )
     return Title(0, len(folded), None, True, first, suffix if could_be_format else "")
+
+
+def _bracketed_work(text: str, language: Language) -> Title | None:
+    bracketed = _BRACKETED_END.search(text) if text.endswith((")", "]")) else None
+    work = _formats(language).get(_format_key(bracketed[1])) if bracketed else None
+    return Title(0, bracketed.start(), work, False, text, "") if bracketed and work else None
 
 
 def _format_key(segment: str) -> str:

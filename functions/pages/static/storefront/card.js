@@ -23,12 +23,13 @@ export function rating({ rating, review_count }) {
   );
 }
 
-function badges({ product, pinned }, top) {
+function badges({ product, variant, pinned }, top) {
+  const soldOut = (variant ?? product).in_stock === false;
   const off = onSale(product) ? Math.round(100 * (1 - product.price / product.original_price)) : 0;
   return h(
     "div.badges",
     pinned ? h("span.badge.top", "Featured") : top && h("span.badge.top", "Top match"),
-    product.in_stock === false ? h("span.badge", "Out of stock") : off > 0 && h("span.badge.sale", `${off}% off`),
+    soldOut ? h("span.badge", "Out of stock") : off > 0 && h("span.badge.sale", `${off}% off`),
   );
 }
 
@@ -39,7 +40,7 @@ export function card(result, click, { top = false, why = "Why this result" } = {
   const link = { href: pageUrl({ product: product.id }), onclick, onauxclick: (e) => e.button === 1 && onclick() };
   return h(
     "li.card",
-    picture(product),
+    picture(product, result.variant?.image ?? undefined),
     product.brand && h("p.brand", product.brand),
     h("h3", h("a", link, highlighted(product.name, result.highlights?.name))),
     badges(result, top),

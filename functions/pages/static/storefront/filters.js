@@ -105,8 +105,10 @@ export function filterPanel({ facets, ranges }, state) {
   );
 }
 
-export function removable(label, href) {
-  return h("a.chip.on", { href, "aria-label": `Remove ${label}` }, label, icon("close"));
+/** A chip that only orders the results says so, since the others filter them. */
+export function removable(label, href, prefers = false) {
+  const attributes = { href, "aria-label": `Remove ${label}${prefers ? ", which is only preferred" : ""}` };
+  return h(prefers ? "a.chip.on.prefers" : "a.chip.on", attributes, label, icon("close"));
 }
 
 export function selectedFilterChips(state, currency) {

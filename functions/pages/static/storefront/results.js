@@ -10,11 +10,13 @@ import { NO_FILTERS, PAGE_SIZE, SORTS, pageUrl, changed, go, requestOf, toggled 
 
 const MAX_RESULT_DEPTH = 1000;
 const TOP_MATCH = 90;
+const WORDLESS_CHIPS = ["spelling", "rewrite", "kind"]; // removing any other takes its words out of the search
 let filtersOpen = false; // used only on narrow screens
 
 function titleOf(state, { understood }) {
   if (state.has("photo")) return state.get("q") ? `Like your photo, “${state.get("q")}”` : "Like your photo";
-  const words = understood.rewritten ?? understood.corrected ?? state.get("q");
+  const trimmed = state.getAll("ignore").some((id) => !WORDLESS_CHIPS.includes(id)) && understood.query;
+  const words = understood.rewritten ?? (trimmed || (understood.corrected ?? state.get("q")));
   return words ? `“${words}”` : lastLevel(state.get("category") ?? "") || state.get("brand") || "All products";
 }
 
@@ -29,7 +31,7 @@ function chips(reply, state) {
   const filterChips = selectedFilterChips(state, reply.results[0]?.product.currency);
   const inferred = reply.understood.chips
     .filter(({ kind }) => kind !== "spelling" && kind !== "rewrite")
-    .map(({ id, label }) => removable(label, toggled("ignore", id)));
+    .map(({ id, label, effect }) => removable(label, toggled("ignore", id), effect === "prefers"));
   const clear = filterChips.length > 1 && h("a.muted", { href: changed(NO_FILTERS) }, "Clear filters");
   return (
     inferred.length + filterChips.length > 0 &&

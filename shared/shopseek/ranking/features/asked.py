@@ -15,6 +15,18 @@ from .commerce import stock
 _TITLE = 0.3  # for a work's exact title, which also names its sequels' first part, its soundtrack and its toys
 
 
+PART = [0.0]
+
+
+def only_mentions(candidates: Candidates) -> Floats:
+    """It is another kind of thing, and only its description has the word: a jacket with a pocket for goggles."""
+    query = candidates.query
+    if not query.asked.kind:
+        return candidates.zeros()
+    labelled = candidates.overlap.name[query.head] + candidates.overlap.details[query.head] > 0
+    return floats(~labelled & (_meeting(query.asked.kind, candidates) == 0))
+
+
 def full_match(candidates: Candidates) -> Floats:
     """It has every term, and one variant has the colour, size and measures asked for."""
     full = candidates[words.terms_found] >= 1
@@ -28,7 +40,10 @@ def asked_for(candidates: Candidates) -> Floats:
     query, exact_match = candidates.query, candidates[exact] >= 1
     if not query.asked.kind and not query.required:
         return floats(exact_match)
-    asked = _meeting(query.asked.kind, candidates) * candidates[full_match]
+    full = candidates[full_match]
+    asked = _meeting(query.asked.kind, candidates) * (
+        full + (1 - full) * PART[0] * candidates[words.coverage] * bool(query.asked.kind)
+    )
     return floats(np.maximum(asked * (0.5 + 0.5 * candidates[stock]) if query.required else asked, exact_match))
 
 

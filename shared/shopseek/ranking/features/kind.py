@@ -25,11 +25,11 @@ def only_kind(candidates: Candidates) -> Floats:
 
 
 def in_category(candidates: Candidates) -> Floats:
-    """The query's head is the head of the product's category."""
+    """The query's head is the head of the product's category, or a work's format."""
     if not candidates.query.terms:
         return candidates.zeros()
     kinds = {form.tokens[-1] for form in candidates.query.terms[candidates.query.head].forms}
-    return candidates.each([not kinds.isdisjoint(entry.kinds.split()[1:]) for entry in candidates.entries])
+    return candidates.each([not kinds.isdisjoint(e.kinds.split()[bool(e.head < e.body) :]) for e in candidates.entries])
 
 
 def head_asked(candidates: Candidates) -> Floats:

@@ -16,7 +16,19 @@ from ... import limits
 from ...backends.index import Index
 from ...catalog.patterns import text_of
 from ...model.entry import Entry, label
-from ...model.retrieval import PREFERRED_SCORE, AnyOf, Condition, Form, MatchSet, Near, Retrieval, Sort, Term, admits
+from ...model.retrieval import (
+    PREFERRED_SCORE,
+    AnyOf,
+    Condition,
+    Form,
+    MatchSet,
+    Near,
+    Retrieval,
+    Sort,
+    Term,
+    admits,
+    terms_in,
+)
 from ...model.traits import CODE, MODEL
 from ...query.lexicon import Lexicon
 from ...query.phrases import has_phrase
@@ -103,7 +115,9 @@ def by_words(
         if index.remote and _usually_relaxed(query, lexicon):
             relaxed = start_in_thread(relaxed)
         strict = _strict(index, every_term, query, lexicon, near)
-        if strict.text_matches >= _min_full_matches(query, lexicon):
+        if strict.text_matches >= _min_full_matches(query, lexicon) and not _only_mentions(
+            index, every_term, query, strict
+        ):
             strict = sorting.by_variant_price(index, every_term, strict)
             return Matches(strict, full=_preference_candidates(index, every_term, query, strict))
 
@@ -154,6 +168,17 @@ def _strict(index: Index, every_term: Retrieval, query: Query, lexicon: Lexicon,
         return found
     vector_only = near._replace(floor=near.floor + _VECTOR_ONLY_MARGIN, vector_only=True)
     return index.retrieve(replace(every_term, near=vector_only))
+
+
+def _only_mentions(index: Index, every_term: Retrieval, query: Query, strict: MatchSet) -> bool:
+    """Whether the full matches merely mention the thing asked for, as ski jackets do goggles. Filters have no say."""
+    if not query.asked.kind or len(query.terms) < 2:
+        return False
+    labelled = query.terms[query.head]._replace(fields=("name", "details"))
+    if any(terms_in(entry, [labelled]) for entry in strict.entries[:WINDOW]):
+        return False
+    terms = tuple(labelled if at == query.head else term for at, term in enumerate(query.terms))
+    return not index.retrieve(Retrieval(terms, len(terms), scope=every_term.scope, depth=1)).text_matches
 
 
 def _usually_relaxed(query: Query, lexicon: Lexicon) -> bool:

@@ -36,7 +36,10 @@ def _scored(entries: Sequence[Entry], understanding: Understanding, retrieved: R
     if understanding.rules.boosted:
         boosted = candidates.each(map(understanding.rules.boosts, entries))
         scores = scores.plus("rule", _RULE_BOOST * scores.comparable * boosted)
-    full = candidates[asked.full_match] + candidates[behaviour.chosen] >= (0 if around else 1)
+    by_words = candidates[asked.full_match]
+    if retrieved.matches.relaxed:
+        by_words = by_words * (1 - candidates[asked.only_mentions])
+    full = by_words + candidates[behaviour.chosen] >= (0 if around else 1)
     return Ranking(candidates, scores, full)
 
 

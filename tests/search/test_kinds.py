@@ -1,0 +1,76 @@
+"""What indexing learns from the whole catalog, and what a query is read into. `test_cases` has one case per failure."""
+
+import pytest
+
+from tests.support.shops import Api, ids, lines, names, open_shop
+
+FOOTER = "Every order ships with a free keyring from our family workshop."
+THINGS = "Kettle Lamp Chair Towel Vase Clock Mirror Basket Candle Blanket Pillow Tray".split()
+
+
+@pytest.fixture(scope="module")
+def api(tmp_path_factory):
+    return Api(open_shop(tmp_path_factory.mktemp("shop"), lines("kinds_products.jsonl")))
+
+
+def shop_of(folder, *products):
+    fields = [product if isinstance(product, dict) else {"name": product} for product in products]
+    return Api(open_shop(folder, [{"id": str(at), **own} for at, own in enumerate(fields)]))
+
+
+def test_boilerplate_is_learned_and_forgotten_as_single_products_change(tmp_path, backends):
+    api = Api(open_shop(tmp_path, **backends))
+    for thing in THINGS:
+        api.admin("PUT", f"/products/{thing}", {"name": f"Oak {thing}", "description": f"A fine {thing}. {FOOTER}"})
+    api.admin("PUT", "/products/ring", {"name": "Brass Fob", "description": "A keyring."})
+    assert ids(api.search("keyring", mode="keyword")) == ["ring"]
+    assert FOOTER in api.get("/products/Lamp").json()["description"]
+    for thing in THINGS[2:]:
+        api.admin("DELETE", f"/products/{thing}")
+    assert set(ids(api.search("keyring", mode="keyword"))) == {"ring", "Kettle", "Lamp"}
+
+
+def test_markup_matches_nothing(tmp_path):
+    description = '<style>.a{color:teal}</style><p class="strong">Soft <a href="/wool">cotton</a></p>'
+    api = shop_of(tmp_path, {"name": "<span>Bath</span> Towel", "description": description})
+    assert [api.search(word, mode="keyword")["total"] for word in ("span", "teal", "strong", "wool")] == [0] * 4
+    assert api.search("cotton bath towel")["total"] == 1
+
+
+def test_a_format_is_learned_from_the_titles_that_it_ends(tmp_path):
+    works = [f"{title} - Zipdisc" for title in ("Sad Toaster", "Red Dawn", "Long Way", "Night Owl", "Two Rivers")]
+    things = [f"Korvo - {size} {thing} - 900W" for thing in ("Toaster", *THINGS[:5]) for size in ("Wide", "Slim")]
+    assert names(shop_of(tmp_path, *works, *things).search("toaster"))[2] == "Sad Toaster - Zipdisc"
+
+
+def test_the_thing_comes_before_products_that_only_mention_it(tmp_path):
+    jacket = {"name": "Alpine Ski Jacket", "description": "With a pocket for goggles."}
+    api = shop_of(tmp_path, jacket, "Vista Goggles", "Ridge Goggles")
+    assert names(api.search("ski goggles"))[-1] == "Alpine Ski Jacket"
+
+
+def test_a_quoted_phrase_must_be_there_as_written(tmp_path):
+    api = shop_of(tmp_path, "Milk Chocolate Bar", "Chocolate Milk Drink", "The Milk of Chocolate Cows")
+    assert names(api.search('"chocolate milk"')) == ["Chocolate Milk Drink"]
+    assert api.search('"chocolate milk"', ignore=["phrase:chocolate milk"])["total"] == 3
+    assert api.search('"chocolate cows drink"')["total"] == 0
+
+
+@pytest.mark.parametrize(
+    ("query", "effects"),
+    [
+        ("cheap jacket for him under 200", {"price": "filters", "audience": "filters", "preference": "prefers"}),
+        ("tv 50 inch or bigger", {"measure": "filters"}),
+        ("vantor blue ray player", {"brand": "prefers"}),
+    ],
+)
+def test_a_chip_says_whether_it_filters(api, query, effects):
+    assert effects.items() <= {c["kind"]: c["effect"] for c in api.search(query)["understood"]["chips"]}.items()
+
+
+@pytest.mark.parametrize("query", ["vantor", "red", "jacket", "red sweater size m", "jacket for my husband"])
+def test_removing_a_chip_never_lists_the_whole_catalog(api, query):
+    chips = api.search(query)["understood"]["chips"]
+    assert chips
+    for chip in chips:
+        assert 0 < api.search(query, ignore=[chip["id"]])["total"] < 20

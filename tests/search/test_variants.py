@@ -1,0 +1,55 @@
+"""One variant must have the colour, size and price asked for. Results name it, and facets merge its spellings."""
+
+import pytest
+
+from tests.support.shops import Api, ids, open_shop
+
+
+def variant(color, size, price, in_stock=True):
+    image = f"https://shop.example/{color.replace(' ', '-')}.jpg"
+    return {"attributes": {"Color": color, "Size": size}, "price": price, "in_stock": in_stock, "image": image}
+
+
+def sweater(id, *variants):
+    return {"id": id, "name": f"{id.title()} Sweater", "variants": list(variants)}
+
+
+PRODUCTS = [
+    sweater("moor", variant("Red", "S", 20, False), variant("Heather Grey", "Med", 40), variant("Red", "X-Large", 90)),
+    sweater("fell", variant("Gray", "XLarge", 30), variant("Red", "Medium", 60)),
+    sweater("tarn", variant("Red", "M", 10, False), variant("Navy", "L", 15, False)),
+    {"id": "comb", "name": "Sweater Comb", "price": 2},
+]
+
+
+@pytest.fixture
+def api(tmp_path, backends):
+    return Api(open_shop(tmp_path, PRODUCTS, **backends))
+
+
+def offered(reply):
+    return [(r["product"]["id"], r["variant"]["price"]) for r in reply["results"] if not r["relaxed"]]
+
+
+def test_one_variant_answers(api):
+    assert offered(api.search("red sweater size m")) == [("fell", 60), ("tarn", 10)]
+    [grey] = api.search("grey sweater medium")["results"]
+    assert grey["variant"]["image"] == "https://shop.example/Heather-Grey.jpg"
+    assert offered(api.search("sweater over $80")) == [("moor", 90)]
+    assert offered(api.search("red sweater under $70", filters={"in_stock": True})) == [("fell", 60)]
+    assert offered(api.search("red sweater", sort="price_asc")) == [("fell", 60), ("moor", 90)]
+
+
+def test_a_sort_orders_the_thing_asked_for_until_its_chip_is_removed(api):
+    reply = api.search("sweater", sort="price_asc")
+    assert [(r["product"]["id"], r["product"]["price"]) for r in reply["results"]] == [("fell", 30), ("moor", 40)]
+    assert [(chip["id"], chip["effect"]) for chip in reply["understood"]["chips"]] == [("kind", "filters")]
+    assert ids(api.search("sweater", sort="price_asc", ignore=["kind"])) == ["comb", "fell", "moor", "tarn"]
+
+
+def test_facets_merge_spellings_and_keep_sizes_in_order(api):
+    facets = api.search("sweater", facets=["size", "color"])["facets"]
+    assert [(size["value"], size["count"]) for size in facets["size"]] == [("S", 1), ("M", 3), ("L", 1), ("XL", 2)]
+    assert {color["value"]: color["count"] for color in facets["color"]} == {"Red": 3, "Grey": 2, "Navy": 1}
+    for spelling in ("M", "med", "Medium"):
+        assert api.search("sweater", filters={"attributes": {"size": [spelling]}})["total"] == 3
