@@ -73,8 +73,9 @@ def test_knowing_which_products_were_judged_earns_nothing(api, judgments):
         api.shop.trainer.from_judgments({query: {ids[0]: 2} for query, ids in by_grade.items()})
 
 
-def test_copying_the_order_that_was_shown_earns_nothing(api, judgments):
+def test_copying_the_order_that_was_shown_earns_nothing(tmp_path, products, judgments):
     """Shoppers click whatever an earlier model put first. After its rollback, a copy of it would beat the formula."""
+    api = Api(open_shop(tmp_path, [{**p, "rating": 5 - int(p["id"][-1])} for p in products]))
     api.shop.trainer.from_judgments(judgments)
     events = []
     for number, query in enumerate(list(judgments) * 2):

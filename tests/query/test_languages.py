@@ -13,8 +13,10 @@ WORDS = {  # jacket, leather, red, men
     "dutch": ("Jas", "leer", "Rood", "Heren"),
 }
 QUERIES = {  # up to 30, from 40 to 60, without leather, red, for women, cheap
-    "german": "jacken bis 30 euro|jacke zwischen 40 und 60 €|jacke ohne leder|rote jacke|jacke für damen|günstige jacke",
-    "french": "vestes moins de 30 euros|veste entre 40 et 60 €|veste sans cuir|vestes rouges|veste femme|veste pas chère",
+    "german": "jacken bis 30 euro|jacke zwischen 40 und 60 €|jacke ohne leder|rote jacke|jacke für damen"
+    "|günstige jacke",
+    "french": "vestes moins de 30 euros|veste entre 40 et 60 €|veste sans cuir|vestes rouges|veste femme"
+    "|veste pas chère",
     "spanish": "chaquetas hasta 30 euros|chaqueta entre 40 y 60 €|chaqueta sin cuero|chaqueta roja|chaqueta para mujer"
     "|chaqueta barata",
     "portuguese": "jaquetas até 30 euros|jaqueta entre 40 e 60 €|jaqueta sem couro|jaqueta vermelha|jaqueta para mulher"
@@ -47,7 +49,7 @@ def test_each_language(tmp_path, language):
 
 def test_a_comparison_that_is_not_understood_filters_nothing(tmp_path):
     api = shop_in("english", tmp_path, {"name": "Base", "price": 10}, {"name": "Base", "price": 33})
-    reply = api.search("base até 30 euros")
+    reply = api.search("base alle 30 euros")
     assert (reply["understood"]["price"], reply["total"]) == (None, 2)
 
 

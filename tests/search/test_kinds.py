@@ -24,7 +24,7 @@ def test_boilerplate_is_learned_and_forgotten_as_single_products_change(tmp_path
         api.admin("PUT", f"/products/{thing}", {"name": f"Oak {thing}", "description": f"A fine {thing}. {FOOTER}"})
     api.admin("PUT", "/products/ring", {"name": "Brass Fob", "description": "A keyring."})
     assert ids(api.search("keyring", mode="keyword")) == ["ring"]
-    assert FOOTER in api.get("/products/Lamp").json()["description"]
+    assert FOOTER in api.search("lamp")["results"][0]["product"]["description"]
     for thing in THINGS[2:]:
         api.admin("DELETE", f"/products/{thing}")
     assert set(ids(api.search("keyring", mode="keyword"))) == {"ring", "Kettle", "Lamp"}
@@ -45,8 +45,8 @@ def test_a_format_is_learned_from_the_titles_that_it_ends(tmp_path):
 
 def test_the_thing_comes_before_products_that_only_mention_it(tmp_path):
     jacket = {"name": "Alpine Ski Jacket", "description": "With a pocket for goggles."}
-    api = shop_of(tmp_path, jacket, "Vista Goggles", "Ridge Goggles")
-    assert names(api.search("ski goggles"))[-1] == "Alpine Ski Jacket"
+    api = shop_of(tmp_path, jacket, "Vista Goggles", "Ridge Goggles", "Ski Poles", "Ski Wax", *THINGS)
+    assert set(names(api.search("ski goggles"))[:2]) == {"Vista Goggles", "Ridge Goggles"}
 
 
 def test_a_quoted_phrase_must_be_there_as_written(tmp_path):

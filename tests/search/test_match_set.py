@@ -47,7 +47,7 @@ def pages_agree(api, query):
         sets.append(set(seen))
         if sort.startswith("price"):
             sign, shown = -1 if sort == "price_desc" else 1, [r["product"] for page in pages for r in page["results"]]
-            keys = [(not p["in_stock"], p["price"] is None, sign * (p["price"] or 0)) for p in shown]
+            keys = [(p["in_stock"] is False, p["price"] is None, sign * (p["price"] or 0)) for p in shown]
             assert keys == sorted(keys)
     assert len(sets[0]) > 100
     assert all(found == sets[0] for found in sets)

@@ -11,7 +11,7 @@ from .lexicon import Lexicon
 from .query import Chip
 
 _LONGEST_SIZE = 3  # words: "extra extra large"
-_KIND_SHARE = 0.1
+_KIND_SHARE, _SIZE_SHARE = 0.1, 0.6
 _ACCEPTED = {  # the audiences whose products suit each
     "men": {"men"},
     "women": {"women"},
@@ -54,7 +54,7 @@ class Choices:
             start = at - (at > 0 and words[at - 1].text in intent.possessives)
             after_for = start > 0 and words[start - 1].text in intent.for_
             who = self._options.audiences.get(word.text) or (after_for and self._recipients.get(word.text))
-            if not who or who not in _ACCEPTED or not any(self._lexicon.having(AUDIENCE, a) for a in _ACCEPTED[who]):
+            if not who or who not in _ACCEPTED or not self._tells_apart(who):
                 continue
             if after_for or not self._is_title(words, at):
                 taken = words[start - 1 if after_for else at : at + 1]
@@ -62,7 +62,7 @@ class Choices:
         return None
 
     def size(self, words: Sequence[Word], *, any_size: bool = False) -> Choice | None:
-        """A number, or a single letter before the last word, is a size only after the word "size"."""
+        """A number or a single letter is a size after the word "size", or as the last word: "boots 9"."""
         for at, word in enumerate(words):
             labelled = at > 0 and words[at - 1].text in self._options.size_words
             for end in range(min(at + _LONGEST_SIZE, len(words)), at, -1):
@@ -71,6 +71,7 @@ class Choices:
                 if len(sizes) != 1 or (sizes[0][-1].isdigit() and end - at > 1 and not taken[0].text.isalpha()):
                     continue
                 bare = not sizes[0][-1].isdigit() and (len(word.text) > 1 or end - at > 1 or end == len(words))
+                bare = bare or (len(taken) == 1 and 0 < at == len(words) - 1 and self._is_usually_a_size(word))
                 bare = bare and not self._in_a_name(words, end) and (at == 0 or words[at - 1].run != word.run)
                 if (labelled or bare) and (any_size or self._lexicon.having(SIZE, sizes[0].lower())):
                     chip = Chip(f"size:{sizes[0].lower()}", "attribute", f"Size: {sizes[0]}", required=True)
@@ -83,6 +84,15 @@ class Choices:
             if color := self._colors.get(word.token):
                 label = f"{name.capitalize()}: {word.text.capitalize()}"
                 yield Choice(COLOR, color, [word], Chip(f"{name}:{word.text}", "attribute", label, required=True))
+
+    def _tells_apart(self, who: str) -> bool:
+        """A shop that marks only its women's range still says which products are not for men."""
+        marked = {"men", "women"} if who in ("men", "women") else _ACCEPTED[who]
+        return any(self._lexicon.having(AUDIENCE, audience) for audience in marked)
+
+    def _is_usually_a_size(self, word: Word) -> bool:
+        products = self._lexicon.frequency.get(word.token, 0)
+        return word.kind == "number" and self._lexicon.having(SIZE, word.token) >= max(_SIZE_SHARE * products, 1)
 
     def _in_a_name(self, words: Sequence[Word], at: int) -> bool:
         return 0 < at < len(words) and bool(self._lexicon.together(words[at - 1].token, words[at].token))

@@ -39,13 +39,13 @@ class Kinds:
         head = self._head(terms, head, body)
         term = terms[head]
         if line := self._line_of(term):
-            return head, Asked(line, name=term.text)
+            return head, Asked(line)
         if self._share(term) >= _KIND_SHARE:
-            return head, Asked((AnyOf.of(KIND, self._heads(term)),), name=term.text)
+            return head, Asked((AnyOf.of(KIND, self._heads(term)),))
         if brands := self._brands(terms):
-            return head, Asked((AnyOf.of("brand", brands),), name=" ".join(term.text for term in terms))
+            return head, Asked((AnyOf.of("brand", brands),))
         if noun := self._implied_noun(term):
-            return head, Asked((AnyOf.of(KIND, [self._analyser.stem(noun)]),), name=f"{term.text} {noun}")
+            return head, Asked((AnyOf.of(KIND, [self._analyser.stem(noun)]),))
         return head, Asked()
 
     def models(self, words: Sequence[Word], folded: str) -> Iterator[AnyOf]:

@@ -37,7 +37,6 @@ class Asked:
 
     kind: tuple[AnyOf, ...] = ()
     details: tuple[AnyOf, ...] = ()  # narrower still, where the shop has such: this very model, for this audience
-    name: str = ""  # the query's word for it
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,25 +1,24 @@
 """The weight of each text feature in the default formula's relevance score.
 
-The weights were fitted to graded judgments and rounded. Those for the product type were then raised: judges rate an
+The weights were fitted to graded judgments and rounded. That of `asked_for` was then raised: judges rate an
 accessory as partly relevant, and shoppers do not want it first.
 """
 
 WORDS = {
-    "coverage": 0.33,
-    "bm25": 0.07,
-    "terms_found": 0.06,
-    "literal": 0.14,
-    "numbers": 0.06,
-    "word_order": 0.05,
+    "coverage": 0.45,
+    "bm25": 0.1,
+    "terms_found": 0.1,
+    "literal": 0.18,
+    "numbers": 0.04,
+    "word_order": 0.09,
     "tightness": 0.02,
-    "is_kind": 0.03,
-    "only_kind": 0.15,
-    "in_category": 0.15,
-    "body_coverage": 0.03,
-    "asked_for": 0.3,
-    "same_model": 0.1,
+    "only_kind": 0.1,
+    "in_category": 0.05,
+    "body_coverage": 0.06,
+    "asked_for": 0.5,
+    "same_model": 0.2,
     "exact": 0.2,
     "mentioned": 0.05,
     "use": 0.25,
 }
-MEANING = {"similarity": 0.17}
+MEANING = {"similarity": 0.11}

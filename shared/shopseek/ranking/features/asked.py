@@ -12,14 +12,12 @@ from ..overlap import Floats, floats
 from . import words
 from .commerce import stock
 
+_PARTIAL = 0.12  # for the right kind of thing that lacks some of the words
 _TITLE = 0.3  # for a work's exact title, which also names its sequels' first part, its soundtrack and its toys
 
 
-PART = [0.0]
-
-
 def only_mentions(candidates: Candidates) -> Floats:
-    """It is another kind of thing, and only its description has the word: a jacket with a pocket for goggles."""
+    """It is another kind of thing, and at most its description has the word: a jacket with a pocket for goggles."""
     query = candidates.query
     if not query.asked.kind:
         return candidates.zeros()
@@ -41,9 +39,8 @@ def asked_for(candidates: Candidates) -> Floats:
     if not query.asked.kind and not query.required:
         return floats(exact_match)
     full = candidates[full_match]
-    asked = _meeting(query.asked.kind, candidates) * (
-        full + (1 - full) * PART[0] * candidates[words.coverage] * bool(query.asked.kind)
-    )
+    partly = _PARTIAL * candidates[words.coverage] * bool(query.asked.kind)
+    asked = _meeting(query.asked.kind, candidates) * np.maximum(full, partly)
     return floats(np.maximum(asked * (0.5 + 0.5 * candidates[stock]) if query.required else asked, exact_match))
 
 

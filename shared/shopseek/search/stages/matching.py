@@ -99,9 +99,8 @@ def by_words(
         )
     near = Near(vector, _NEIGHBOURS, floor) if vector and query.meaningful else None
     base = replace(base, terms=query.terms, hints=query.hints, boosts={**_boosts(query), **base.boosts})
-    base = replace(base, preferred=query.asked.kind)
     known = [term.text for term in query.terms if any(lexicon.has(form.tokens) for form in term.forms)]
-    every_term = replace(base, minimum=len(query.terms), scope=base.scope + query.required)
+    every_term = replace(base, minimum=len(query.terms), scope=base.scope + query.required, preferred=query.asked.kind)
     if only_asked and (matches := sorting.only_what_was_asked_for(index, every_term, query)):
         return matches
     if known and all(len(text) < 2 or (text.isdigit() and len(text) < 4) for text in known):  # a stray "1" is no match

@@ -20,8 +20,7 @@ def only_what_was_asked_for(index: Index, every_term: Retrieval, query: Query) -
     for conditions, in_stock in product(narrowings, (False,) if chose_stock else (True, False)):
         scope = (*every_term.scope, *conditions, *[_IN_STOCK] * in_stock)
         if (found := index.retrieve(replace(every_term, scope=scope, extra_ids=()))).text_matches:
-            what = asked.name if conditions and asked.kind else query.subject
-            chip = Chip(KIND_CHIP, "kind", f"Only “{what}”{' in stock' * in_stock}")
+            chip = Chip(KIND_CHIP, "kind", f"Only “{query.subject}”{' in stock' * in_stock}")
             return Matches(by_variant_price(index, replace(every_term, scope=scope, extra_ids=()), found), chip=chip)
     return None
 
