@@ -12,7 +12,6 @@ from ..overlap import Floats, floats
 from . import words
 from .commerce import stock
 
-_PARTIAL = 0.12  # for the right kind of thing that lacks some of the words
 _TITLE = 0.3  # for a work's exact title, which also names its sequels' first part, its soundtrack and its toys
 
 
@@ -38,10 +37,13 @@ def asked_for(candidates: Candidates) -> Floats:
     query, exact_match = candidates.query, candidates[exact] >= 1
     if not query.asked.kind and not query.required:
         return floats(exact_match)
-    full = candidates[full_match]
-    partly = _PARTIAL * candidates[words.coverage] * bool(query.asked.kind)
-    asked = _meeting(query.asked.kind, candidates) * np.maximum(full, partly)
+    asked = _meeting(query.asked.kind, candidates) * candidates[full_match]
     return floats(np.maximum(asked * (0.5 + 0.5 * candidates[stock]) if query.required else asked, exact_match))
+
+
+def asked_briefly(candidates: Candidates) -> Floats:
+    """`asked_for`, decaying with the query's length: for "bike", nothing else tells a bicycle from a bike bell."""
+    return candidates[asked_for] / max(len(candidates.query.terms), 1)
 
 
 def same_model(candidates: Candidates) -> Floats:

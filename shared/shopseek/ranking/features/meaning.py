@@ -1,8 +1,13 @@
 """Vector similarity features."""
 
-from ...model.vectors import cosines
+import numpy as np
+
+from ...model.vectors import cosines, unit_vectors
 from ..candidates import Candidates
 from ..overlap import Floats, floats
+from .asked import asked_for
+
+_CROWD = 8
 
 
 def similarity(candidates: Candidates) -> Floats:
@@ -10,6 +15,16 @@ def similarity(candidates: Candidates) -> Floats:
     if not candidates.vector:
         return candidates.zeros()
     return floats(cosines(candidates.vector, [entry.vector for entry in candidates.entries]))
+
+
+def typical(candidates: Candidates) -> Floats:
+    """0, or less for an odd one among the things asked for, as a hair dryer is among an appliance shop's dryers."""
+    scores, members = candidates.zeros(), np.flatnonzero(candidates[asked_for])
+    if candidates.vector and len(members) >= _CROWD:
+        vectors = unit_vectors([candidates.entries[at].vector for at in members.tolist()])
+        likeness = np.einsum("ij,j->i", vectors, vectors.mean(axis=0))
+        scores[members] = (likeness - np.median(likeness)).clip(max=0)
+    return scores
 
 
 def looks(candidates: Candidates) -> Floats:

@@ -9,7 +9,7 @@ from ...ranking.candidates import Candidates
 from ...ranking.features import asked, behaviour
 from ..outcome import Ranked, Ranking, Retrieved, Understanding
 
-_RULE_BOOST, _MENTION_PENALTY = 0.5, 0.3
+_RULE_BOOST, _MENTION_PENALTY = 0.5, 0.4
 
 
 def rank(understanding: Understanding, retrieved: Retrieved) -> Ranked:
@@ -37,8 +37,9 @@ def _scored(entries: Sequence[Entry], understanding: Understanding, retrieved: R
         boosted = candidates.each(map(understanding.rules.boosts, entries))
         scores = scores.plus("rule", _RULE_BOOST * scores.comparable * boosted)
     by_words = candidates[asked.full_match]
-    if retrieved.matches.relaxed and (mentions := by_words * candidates[asked.only_mentions]).any():
-        scores, by_words = scores.plus("only_mentions", -_MENTION_PENALTY * mentions), by_words - mentions
+    if retrieved.matches.relaxed and (by_words * candidates[asked.only_mentions]).any():
+        scores = scores.plus("only_mentions", -_MENTION_PENALTY * candidates[asked.only_mentions])
+        by_words = by_words * (1 - candidates[asked.only_mentions])
     full = by_words + candidates[behaviour.chosen] >= (0 if around else 1)
     return Ranking(candidates, scores, full)
 
