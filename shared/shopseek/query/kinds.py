@@ -52,7 +52,7 @@ class Kinds:
         """A number is a model when it has letters, as "K9" does, or follows something that products are for."""
         for at, model in models_in(words, folded, self._analyser.language):
             before = words[at - 1].token if at else ""
-            if not model[0].isdigit() or self._lexicon.having(FITS, before) or self.is_line(before):
+            if not model[0].isdigit() or self._lexicon.is_fitted(before) or self.is_line(before):
                 yield AnyOf.of(MODEL, [model])
 
     def _head(self, terms: Sequence[Term], head: int, body: Sequence[int]) -> int:

@@ -25,6 +25,7 @@ PRICE_TIERS = ("budget", "value", "mid-range", "premium", "luxury")
 _PRICE_STEP = 1.05  # prices are counted in steps of 5%
 _MIN_PRICED_PRODUCTS = 3
 _SHORT_VALUE = 30
+_FITTED_SHARE = 0.15
 _COUNTED_TRAITS = frozenset({FITS, AUDIENCE, COLOR, SIZE, MEASURE, GAP})
 _PLAIN_WORD = re.compile(r"\b[^\W\d_]{3,24}\b")
 
@@ -91,6 +92,10 @@ class Lexicon:
 
     def having(self, trait: str, value: str) -> int:
         return self.traits.get(trait, {}).get(value, 0)
+
+    def is_fitted(self, token: str) -> bool:
+        """Whether names often have it after "for", as they do "iPad"."""
+        return self.having(FITS, token) > _FITTED_SHARE * self.named.get(token, 0)
 
     def led_by(self, token: str) -> Iterator[tuple[str, str, int]]:
         """Of the products whose name begins with the token, accessories aside: each maker, head noun and count."""

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from ..model.retrieval import Form, Term
-from ..model.traits import FITS, INITIALS
+from ..model.traits import INITIALS
 from ..text import units
 from ..text.analysis import Analyser, Word
 from .lexicon import Lexicon
@@ -131,7 +131,7 @@ class TermMaker:
         """A code is one group. "ipad2" is none, since its letters are a product line."""
         for _, run in groupby(words, lambda word: word.run):
             group = list(run)
-            is_line = len(group) == 2 and len(group[0].text) > 3 and self._lexicon.having(FITS, group[0].token)
+            is_line = len(group) == 2 and len(group[0].text) > 3 and self._lexicon.is_fitted(group[0].token)
             yield from [group] if is_code(group) and not is_line else ([word] for word in group)
 
     def _spanning(self, groups: Sequence[Sequence[Word]]) -> Iterator[tuple[range, Form]]:

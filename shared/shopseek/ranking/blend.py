@@ -5,7 +5,7 @@ an accessory as partly relevant, and shoppers do not want it first.
 """
 
 WORDS = {
-    "coverage": 0.45,
+    "coverage": 0.42,
     "bm25": 0.12,
     "name_coverage": 0.05,
     "terms_found": 0.05,
@@ -14,6 +14,7 @@ WORDS = {
     "word_order": 0.09,
     "tightness": 0.07,
     "has_kind": 0.05,
+    "only_kind": 0.03,
     "in_category": 0.05,
     "body_coverage": 0.06,
     "asked_for": 0.2,
