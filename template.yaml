@@ -85,6 +85,7 @@ Resources:
         Health: {Type: HttpApi, Properties: {Method: GET, Path: /health}}
         Search: {Type: HttpApi, Properties: {Method: ANY, Path: /search}}
         SearchMore: {Type: HttpApi, Properties: {Method: ANY, Path: "/search/{rest+}"}}
+        ShopDetails: {Type: HttpApi, Properties: {Method: GET, Path: /shop}}
         Feed: {Type: HttpApi, Properties: {Method: GET, Path: /recommendations}}
         OfProduct: {Type: HttpApi, Properties: {Method: GET, Path: "/products/{id}/{view}"}}
         InstantSearch: {Type: HttpApi, Properties: {Method: POST, Path: "/1/indexes/{rest+}"}}
@@ -277,6 +278,7 @@ Resources:
       Events:
         Trending: {Type: Schedule, Properties: {Schedule: rate(5 minutes), Input: '{"task": "trending"}'}}
         Aliases: {Type: Schedule, Properties: {Schedule: rate(5 minutes), Input: '{"task": "aliases"}'}} # acts once, after an upgrade
+        Sales: {Type: Schedule, Properties: {Schedule: "cron(1/5 * * * ? *)", Input: '{"task": "sales"}'}}
         Pictures: {Type: Schedule, Properties: {Schedule: "cron(0 2 * * ? *)", Input: '{"task": "pictures"}'}}
         Rebuild: {Type: Schedule, Properties: {Schedule: "cron(0 3 * * ? *)", Input: '{"task": "rebuild"}'}}
         Retrain: {Type: Schedule, Properties: {Schedule: "cron(30 3 * * ? *)", Input: '{"task": "retrain"}'}}

@@ -26,6 +26,7 @@ def serve() -> FastAPI:
     app = create_app()
     with suppress(ShopseekError):  # each request will report the error
         ready(app.state.shop)
+    app.state.shop.sale_clock.start()
     gc.freeze()
     gc.set_threshold(10_000)
     return app

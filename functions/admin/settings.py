@@ -1,4 +1,4 @@
-"""`/settings`: synonyms, weights and rules."""
+"""`/settings`: synonyms, weights, rules and the shop's details."""
 
 from typing import Annotated
 
@@ -31,13 +31,13 @@ def get_settings(shop: TheShop, version: Annotated[int | None, Query(ge=0, le=10
 
 @router.put("/settings")
 def put_settings(settings: MerchandisingSettings, shop: TheShop) -> MerchandisingSettings:
-    """Replace all settings. A part that is left out goes back to its default."""
+    """Replace all settings. A part that is left out goes back to its default, except `shop`."""
     return shop.merchandising.save(settings)
 
 
 @router.patch("/settings")
 def patch_settings(settings: MerchandisingSettings, shop: TheShop) -> MerchandisingSettings:
-    """Replace only the parts given. Weights are merged one by one."""
+    """Replace only the parts given. Weights and `shop` are merged one by one."""
     return shop.merchandising.amend(settings)
 
 
@@ -49,4 +49,4 @@ def list_versions(shop: TheShop) -> Versions:
 @router.post("/settings/preview")
 def preview(preview: Preview, shop: TheShop) -> SearchReply:
     """Search with settings that are not saved. Never logged."""
-    return shop.pipeline.preview(preview.search, Overrides(settings=preview.settings))
+    return shop.pipeline.preview(preview.search, Overrides(settings=shop.merchandising.with_shop(preview.settings)))

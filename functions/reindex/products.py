@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, Query
 
 from shopseek.catalog.catalog import BatchReport, product_from
+from shopseek.catalog.sales import priced
 from shopseek.model.base import Model
 from shopseek.model.product import Product
 
@@ -13,6 +14,7 @@ from ..web.dependencies import ADMIN_ONLY, TheShop
 router = APIRouter(tags=["catalog"], dependencies=ADMIN_ONLY)
 Fields = Annotated[dict[str, Any], Body(description="The fields of a `Product`.")]
 Keep = Annotated[bool, Query(description="Keep these fields through later imports, as boosts always are.")]
+Stored = Annotated[bool, Query(description="Without the links and currency that the `shop` setting adds.")]
 
 
 class Batch(Model):
@@ -32,23 +34,25 @@ def get_edits(id: str, shop: TheShop) -> dict[str, Any]:
 
 
 @router.get("/products/{id:path}", response_model_exclude_none=True)
-def get_product(id: str, shop: TheShop) -> Product:
-    """As stored, private fields included."""
-    return shop.catalog.get(id)
+def get_product(id: str, shop: TheShop, stored: Stored = False) -> Product:
+    """Private fields included."""
+    product = shop.catalog.get(id)
+    return product if stored else shop.merchandising.shop_details().present(product)
 
 
 @router.put("/products/{id:path}", response_model_exclude_none=True)
 def put_product(id: str, fields: Fields, shop: TheShop) -> Product:
     """Replace the whole product, its edits included."""
-    product = product_from(id, fields)
+    product = priced(product_from(id, fields))
     shop.catalog.put([product], keep_edits=False)
-    return product
+    return shop.merchandising.shop_details().present(product)
 
 
 @router.patch("/products/{id:path}", response_model_exclude_none=True)
 def patch_product(id: str, fields: Fields, shop: TheShop, keep: Keep = False) -> Product:
     """Replace only the fields given; null clears one."""
-    return shop.catalog.patch(id, fields, keep=keep)
+    product = shop.catalog.patch(id, fields, keep=keep)
+    return shop.merchandising.shop_details().present(product)
 
 
 @router.delete("/products/{id:path}", status_code=204)

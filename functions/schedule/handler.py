@@ -14,6 +14,7 @@ shop = open_shop()
 TASKS: dict[str, Callable[[], object]] = {
     "trending": lambda: shop.trending.refresh(),
     "aliases": lambda: shop.aliases.backfill(),
+    "sales": lambda: shop.catalog.apply_sales(),
     "pictures": lambda: shop.photos.catch_up(time.monotonic() + _PICTURE_SECONDS),
     "rebuild": lambda: shop.rebuild.run(),
     "retrain": lambda: shop.retrain(),

@@ -16,4 +16,4 @@ def get_public_product(id: str, shop: TheShop) -> PublicProduct:
     index = shop.generations.serving()
     if not index or not (entry := index.get([id]).get(id)):
         raise NotFound("no product on sale has this id", "id")
-    return PublicProduct.model_validate_json(entry.product)
+    return shop.merchandising.shop_details().present(PublicProduct.model_validate_json(entry.product))

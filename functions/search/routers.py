@@ -1,5 +1,12 @@
 """The routes that this function serves."""
 
-from . import image, instantsearch, product, recommendations, routes
+from . import image, instantsearch, product, recommendations, routes, shop_details
 
-ROUTERS = [routes.router, image.router, recommendations.router, product.router, instantsearch.router]
+ROUTERS = [
+    routes.router,
+    image.router,
+    recommendations.router,
+    product.router,
+    shop_details.router,
+    instantsearch.router,
+]

@@ -23,4 +23,5 @@ class Shopseek:
         self._shop.catalog.delete(product_id)
 
     def search(self, request: SearchRequest | str) -> SearchReply:
+        self._shop.sale_clock.tick()
         return self._shop.pipeline.search(SearchRequest(query=request) if isinstance(request, str) else request)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .catalog.aliases import Aliases
     from .catalog.catalog import Catalog
     from .catalog.indexer import Indexer
+    from .catalog.sale_clock import SaleClock
     from .events.ingest import Events
     from .events.stream import Stream
     from .experiments.experiments import Experiments
@@ -112,6 +113,12 @@ class Shop:
         from .catalog.catalog import Catalog
 
         return Catalog(self.indexer, self.artifacts, self.photos)
+
+    @cached_property
+    def sale_clock(self) -> "SaleClock":
+        from .catalog.sale_clock import SaleClock
+
+        return SaleClock(self.store, lambda: self.catalog.apply_sales())
 
     @cached_property
     def aliases(self) -> "Aliases":

@@ -111,3 +111,25 @@ def test_a_profile_is_charted_rebuilt_and_erased(page, site):
     button(page, "Erase").click()
     expect(page.locator("main")).to_contain_text("Nothing is known about a/b")
     assert site.admin("GET", "/users/a/b/profile")["purchases"] == {}
+
+
+def test_the_shop_form_and_an_update_reach_the_storefront(page, open_site):
+    site = open_site([{"id": "s", "name": "Brass Sextant", "price": 5}])
+    sign_in(page, site, "shop")
+    for name, value in {"name": "Porto Náutica", "currency": "eur", "locale": "de-DE"}.items():
+        page.locator(f"input[name={name}]").fill(value)
+    button(page, "Save").click()
+    expect(page.locator("input[name=currency]")).to_have_value("EUR")
+
+    link(page, "Catalog").click()
+    content = b"id,name,price,rating\ns,Brass Sextant,1200.50,6\n"
+    page.get_by_label("Catalog file").set_input_files({"name": "new.csv", "mimeType": "text/csv", "buffer": content})
+    page.get_by_label("Change only the columns").check()
+    button(page, "Import").click()
+    job = page.get_by_role("listitem").filter(has_text="new.csv")
+    expect(job).to_contain_text("Of 1: 1 with a price, 0 with a picture")
+    expect(job).to_contain_text("1 kind of problem")
+
+    visit(page, site.url + "/?q=sextant")
+    expect(link(page, "Porto Náutica")).to_be_visible()
+    expect(page.locator(".price")).to_have_text("1.200,50 €")

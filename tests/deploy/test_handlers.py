@@ -37,6 +37,7 @@ ROUND_TRIPS = {
     "search/search-by-url": "1d 1o",
     "search/search-personal": "2d 1o",
     "search/search-signed-in": "2d 1o",
+    "search/shop": "",
     "search/similar": "3o",
     "autocomplete/anonymous": "",
     "autocomplete/personal": "2d 1s",

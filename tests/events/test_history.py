@@ -17,7 +17,7 @@ from shopseek.cli import main
 from shopseek.errors import InvalidInput
 from shopseek.importing.history import import_events, order_events
 from shopseek.model.product import Product
-from tests.events.exports import ADA, AT, EXPORTS, PERSONAL, PLAIN, SHOPIFY_ORDER, WOOCOMMERCE_ORDER
+from tests.events.exports import ADA, AT, EXPORTS, PERSONAL, PLAIN, SHOPIFY_ORDER, WOOCOMMERCE_ORDER, ga4
 from tests.events.shop import CATALOG, bought, stored_events
 from tests.support.shops import ADMIN, Api, open_shop
 from tests.support.visits import ago, everything_stored, send
@@ -156,3 +156,10 @@ def test_any_cell_in_an_export_gives_a_report_or_a_named_error(shop, imported):
             assert error.message
 
     check()
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+def test_the_items_of_a_lone_analytics_event_are_not_taken_for_records(shop, imported, indent):
+    event = json.loads(ga4("purchase", {"item_id": "KT-1", "quantity": "1", "price": 39.0}, transaction_id="T-1"))
+    imported(shop, json.dumps({"items": event.pop("items"), **event}, indent=indent))
+    assert bought(shop) == [("12", 1, 39)]

@@ -136,6 +136,7 @@
     searchByPhoto: (image, request, options) => search("/search/image", { ...request, image }, options),
     autocomplete: (q, parameters, options) => get("/autocomplete", { q, ...identity(), ...parameters }, options),
     trending: (parameters, options) => get("/trending", { ...parameters }, options),
+    shop: (options) => call("/shop", options),
     product: (id, options) => call(`${product(id)}/public`, options),
     recommendations: (parameters, options) => recommend("/recommendations", parameters, options),
     similar: (id, parameters, options) => recommend(`${product(id)}/similar`, parameters, options),

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Any
 
 from .. import formats, limits
@@ -12,18 +13,19 @@ from ..backends.store import Table, read
 from ..batching import batches
 from ..errors import Conflict, InvalidInput, NotConfigured, NotFound, Unavailable, validated
 from ..model.product import Product
-from . import lexicons
+from . import lexicons, sales
 from .albums import FolderOf, PictureEmbedder, PictureReport, sources_of
 from .edits import EDITS, Edits, amend_edits, contradicted, decode_edits, edits_in_patch, overlaid, stored_edits
 from .indexer import Indexer
 from .pending import PendingRecount
-from .stored import PRODUCT
+from .stored import PRODUCT, stored_products
+from .writer import BaseOf, ProductWriter
 from .writer import Changes as Changes
-from .writer import ProductWriter
 
 CATALOG = "catalog"  # the artifact pointer that is bumped whenever search results may have changed
 _BULK_BATCH = 4_000
 _ATTEMPTS = 20
+_SALE_SECONDS = 240  # what is left waits for the next run, five minutes after this one
 _PICTURE_SECONDS = 18  # API Gateway times out at 30 s, and the vectors must still be indexed
 
 
@@ -61,6 +63,17 @@ class Catalog:
         """All of them, inactive ones too."""
         return (formats.unpack(record.value, Product) for record in self._table.scan() if record.key == PRODUCT)
 
+    def products_with(self, ids: Iterable[str]) -> Iterator[Product]:
+        """Those of these ids that exist."""
+        for batch in batches(ids, _BULK_BATCH):
+            yield from stored_products(self._indexer.store, batch).values()
+
+    def advice(self) -> list[str]:
+        """Notes for an import's report, on an index that is out of date or in the wrong language."""
+        from .advice import index_advice
+
+        return list(index_advice(self._indexer, self._artifacts))
+
     def edits(self, id: str) -> Edits:
         """The merchant's own edits, which outlive imports."""
         stored = self._table.get_many([(id, PRODUCT), (id, EDITS)])
@@ -83,7 +96,7 @@ class Catalog:
         products, rejected = [], []
         for position, record in enumerate(records):
             try:
-                products.append(validated(Product, record))
+                products.append(sales.priced(validated(Product, record)))
             except InvalidInput as error:
                 rejected.append(Rejected(position, error.field, error.message))
         edits = stored_edits(self._table, (product.id for product in products))
@@ -104,11 +117,13 @@ class Catalog:
             found = self._table.get_many([(id, PRODUCT), (id, EDITS)])
             if (stored := found.get((id, PRODUCT))) is None:
                 raise NotFound("no product has this id", "id")
-            product = product_from(id, overlaid(formats.unpack(stored, Product), fields))
+            old, now = formats.unpack(stored, Product), datetime.now(UTC)
+            patched = product_from(id, overlaid(sales.before_patch(old, fields), fields))
+            product = sales.after_patch(old, patched, fields)
             edits = edits_in_patch(product, fields, keep=keep)
             if edits or fields.keys() & decode_edits(found.get((id, EDITS))):
                 amend_edits(self._table, id, drop=fields, add=edits)  # first, so that a racing import sees them
-            if self._writer.swap(product, stored):
+            if self._writer.swap(product, stored, now):
                 self._publish([id])
                 if "images" in fields or "active" in fields:
                     self._publish_pictures([product], time.monotonic() + _PICTURE_SECONDS)
@@ -130,11 +145,13 @@ class Catalog:
         dry_run: bool = False,
         keep: Collection[str] = (),
         folder_of: FolderOf | None = None,
+        base_of: BaseOf | None = None,
     ) -> Changes:
         """Upsert any number of products. `replace` then deletes all others, but for the ids in `keep`.
 
         The merchant's edits are kept. If nothing has changed, nothing is written.
-        Images given as local paths are read only when `folder_of` is passed.
+        Images given as local paths are read only when `folder_of` is passed. Of a product for which `base_of` gives
+        an earlier self, only the difference from that is applied.
         """
         changes, seen = Changes(), set(keep)
         if dry_run:
@@ -148,7 +165,7 @@ class Catalog:
         self._writer.aliases.backfill()
         recount = PendingRecount(self._indexer.store)
         for batch in batches(products, _BULK_BATCH):
-            saved = self._writer.save(batch, changes, before_writing=recount.request)
+            saved = self._writer.save(batch, changes, before_writing=recount.request, base_of=base_of)
             seen.update(saved if replace else ())
             self._sync(list(saved), recount)
             if self._photos:
@@ -160,6 +177,17 @@ class Catalog:
             self._artifacts.touch(CATALOG)
             recount.done()
         return changes
+
+    def apply_sales(self, now: datetime | None = None) -> int:
+        """Start and end the sales that are due. Returns how many products changed. Safe to repeat or run twice over."""
+        now, changes, deadline = now or datetime.now(UTC), Changes(), time.monotonic() + _SALE_SECONDS
+        while time.monotonic() < deadline and (due := self._writer.timers.due(now)):
+            self._indexer.require_compatible(self._indexer.live())
+            ids = sorted({timer.product_id for timer in due})
+            self._writer.rewrite(ids, lambda product, _: product, changes, now=now)
+            self._publish(ids)
+            self._writer.timers.remove(due)  # last, so that the next run completes an interrupted one
+        return changes.updated
 
     @property
     def _table(self) -> Table:

@@ -14,7 +14,7 @@ from ..model.product import Product
 
 EDITS = "edits"  # the key of a product's edits; its partition is the product's id
 _ALWAYS_KEPT = {"boost", "seasonal_boost"}  # no platform has these
-_NEVER_KEPT = {"price", "original_price", "currency", "in_stock", "stock_quantity", "variants"}
+_NEVER_KEPT = {"price", "original_price", "sale", "currency", "in_stock", "stock_quantity", "variants"}
 
 Edits = dict[str, Any]  # by field, as JSON; None keeps the field empty
 

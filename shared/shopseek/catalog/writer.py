@@ -1,15 +1,28 @@
-"""Writes products to the store, with the merchant's edits laid over them and their aliases kept in step."""
+"""Writes products to the store, with the merchant's edits laid over them and their aliases and sale timers in step."""
 
-from collections.abc import Callable, Iterable, Sequence
+import logging
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 
 from .. import formats
 from ..backends.store import Record, Store, Table
+from ..errors import Conflict, InvalidInput, UnreadableData
 from ..model.product import Product
 from .albums import ALBUM, PictureReport
 from .aliases import Aliases
 from .edits import EDITS, Edits, decode_edits, stored_edits, with_edits
+from .rebasing import rebased
+from .sale_timers import SaleTimers, Timer
+from .sales import next_change, priced
 from .stored import PRODUCT
+
+BaseOf = Callable[[str], Product | None]  # by id, the stored product that an update was worked out from
+_ATTEMPTS, _THREADS = 20, 8
+
+log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -23,7 +36,7 @@ class Changes:
 
 class ProductWriter:
     def __init__(self, store: Store) -> None:
-        self._store, self.aliases = store, Aliases(store)
+        self._store, self.aliases, self.timers = store, Aliases(store), SaleTimers(store)
 
     def save(
         self,
@@ -33,11 +46,21 @@ class ProductWriter:
         keep_edits: bool = True,
         dry_run: bool = False,
         before_writing: Callable[[], None] = lambda: None,
+        base_of: BaseOf | None = None,
     ) -> dict[str, Product]:
         """Writes only what differs, and counts it in `changes`. Returns the products as stored, by id."""
         given = {product.id: product for product in products}
-        before, edits = self._read(given)
-        saved = {id: with_edits(product, edits.get(id) if keep_edits else None) for id, product in given.items()}
+        if base_of and not dry_run and (bases := {id: base for id in given if (base := base_of(id))}):
+            updated = self.rewrite(
+                bases,
+                lambda current, edits: with_edits(rebased(bases[current.id], given[current.id], current), edits),
+                changes,
+                before_writing=before_writing,
+            )
+            whole = [product for id, product in given.items() if id not in bases]
+            return updated | self.save(whole, changes, keep_edits=keep_edits, before_writing=before_writing)
+        (before, edits), now = self._read(given), datetime.now(UTC)
+        saved = {id: priced(with_edits(one, edits.get(id) if keep_edits else None), now) for id, one in given.items()}
         after = {id: _encode(product) for id, product in saved.items()}
         changed = [id for id, value in after.items() if before.get(id) != value]
         created = len(after) - len(before)
@@ -50,17 +73,53 @@ class ProductWriter:
             self._table.delete_many((id, EDITS) for id in edits)
         if changed:
             before_writing()
-            self._table.put_many([Record(id, PRODUCT, after[id]) for id in changed])
+            with self._timed([saved[id] for id in changed], now):
+                self._table.put_many([Record(id, PRODUCT, after[id]) for id in changed])
         self.aliases.update(before, after)
         latest = stored_edits(self._table, before.keys() & changed) if keep_edits else {}
         if overwritten := [given[id] for id in latest if latest[id] != edits.get(id)]:  # patched since they were read
             saved |= self.save(overwritten, Changes())
         return saved
 
-    def swap(self, product: Product, expected: bytes) -> bool:
+    def rewrite(
+        self,
+        ids: Iterable[str],
+        change: Callable[[Product, Edits | None], Product],
+        changes: Changes,
+        *,
+        now: datetime | None = None,
+        before_writing: Callable[[], None] = lambda: None,
+    ) -> dict[str, Product]:
+        """Change stored products by conditional writes, so that no concurrent edit is lost. Deleted ones stay so."""
+        saved: dict[str, Product] = {}
+        for _ in range(_ATTEMPTS):
+            (before, edits), at = self._read(ids), now or datetime.now(UTC)
+            products = {}
+            for id, value in before.items():
+                try:
+                    products[id] = priced(change(formats.unpack(value, Product), edits.get(id)), at)
+                except (InvalidInput, UnreadableData) as error:  # too large, or corrupt: it must not hold up the rest
+                    log.warning("%s was left as it is: %s", id, error)
+            after = {id: _encode(product) for id, product in products.items()}
+            if changed := {id: value for id, value in after.items() if value != before[id]}:
+                before_writing()
+            with self._timed([products[id] for id in changed], at):
+                ids = self._swap_all(changed, before)
+            done = after.keys() - set(ids)
+            self.aliases.update({id: before[id] for id in done}, {id: after[id] for id in done})
+            saved |= {id: products[id] for id in done}
+            changes.updated += len(changed) - len(ids)
+            changes.unchanged += len(after) - len(changed)
+            if not ids:
+                return saved
+        raise Conflict("the same products keep changing; try again")
+
+    def swap(self, product: Product, expected: bytes, priced_at: datetime) -> bool:
         """Write the product as it is, unless its record is no longer `expected`."""
         value = _encode(product)
-        if swapped := self._table.swap(Record(product.id, PRODUCT, value), expected):
+        with self._timed([product], priced_at):
+            swapped = self._table.swap(Record(product.id, PRODUCT, value), expected)
+        if swapped:
             self.aliases.update({product.id: expected}, {product.id: value})
         return swapped
 
@@ -76,6 +135,26 @@ class ProductWriter:
     @property
     def _table(self) -> Table:
         return self._store.table("catalog")
+
+    @contextmanager
+    def _timed(self, products: Sequence[Product], priced_at: datetime) -> Iterator[None]:
+        """Timers go first, so that a crash loses none. One that fell due during the write may have been used up."""
+        timers = [Timer.at(moment, one.id) for one in products if (moment := next_change(one, priced_at))]
+        self.timers.add(timers)
+        yield
+        now = datetime.now(UTC).timestamp()
+        self.timers.add(timer for timer in timers if timer.second <= now)
+
+    def _swap_all(self, values: Mapping[str, bytes], expected: Mapping[str, bytes]) -> list[str]:
+        """Returns the ids that another writer changed first."""
+        table = self._table
+
+        def swap(id: str) -> bool:
+            return table.swap(Record(id, PRODUCT, values[id]), expected[id])
+
+        with ThreadPoolExecutor(_THREADS) as pool:  # DynamoDB has no batch of conditional writes
+            swapped = pool.map(swap, values) if self._store.remote else map(swap, values)
+            return [id for id, won in zip(values, swapped, strict=True) if not won]
 
     def _read(self, ids: Iterable[str]) -> tuple[dict[str, bytes], dict[str, Edits]]:
         stored = self._table.get_many((id, key) for id in ids for key in (PRODUCT, EDITS))

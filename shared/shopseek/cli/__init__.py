@@ -14,6 +14,7 @@ _COMMANDS = {
     "serve": "serve:serve",
     "import": "catalog:import_",
     "export": "catalog:export",
+    "shop": "shop_details:shop_details",
     "search": "search:search",
     "events": "events:events",
     "rebuild": "events:rebuild",

@@ -21,6 +21,7 @@ from .arguments import say
 @click.pass_obj
 def search(shop: Shop, /, query: tuple[str, ...], as_json: bool, **options: object) -> None:
     """Search the catalog."""
+    shop.sale_clock.tick()
     reply = shop.pipeline.search(validated(SearchRequest, {"query": " ".join(query), "track": False, **options}))
     if as_json:
         click.echo(reply.model_dump_json(indent=2))
@@ -33,5 +34,7 @@ def search(shop: Shop, /, query: tuple[str, ...], as_json: bool, **options: obje
         price = "" if product.price is None else f"  {product.price:,.2f} {product.currency or ''}"
         say(f"{place:3}. {product.name}{price}  ({product.id})")
         say(f"     {result.reason}")
+        if link := (result.variant or product).url:
+            say(f"     {link}")
         if result.explanation:
             say(f"     {result.score} = " + " + ".join(f"{name} {part}" for name, part in result.explanation.items()))

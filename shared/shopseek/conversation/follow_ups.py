@@ -59,7 +59,9 @@ def read_turn(
     turn.refinements, compared, text = take_comparisons(" ".join(text.split()), shown, matches, about, patterns)
     continues |= bool(turn.refinements)
     if new_bound := bound or compared:
-        within = _merged_bound(new_bound, before, refinements.currency_sign(matches))
+        within = _merged_bound(
+            new_bound, before, refinements.currency_sign(matches, before.context.settings.shop.currency)
+        )
         turn.refinements.append(refinements.price(within, strictly=None if bound else compared))
     text = " ".join(patterns.chatter.sub(" ", text).split())
     text = interpreter.understand(text).corrected or text

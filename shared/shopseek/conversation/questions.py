@@ -34,14 +34,14 @@ class _Group(NamedTuple):
 
 
 def question_for(
-    state: Conversation, matches: Sequence[Entry], settled: Collection[str], options: Options
+    state: Conversation, matches: Sequence[Entry], settled: Collection[str], options: Options, currency: str | None
 ) -> Question | None:
-    """`settled` names the facets and traits that the shopper has mentioned or filtered by."""
+    """`settled` names the facets and traits that the shopper has mentioned or filtered by. `currency` is the shop's."""
     if len(matches) < BROAD:
         return None
     common = Counter(name for entry in matches for name in entry.facets if name not in ("tags", "in_stock", "rating"))
     splits = {
-        facet: list(_price_groups(matches) if facet == "price" else _groups(facet, matches, options))
+        facet: list(_price_groups(matches, currency) if facet == "price" else _groups(facet, matches, options))
         for facet, count in sorted(common.items())
         if facet not in settled and f"@{options.option_of(facet)}" not in settled and 2 * count >= len(matches)
     }
@@ -69,10 +69,10 @@ def _groups(facet: str, matches: Sequence[Entry], options: Options) -> Iterator[
         yield _Group(refinements.last_level(value), refinements.choice(facet, [value]), frozenset(ids))
 
 
-def _price_groups(matches: Sequence[Entry]) -> Iterator[_Group]:
+def _price_groups(matches: Sequence[Entry], currency: str | None) -> Iterator[_Group]:
     """Price terciles, cut at round numbers."""
     prices = {entry.id: entry.price for entry in matches if entry.price is not None}
-    ordered, sign = sorted(prices.values()), refinements.currency_sign(matches)
+    ordered, sign = sorted(prices.values()), refinements.currency_sign(matches, currency)
     cuts = sorted({float(f"{ordered[len(ordered) * third // 3]:.2g}") for third in (1, 2)} - {0})
     for low, high in pairwise([None, *cuts, None] if cuts else []):
         inside = frozenset(id for id, price in prices.items() if (low or 0) <= price <= (high or math.inf))

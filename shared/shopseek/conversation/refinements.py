@@ -10,7 +10,8 @@ from ..search.reply import ShownKind
 from ..search.request import PriceRange
 from .state import Refinement
 
-_SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
+_SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹", "BRL": "R$", "KRW": "₩"}
+_SIGNS |= dict.fromkeys(("AUD", "CAD", "MXN", "NZD"), "$")
 _LABEL_CHARACTERS, _MAX_VALUES, _MAX_PRICE = 200, 10, 1e12
 _CENT = 0.01
 
@@ -64,8 +65,9 @@ def of_chip(chip: Chip) -> Refinement:
     return Refinement(id=id, kind=chip.kind, label=label, words=words)
 
 
-def currency_sign(entries: Sequence[Entry]) -> str:
-    return _SIGNS.get(PublicProduct.model_validate_json(entries[0].product).currency or "", "") if entries else ""
+def currency_sign(entries: Sequence[Entry], shop_currency: str | None) -> str:
+    own = PublicProduct.model_validate_json(entries[0].product).currency if entries else None
+    return _SIGNS.get(own or shop_currency or "", "")
 
 
 def last_level(value: str) -> str:

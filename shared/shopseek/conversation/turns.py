@@ -60,7 +60,8 @@ def take_turn(pipeline: Pipeline, chat: "Chat | None", request: TurnRequest) -> 
         settled = {c.facet for c in conditions if not (isinstance(c, AnyOf) and c.negated)}
         settled |= {mention.facet for mention in current.query.mentions if mention.facet != "category"}
         options = options_of(current.context.interpreter.analyser.language)
-        reply.question = question_for(state, _of_requested_type(current), settled, options)
+        currency = current.context.settings.shop.currency
+        reply.question = question_for(state, _of_requested_type(current), settled, options, currency)
     reply.conversation, reply.continued = state, continued
     reply.degraded = list(dict.fromkeys([*steps.degraded, *reply.degraded]))
     reply.took_ms = round(1000 * (time.perf_counter() - started), 2)

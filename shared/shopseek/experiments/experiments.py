@@ -20,13 +20,13 @@ Goal = Literal["click_through", "conversion", "revenue_per_search"]
 
 class Treatment(Model):
     settings: MerchandisingSettings | None = Field(
-        None, description="Only the parts that differ, as for `PATCH /settings`."
+        None, description="Only the parts that differ, as for `PATCH /settings`. `shop` is ignored."
     )
     model: int | None = Field(None, ge=0, le=10**9, description="A learned ranker's version; 0 is the formula.")
 
     @field_serializer("settings")
     def _only_what_was_given(self, settings: MerchandisingSettings | None) -> dict[str, Any] | None:
-        return settings.model_dump(mode="json", exclude_unset=True, exclude={"version"}) if settings else None
+        return settings.model_dump(mode="json", exclude_unset=True, exclude={"version", "shop"}) if settings else None
 
 
 class Plan(Model):

@@ -87,7 +87,17 @@ class _Document:
 
     def rows(self) -> Iterator[Row]:
         while opening := self._peek():
-            yield from self._array() if opening == "[" else self._object() if opening == "{" else self._stray()
+            if opening == "{" and self._is_event():
+                yield _checked(self._line, *self._value())
+            else:
+                yield from self._array() if opening == "[" else self._object() if opening == "{" else self._stray()
+
+    def _is_event(self) -> bool:
+        """A Google Analytics event has `items` of its own, and wraps no records."""
+        try:
+            return '"event_name"' in self._window and "event_name" in _DECODER.raw_decode(self._window, self._at)[0]
+        except (RecursionError, ValueError):
+            return False
 
     def _array(self) -> Iterator[Row]:
         self._advance(self._at + 1)

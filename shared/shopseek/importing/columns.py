@@ -48,8 +48,10 @@ _NAMES = {
     "prix precio preco prezzo prijs actualprice ourprice",
     "net_price": "pricetaxexcluded pricetaxexcl priceexclvat priceexvat priceexcltax pricenet",
     "sale_price": "saleprice specialprice discountprice discountedprice offerprice promoprice",
-    "sale_from": "salestart salestartdate datesalepricestarts dateonsalefrom specialpricefromdate specialfromdate",
-    "sale_until": "saleend saleenddate datesalepriceends dateonsaleto specialpricetodate specialtodate",
+    "sale_from": "salestart salestartdate datesalepricestarts dateonsalefrom specialpricefromdate specialfromdate "
+    "salefrom salestarts salestartsat",
+    "sale_until": "saleend saleenddate datesalepriceends dateonsaleto specialpricetodate specialtodate "
+    "saleuntil saleends saleendsat",
     "sale_period": "salepriceeffectivedate",
     "original_price": "originalprice compareatprice variantcompareatprice regularprice listprice wasprice oldprice "
     "retailprice msrp rrp mrp uvp initialprice formerprice previousprice strikethroughprice compareprice",
@@ -81,7 +83,10 @@ _NAMES = {
     "seasonal_boost": "seasonalboost",
 }
 _COMMON = {name: (field, rank) for field, names in _NAMES.items() for rank, name in enumerate(names.split())}
-FIELDS = (*Product.model_fields, "sale_price", "subcategory", "group_id", "variant_id")
+FIELDS = (
+    *(field for field in Product.model_fields if field != "sale"),
+    *("sale_price", "sale_from", "sale_until", "sale_period", "subcategory", "group_id", "variant_id"),
+)
 
 _PRIVATE = re.compile(
     "cost(?!um|a)|cogs|margin|markup|profit(?!erole)|wholesale|supplier|vendor|distributor|dealer|purchas|price|"

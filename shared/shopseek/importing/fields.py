@@ -24,6 +24,7 @@ from .cells import (
 from .columns import ATTRIBUTE, attribute_name, is_private, meaning
 from .languages import translated
 from .prices import price_fields
+from .sale_dates import spread_sale
 
 _WORDS = {  # a product that can be ordered counts as in stock
     "in_stock": (
@@ -43,6 +44,7 @@ _OPAQUE_IDS = re.compile(r"(?:(?:\d+|[\da-f]{32})(?:[,;]\s*| > |$))+")
 
 
 def product_fields(cells: Cells) -> dict[str, Any]:
+    spread_sale(cells)
     attributes = _attributes(cells)
     codes = ("id", "sku", "gtin", "vendor_id", "handle", "shop_platform", "variant_id")
     fields: dict[str, Any] = {

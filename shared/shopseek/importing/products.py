@@ -47,6 +47,7 @@ def import_files(
         options=options,
         progress=advance,
         stored=catalog.products,
+        lookup=catalog.products_with,
         update=update,
         replace=replace,
     ) as reading:
@@ -66,6 +67,14 @@ def import_files(
             report.notes.append(
                 f"nothing was deleted: {reading.unidentified} is bad and has no id, so it could be any product"
             )
-        changes = catalog.load(counted(), replace=replace, dry_run=dry_run, keep=reading.spared, folder_of=folder_of)
+        changes = catalog.load(
+            counted(),
+            replace=replace,
+            dry_run=dry_run,
+            keep=reading.spared,
+            folder_of=folder_of,
+            base_of=reading.base_of,
+        )
+    report.notes += [] if dry_run else catalog.advice()
     counts = {name: getattr(changes, name) for name in ("created", "updated", "unchanged", "deleted", "pictures")}
     return report.model_copy(update={**counts, "dry_run": dry_run})

@@ -5,19 +5,22 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
+from ..catalog.sales import priced
 from ..errors import InvalidInput
 from ..files import Ambiguous, DataFile, ReadOptions, Row, UnreadableFile, column_key
 from ..model.product import Product
+from ..model.sale import PRICE_FIELDS
 from .columns import checked_mapping, is_known
 from .coverage import warnings
 from .ids import base_id, with_ids
 from .layout import Layout, as_product
 from .platforms.generic import GENERIC
+from .platforms.prestashop import refuse_combinations
 from .record import Record, Skipped, to_product
 from .report import FileReport, ImportReport
 from .staging import Stage, scratch_stage
 from .stored.identity import wanted_keys
-from .stored.merging import merge
+from .stored.merging import found_by_id, merge
 from .stored.updates import row_keys
 from .variants import cheapest, fold_generic
 
@@ -43,12 +46,17 @@ class Reading:
         """The index of the file that this product came from."""
         return self._stage.source_of(id)
 
+    def base_of(self, id: str) -> Product | None:
+        """For `Catalog.load`: the stored product that an update was applied to."""
+        return self._stage.base_of(id)
+
     def read(self, file: DataFile, mapping: Mapping[str, str], *, update: bool) -> None:
         name, layout = file.path.name, Layout(file.notation, mapping, partial=update)
         self._layouts.append(layout)
         accepted, listed, rows, headings = self._accepted, len(self.report.bad_rows), 0, []
         for row in file:
-            rows += 1
+            if (rows := rows + 1) == 1:
+                refuse_combinations(row.values, name)
             try:
                 if not self._take(name, row, layout, as_it_is=not mapping and not update):
                     headings.append(row.line)
@@ -96,7 +104,7 @@ class Reading:
         if row.problem:
             raise ValueError(row.problem)
         if as_it_is and (product := as_product(row)):
-            self._accept(file, row.line, product)
+            self._accept(file, row.line, priced(product))
             return True
         if not (record := layout.record(row)):
             return False
@@ -126,7 +134,7 @@ class Reading:
             record = self._grouped.pop()
             members = filter(None, map(self._stage.find, record.fields.pop("members")))
             offer = cheapest(member.model_dump(exclude_none=True) for member in members)
-            record.fields |= {name: offer[name] for name in ("price", "original_price", "currency") if name in offer}
+            record.fields |= {name: offer[name] for name in (*PRICE_FIELDS, "currency") if name in offer}
             self._finish(file, record)
 
     def _finish(self, file: str, record: Record) -> None:
@@ -194,13 +202,15 @@ def read_products(
     options: ReadOptions | None = None,
     progress: Callable[[int], object] | None = None,
     stored: Callable[[], Iterable[Product]] = tuple,
+    lookup: Callable[[Iterable[str]], Iterable[Product]] | None = None,
     update: bool = False,
     replace: bool = False,
 ) -> Iterator[Reading]:
     """Reads every file to its end before it yields. `mapping` is column to field; `progress` is given bytes read.
 
     `stored` gives the catalog's products, which updates apply to. `replace` says that the caller will delete those that
-    are not in the files, which an update does not allow.
+    are not in the files, which an update does not allow. `lookup` gives the products with some ids, which spares the
+    call to `stored` where ids suffice.
     """
     fields = checked_mapping(mapping or {})
 
@@ -221,5 +231,6 @@ def read_products(
         met = {column_key(column) for summary in reading.report.files for column in summary.columns}
         if missing := sorted(fields.keys() - met):
             raise InvalidInput(f"no file has a column named {missing[0]!r}", "map")
-        reading.merge(stored())
+        by_id = lookup and not (replace and reading.spared) and found_by_id(stage, lookup)
+        reading.merge(() if by_id else stored())
         yield reading

@@ -16,6 +16,7 @@ from typing import Any
 import msgspec
 from pydantic import ValidationError
 
+from ..catalog.sales import priced
 from ..errors import InvalidInput
 from ..model.product import Product, Variant
 
@@ -48,7 +49,7 @@ def to_product(fields: Mapping[str, Any], drop: Callable[[str], object], former:
     if "variants" in own:
         own["variants"] = [{n: v for n, v in variant.items() if n in _VARIANT_FIELDS} for variant in own["variants"]]
     try:
-        return Product.model_validate(own)
+        return priced(Product.model_validate(own))
     except ValidationError as error:
         faults = {str(fault["loc"][0]) if fault["loc"] else "id": fault for fault in error.errors()}
         if essential := [fault for name, fault in faults.items() if name in _ESSENTIAL]:

@@ -29,6 +29,7 @@ CREATE TABLE aliases (key TEXT, id TEXT);
 CREATE INDEX aliases_by_key ON aliases (key);
 CREATE TABLE updates (source INTEGER, record BLOB, product TEXT);
 CREATE TABLE stored (id TEXT PRIMARY KEY, json BLOB);
+CREATE TABLE updated (id TEXT PRIMARY KEY) WITHOUT ROWID;
 CREATE TABLE stored_keys (key TEXT, id TEXT, PRIMARY KEY (key, id)) WITHOUT ROWID;
 CREATE TABLE grouped (name TEXT, record BLOB);
 CREATE INDEX grouped_by_name ON grouped (name);
@@ -136,6 +137,25 @@ class Stage:
     def stored(self, id: str) -> Product:
         return Product.model_validate_json(
             self._db.execute("SELECT json FROM stored WHERE id = ?", (id,)).fetchone()[0]
+        )
+
+    def note_update(self, id: str) -> None:
+        """Call before staging the result. A product that the files also give whole is not updated, but replaced."""
+        if not self._exists("products WHERE id = ?", id):
+            self._db.execute("INSERT OR IGNORE INTO updated VALUES (?)", (id,))
+
+    def base_of(self, id: str) -> Product | None:
+        """The stored product that an update was applied to."""
+        return self.stored(id) if self._exists("updated WHERE id = ?", id) else None
+
+    def wanted_ids(self) -> list[str]:
+        query = "SELECT id FROM products UNION SELECT substr(key, 4) FROM aliases WHERE key GLOB 'id:*'"
+        return [id for (id,) in self._db.execute(query)]
+
+    def wants_other_keys(self) -> bool:
+        """Whether a staged product that is not stored under its id may be found by something other than an id."""
+        return self._exists(
+            "aliases WHERE id IS NOT NULL AND key NOT GLOB 'id:*' AND id NOT IN (SELECT id FROM stored)"
         )
 
     def stored_ids(self, key: str) -> list[str]:

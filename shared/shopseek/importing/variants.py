@@ -10,12 +10,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from ..model.product import Variant
+from ..model.sale import PRICE_FIELDS
 from .record import Record, Skipped
 
 Fold = Callable[[str, list[Record]], Iterator[Record | Skipped]]
 
 _SIZES = {"xxs", "xs", "s", "m", "l", "xl", "xxl", "xxxl", "small", "medium", "large", "x", "extra", "size"}
-VARIANT_FIELDS = ("sku", "gtin", "price", "original_price", "in_stock", "stock_quantity", "cost", "margin", "pricing")
+VARIANT_FIELDS = ("sku", "gtin", *PRICE_FIELDS, "in_stock", "stock_quantity", "cost", "margin", "pricing")
 _KEPT = {*Variant.model_fields, *VARIANT_FIELDS}
 _SEGMENT = re.compile(r"\s+[-–—|/]\s+|,\s+|\s*\(")
 
@@ -48,6 +49,10 @@ def with_variants(parent: Record, variants: Sequence[Record], *, sold_out_too: b
         | {"attributes": inherited | variant.options}
         for variant in variants
     ]
+    if "sale" in fields and any("price" in variant for variant in fields["variants"]):
+        own = {name: fields[name] for name in PRICE_FIELDS if name in fields}
+        fields["variants"] = [variant if "price" in variant else variant | own for variant in fields["variants"]]
+        del fields["sale"]
     stock = {"in_stock": parent.fields.get("in_stock")}
     offers = [
         (stock | v.fields) if "price" in v.fields else parent.fields | {"in_stock": (stock | v.fields)["in_stock"]}

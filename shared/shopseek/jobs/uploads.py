@@ -50,7 +50,8 @@ class Uploads:
             report = work.job.report = work.job.report or _storable(reading.report)
             report.dry_run = options.dry_run
             if work.loaded < report.products:
-                _count(report, catalog.load(_next_products(reading, part), dry_run=options.dry_run))
+                products = _next_products(reading, part)
+                _count(report, catalog.load(products, dry_run=options.dry_run, base_of=reading.base_of))
                 work.loaded = work.job.done
                 part.advance("loading", work.loaded, report.products)
                 if work.loaded < report.products:
@@ -62,6 +63,7 @@ class Uploads:
                 _count(report, catalog.load([], replace=True, dry_run=options.dry_run, keep=keep))
         if not options.dry_run:  # a load resumed after a crash sees no change, and would not invalidate caches
             self.artifacts.touch(CATALOG)
+            report.notes += [note for note in catalog.advice() if note not in report.notes]
         return True
 
     def _embed_pictures(self, part: Part) -> bool:
@@ -101,6 +103,7 @@ class Uploads:
                 mapping=mapping_of(options),
                 options=read_options,
                 stored=self.catalog.products,
+                lookup=self.catalog.products_with,
                 update=options.update,
                 replace=options.replace,
             ) as reading:

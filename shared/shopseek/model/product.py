@@ -3,13 +3,15 @@
 `PublicProduct` has no private field, so a reply typed with it cannot leak one.
 """
 
-from typing import Annotated, Literal, Self
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal, Self
 from urllib.parse import quote, urljoin
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from .. import limits
 from .base import Code, Count, Id, Model, Moment, Money
+from .sale import Sale
 
 CATEGORY_SEPARATOR = " > "
 
@@ -45,6 +47,7 @@ class Variant(Model):
     image: str | None = None
     url: str | None = None
     attributes: Attributes = Field(default_factory=dict)
+    sale: Sale | None = None
 
 
 class PublicProduct(Model):
@@ -71,6 +74,7 @@ class PublicProduct(Model):
     variants: list[Variant] = Field(default_factory=list)
     handle: Code | None = Field(None, description="The product's slug in its shop's URLs.")
     shop_platform: ShopPlatform | None = Field(None, description="Decides the link of a product that has no `url`.")
+    sale: Sale | None = Field(None, description="Sets `price` on its dates. Shoppers see it only once it has started.")
 
     def link(self, shop_url: str) -> str | None:
         """The product's page at the shop with this base URL, or None if the product does not say where it is."""
@@ -104,10 +108,28 @@ class Product(PublicProduct):
             raise ValueError(f"the product is {size:,} bytes as JSON; the limit is {limits.PRODUCT_BYTES:,}")
         return self
 
+    @model_validator(mode="after")
+    def _sales_have_regular_prices(self) -> Self:
+        if self.price is None:
+            for sale, price in [(self.sale, None), *((variant.sale, variant.price) for variant in self.variants)]:
+                if sale and sale.regular_price is None and price is None:
+                    raise ValueError("a sale needs a `price` beside it, or a `regular_price` in it")
+        return self
+
     def to_json(self, *, private: bool = True) -> bytes:
         """Without the fields that are at their defaults: the form that is stored and exported."""
-        hidden = None if private else PRIVATE_FIELDS
+        hidden = None if private else self._hidden()
         return self.__pydantic_serializer__.to_json(self, exclude_defaults=True, exclude=hidden)
+
+    def _hidden(self) -> dict[str, Any]:
+        """The private fields, and the sales that are not on."""
+        now = datetime.now(UTC)
+        hidden: dict[str, Any] = dict.fromkeys(PRIVATE_FIELDS, True)
+        if self.sale and not self.sale.is_on(now):
+            hidden["sale"] = True
+        if later := {at: {"sale"} for at, one in enumerate(self.variants) if one.sale and not one.sale.is_on(now)}:
+            hidden["variants"] = later
+        return hidden
 
 
 PRIVATE_FIELDS = Product.model_fields.keys() - PublicProduct.model_fields.keys()

@@ -17,6 +17,7 @@ from ..errors import NotFound
 from ..model.entry import Entry
 from ..model.product import CATEGORY_SEPARATOR, PublicProduct
 from ..model.retrieval import AnyOf, Near, Retrieval
+from ..model.shop_details import ShopDetails
 from ..model.vectors import cosines, quantise, unit_vectors
 from ..personalisation.personaliser import Personaliser
 from ..personalisation.taste import history_of, scaled, taste_of
@@ -52,6 +53,7 @@ class _CandidateSource:
     index: Index | None
     lexicon: Lexicon
     base: Retrieval
+    shop: ShopDetails
 
     def product(self, id: str) -> Entry:
         if not self.index or not (entry := self.index.get([id]).get(id)):
@@ -93,7 +95,7 @@ class Recommender:
         if not profiles or not source.index:
             candidates = source.candidates(source.popular())
             default_scores = candidates.each(entry.standing for entry in candidates.entries) / 4
-            return _top_results(candidates, {"Popular in the shop.": default_scores}, request, steps)
+            return _top_results(source.shop, candidates, {"Popular in the shop.": default_scores}, request, steps)
 
         model = self.personaliser.model(steps)
         history = {id: w for profile in profiles for id, w in history_of(profile, profile.touches, now).items()}
@@ -123,7 +125,7 @@ class Recommender:
             "Popular in the shop.": _DEMAND_SHARE * np.append(model.recent_demand, 0)[rows]
             + _popularity_prior(candidates),
         }
-        return _top_results(candidates, parts, request, steps, personalized=True)
+        return _top_results(source.shop, candidates, parts, request, steps, personalized=True)
 
     def similar(self, id: str, request: RecommendationRequest) -> Recommendations:
         source = self._candidate_source(request, {id}, steps := Steps())
@@ -139,7 +141,7 @@ class Recommender:
             "Chosen by the same shoppers.": 0.15 * candidates.each(linked.get(entry.id, 0) for entry in entries),
             "Popular in the shop.": _popularity_prior(candidates),
         }
-        return _top_results(candidates, parts, request, steps)
+        return _top_results(source.shop, candidates, parts, request, steps)
 
     def bought_together(self, id: str, request: RecommendationRequest) -> Recommendations:
         """Co-purchases, topped up with related products of another kind: a sleeve for a laptop, not a second laptop."""
@@ -158,7 +160,7 @@ class Recommender:
             "Related to this product.": (co_purchase == 0)
             * (0.8 * _similarity(product, candidates) + _popularity_prior(candidates)),
         }
-        return _top_results(candidates, parts, request, steps)
+        return _top_results(source.shop, candidates, parts, request, steps)
 
     def _candidate_source(
         self, request: RecommendationRequest, excluded_ids: Iterable[str], steps: Steps
@@ -172,7 +174,8 @@ class Recommender:
             *request.filters.conditions(lexicon, options_of(context.interpreter.analyser.language)),
             *[left_out] * bool(left_out.values),
         )
-        return _CandidateSource(index, lexicon, Retrieval(scope=scope, depth=request.limit + _EXTRA_DEPTH))
+        base = Retrieval(scope=scope, depth=request.limit + _EXTRA_DEPTH)
+        return _CandidateSource(index, lexicon, base, context.settings.shop)
 
 
 def _similarity(product: Entry, candidates: Candidates) -> Floats:
@@ -188,6 +191,7 @@ def _price_similarity(one: float | None, other: float | None) -> float:
 
 
 def _top_results(
+    shop: ShopDetails,
     candidates: Candidates,
     parts: Mapping[str, Floats],
     request: RecommendationRequest,
@@ -202,7 +206,7 @@ def _top_results(
     order = sorted(range(len(scores)), key=lambda at: (-scores[at], candidates.entries[at].id))[: request.limit]
     results = [
         Recommendation(
-            product=PublicProduct.model_validate_json(candidates.entries[at].product),
+            product=shop.present(PublicProduct.model_validate_json(candidates.entries[at].product)),
             score=round(scores[at], 4),
             reason=reasons[int(terms[:, at].argmax())],
         )

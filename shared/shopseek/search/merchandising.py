@@ -1,5 +1,6 @@
 """What a merchant changes without a deploy: `/settings`. Every save is a new version, and old ones can be read back."""
 
+import logging
 from datetime import UTC, datetime
 from typing import Annotated
 
@@ -7,14 +8,17 @@ from pydantic import Field
 
 from .. import formats, limits
 from ..backends.artifacts import Artifacts
-from ..errors import NotFound, TooLarge
+from ..errors import NotFound, TooLarge, Unavailable, UnreadableData
 from ..model.base import Model
+from ..model.shop_details import ShopDetails
 from ..query.synonyms import Phrase, Synonym
 from ..ranking.rules import Rule
 from ..ranking.weights import Weights
 
 MERCHANDISING = "tuning"
 _VERSIONS_KEPT = 50
+
+log = logging.getLogger(__name__)
 
 
 class Tuning(Model):
@@ -26,6 +30,7 @@ class Tuning(Model):
     weights: Weights = Weights()
     rules: list[Rule] = []
     blocked_suggestions: list[Phrase] = Field([], description="No suggestion or trending query has these words.")
+    shop: ShopDetails = Field(ShopDetails(), description="Stays as it is when it is left out, even of a `PUT`.")
 
     def hidden_everywhere(self) -> set[str]:
         """Products that a rule hides from every search, and so from suggestions, trends and recommendations too."""
@@ -35,10 +40,11 @@ class Tuning(Model):
         }
 
     def amended(self, changes: "Tuning") -> "Tuning":
-        """A copy with the fields that are set in `changes`. Weights are merged one by one."""
+        """A copy with the fields that are set in `changes`. Weights and the shop's details are merged one by one."""
         parts = {name: getattr(changes, name) for name in changes.model_fields_set}
         weights = self.weights.model_copy(update=changes.weights.model_dump(exclude_unset=True))
-        return self.model_copy(update={**parts, "weights": weights})
+        shop = self.shop.model_copy(update=changes.shop.model_dump(exclude_unset=True))
+        return self.model_copy(update={**parts, "weights": weights, "shop": shop})
 
 
 MerchandisingSettings = Tuning  # the class keeps the name that generated API clients know it by
@@ -53,6 +59,24 @@ class MerchandisingStore:
         """Cached; the same object until a new version is live."""
         return self._artifacts.load(MERCHANDISING, _decode) or _DEFAULT
 
+    def shop_details(self) -> ShopDetails:
+        """Cached. Empty if the settings cannot be read, so that a product is still shown."""
+        try:
+            return self.serving().shop
+        except (Unavailable, UnreadableData) as error:
+            log.warning("going on without the shop's details: %s", error)
+            return _DEFAULT.shop
+
+    def with_shop(self, settings: MerchandisingSettings) -> MerchandisingSettings:
+        """Settings that do not mention `shop` take the saved one: a client that predates it must not wipe it."""
+        if "shop" in settings.model_fields_set:
+            return settings
+        saved = self._artifacts.fetch_if_readable(MERCHANDISING, self._artifacts.current(MERCHANDISING))
+        try:
+            return settings.model_copy(update={"shop": _decode(saved).shop}) if saved else settings
+        except UnreadableData:  # a save is how corrupt settings are replaced
+            return settings
+
     def get(self, version: int | None = None) -> MerchandisingSettings:
         version = self._artifacts.current(MERCHANDISING) if version is None else version
         if not version:
@@ -66,6 +90,7 @@ class MerchandisingStore:
         return self._artifacts.versions(MERCHANDISING)
 
     def save(self, settings: MerchandisingSettings) -> MerchandisingSettings:
+        settings = self.with_shop(settings)
         content = formats.pack(settings.model_copy(update={"version": None}))
         if len(content) > limits.SETTINGS_BYTES:
             raise TooLarge(f"the settings are {len(content):,} bytes; the limit is {limits.SETTINGS_BYTES:,}")

@@ -156,7 +156,8 @@ class Trending:
         candidates = {trend.item: trend for trend in rising}
         for id in [*(id for ids in best_seller_lists for id in ids), *edits.ids[:100]]:
             candidates.setdefault(id, Rising(id, 0, None))
-        hidden = self.merchandising.serving().hidden_everywhere()
+        settings = self.merchandising.serving()
+        hidden = settings.hidden_everywhere()
         remaining = (trend for trend in candidates.values() if trend.item not in hidden)
         for batch in batches(remaining, limit + 5):
             products = stored_products(self.store, [trend.item for trend in batch])
@@ -168,7 +169,7 @@ class Trending:
                     and enrichment.available(product)
                     and _is_within(product.category, category_filter)
                 ):
-                    yield _trending_product(product, trend, edits)
+                    yield _trending_product(settings.shop.present(product), trend, edits)
 
     def _allowed(self) -> Callable[[str], bool]:
         return blocklist_filter(self.merchandising.serving().blocked_suggestions, self.language)

@@ -1,4 +1,8 @@
-// Numbers, money and dates in the visitor's locale.
+// Numbers, money and dates in the visitor's locale. Prices are in the shop's, if it has one.
+
+let priceLocale;
+
+export const setPriceLocale = (locale) => (priceLocale = locale ?? undefined);
 
 export const number = (value, digits = 0) => value?.toLocaleString(undefined, { maximumFractionDigits: digits }) ?? "–";
 
@@ -18,9 +22,9 @@ export function money(amount, currency) {
   const minimumFractionDigits = Number.isInteger(amount) ? 0 : 2;
   const digits = { minimumFractionDigits, maximumFractionDigits: 2 };
   if (/^[a-z]{3}$/i.test(currency ?? "")) {
-    return amount.toLocaleString(undefined, { style: "currency", currency, ...digits });
+    return amount.toLocaleString(priceLocale, { style: "currency", currency, ...digits });
   }
-  return `${amount.toLocaleString(undefined, digits)} ${currency ?? ""}`.trim();
+  return `${amount.toLocaleString(priceLocale, digits)} ${currency ?? ""}`.trim();
 }
 
 /** Wraps a formatter to put `+` before positive values. */

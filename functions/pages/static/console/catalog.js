@@ -7,6 +7,24 @@ const POLL_MS = 1000;
 const BAD_ROWS_SHOWN = 50;
 const TONES = { succeeded: "good", failed: "bad" };
 
+function coverage({ products, hidden, ...having }) {
+  const counts = Object.entries(having).map(([what, count]) => `${number(count)} with a ${what}`);
+  const reasons = Object.entries(hidden).map(([reason, count]) => `${number(count)} hidden (${reason})`);
+  return products > 0 && h("p", `Of ${number(products)}: ${[...counts, ...reasons].join(", ")}.`);
+}
+
+function cleared(report) {
+  const fields = Object.entries(report.cleared).map(([name, count]) => `${name} (${number(count)})`);
+  const verb = report.dry_run ? "Would clear" : "Cleared";
+  return fields.length > 0 && h("p.problem", `${verb} in stored products: ${fields.join(", ")}.`);
+}
+
+const PROBLEM_COLUMNS = {
+  Cause: (problem) => problem.cause,
+  "Left out": (problem) => counted(problem.count, problem.left_out),
+  Lines: (problem) => problem.lines.join(", ") + (problem.count > problem.lines.length ? ", …" : ""),
+};
+
 function outcome(report) {
   const counts = ["created", "updated", "unchanged", "deleted"]
     .map((name) => `${number(report[name])} ${name}`)
@@ -18,7 +36,15 @@ function outcome(report) {
   const broken = { Product: (row) => row.product_id, Cause: (row) => row.cause };
   return [
     h("p", report.dry_run ? `A check only. Importing would leave ${counts}.` : `${counts}.`),
+    coverage(report.coverage),
+    cleared(report),
+    report.warnings.map((warning) => h("p.problem", `Warning: ${warning}`)),
     notes.map((note) => h("p.muted", note)),
+    report.problems.length > 0 &&
+      collapsible(
+        `${counted(report.problems.length, "kind")} of problem`,
+        table("Problems", report.problems, PROBLEM_COLUMNS),
+      ),
     report.bad_row_count > 0 &&
       collapsible(
         `${counted(report.bad_row_count, "row")} refused`,
@@ -65,9 +91,15 @@ function pollJobs(list, jobs) {
   }, POLL_MS);
 }
 
-async function upload({ file, replace, dry_run }) {
+async function upload({ file, replace, update, dry_run }) {
+  if (replace && update) throw new Error("An update deletes nothing. Choose one of the two.");
   if (replace && !dry_run && !confirm("Delete every product that is not in this file?")) return;
-  const options = new URLSearchParams({ name: file.name, replace: Boolean(replace), dry_run: Boolean(dry_run) });
+  const options = new URLSearchParams({
+    name: file.name,
+    replace: Boolean(replace),
+    update: Boolean(update),
+    dry_run: Boolean(dry_run),
+  });
   await api("POST", `/imports?${options}`, file);
   redraw();
 }
@@ -90,6 +122,7 @@ export async function catalog() {
         form(
           upload,
           field("Catalog file", h("input", { type: "file", name: "file", required: true }), formats),
+          check("Change only the columns that the file has", { name: "update" }),
           check("Delete the products that are not in the file", { name: "replace" }),
           h(
             "div.row",

@@ -38,9 +38,18 @@ export async function editChecked(parts) {
 }
 
 async function publish() {
-  live = draft = await api("PUT", "/settings", draft);
+  live = draft = await api("PUT", "/settings", { ...draft, shop: undefined }); // left out, it stays as it is
   toast(`Published as version ${live.version}.`);
   redraw();
+}
+
+/** Saves the shop's details at once. An unpublished draft stays publishable, unless someone else has saved. */
+export async function saveShop(shop) {
+  const { version: before } = await api("GET", "/settings");
+  const saved = await api("PATCH", "/settings", { shop, version: before });
+  if (live?.version !== before) return;
+  draft = { ...draft, version: saved.version, shop: saved.shop };
+  live = saved;
 }
 
 function discard() {
@@ -51,7 +60,7 @@ function discard() {
 function history(versions) {
   async function onchange({ target }) {
     try {
-      draft = { ...(await api("GET", `/settings?version=${target.value}`)), version: live.version };
+      draft = { ...(await api("GET", `/settings?version=${target.value}`)), version: live.version, shop: live.shop };
     } catch (error) {
       toast(error.message);
     }

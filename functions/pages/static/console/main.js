@@ -10,11 +10,12 @@ import { experiments } from "./experiments.js";
 import { models } from "./models.js";
 import { action, field, form, heading, view } from "./parts.js";
 import { rules } from "./rules.js";
+import { shop } from "./shop.js";
 import { shoppers } from "./shoppers.js";
 import { synonyms } from "./synonyms.js";
 import { weights } from "./weights.js";
 
-const VIEWS = { analytics, synonyms, rules, weights, shoppers, experiments, catalog, models };
+const VIEWS = { analytics, synonyms, rules, weights, shoppers, experiments, catalog, shop, models };
 const [main, nav, signOut] = ["page", "views", "sign-out"].map((id) => document.getElementById(id));
 const nextRequest = requestSequence();
 

@@ -8,6 +8,7 @@ import { homePage } from "./home.js";
 import { askForPhoto } from "./photo.js";
 import { productPage } from "./product.js";
 import { resultsPage } from "./results.js";
+import { shop, startShop } from "./shop.js";
 import { current, go, isSearch } from "./state.js";
 
 const element = (id) => document.getElementById(id);
@@ -47,7 +48,7 @@ async function show(reply) {
   const wasInside = main.contains(document.activeElement);
   fill(main, content);
   main.ariaBusy = "false";
-  document.title = title ? `${title} · Shopseek` : "Shopseek";
+  document.title = title ? `${title} · ${shop.name}` : shop.name;
   element("announcer").textContent = announcement ?? title ?? "";
   const replacement = key && main.querySelector(`[data-key="${CSS.escape(key)}"]`);
   if (replacement || wasInside) (replacement || main).focus({ preventScroll: true });
@@ -80,5 +81,5 @@ fill(
     Array.from({ length: 10 }, () => h("div.skeleton")),
   ),
 );
-await startDemo(element("shoppers"), element("credit"), show);
+await Promise.all([startShop(element("shop-name")), startDemo(element("shoppers"), element("credit"), show)]);
 show();

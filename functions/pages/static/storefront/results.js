@@ -6,6 +6,7 @@ import { conversationPanel } from "./conversation.js";
 import { filterPanel, removable, selectedFilterChips } from "./filters.js";
 import { askForPhoto, photoNamed } from "./photo.js";
 import { replyFor } from "./searching.js";
+import { shop } from "./shop.js";
 import { NO_FILTERS, PAGE_SIZE, SORTS, pageUrl, changed, go, requestOf, toggled } from "./state.js";
 
 const MAX_RESULT_DEPTH = 1000;
@@ -28,7 +29,7 @@ function correction({ understood }, state) {
 }
 
 function chips(reply, state) {
-  const filterChips = selectedFilterChips(state, reply.results[0]?.product.currency);
+  const filterChips = selectedFilterChips(state, reply.results[0]?.product.currency ?? shop.currency);
   const inferred = reply.understood.chips
     .filter(({ kind }) => kind !== "spelling" && kind !== "rewrite")
     .map(({ id, label, effect }) => removable(label, toggled("ignore", id), effect === "prefers"));

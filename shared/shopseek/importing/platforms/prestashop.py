@@ -1,8 +1,8 @@
 """PrestaShop's product CSV, in the layout of its import tool."""
 
-from collections.abc import Set
+from collections.abc import Iterable, Set
 
-from ...files import flag
+from ...files import UnreadableFile, column_key, flag
 from ..cells import Cells, as_list
 from ..columns import IGNORE
 from ..prices import apply_discount
@@ -14,6 +14,16 @@ from .platform import Platform
 
 def _recognises(keys: Set[str]) -> bool:
     return bool(keys & {"active01", "categoriesxyz", "imageurlsxyz", "taxrulesid", "urlrewritten"})
+
+
+def refuse_combinations(columns: Iterable[str], file: str) -> None:
+    """Read as an update, each combination's stock and reference would overwrite those of its product."""
+    if not {"attributenametypeposition", "valuevalueposition", "impactonprice"}.isdisjoint(map(column_key, columns)):
+        raise UnreadableFile(
+            "this is PrestaShop's combinations file, which is not read: its prices are differences from those in "
+            "another file. Import the products file, or for variants a Google Merchant feed of the shop",
+            file,
+        )
 
 
 def _record(line: int, cells: Cells) -> Record:

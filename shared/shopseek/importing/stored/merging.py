@@ -1,7 +1,7 @@
-"""Brings the staged products and updates together with the catalog, in one pass over it."""
+"""Brings the staged products and updates together with the catalog, in at most one pass over it."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from copy import deepcopy
 from functools import partial
 from itertools import chain, groupby
@@ -17,15 +17,33 @@ from .updates import Update, product_keys, row_keys
 _NOT_DATA = {"active", "shop_platform"}
 
 
-def merge(stage: Stage, stored: Iterable[Product], report: ImportReport, columns: Sequence[Collection[str]]) -> None:
-    """`columns` has, for each file, the fields that it has a column for."""
+def found_by_id(stage: Stage, lookup: Callable[[Iterable[str]], Iterable[Product]]) -> bool:
+    """Fetches the stored products that the files name by id. Returns whether a scan could find no more."""
+    if not all(_leading_id(record) for _, _, record in stage.updates()):
+        return False
+    _remember(stage, lookup(stage.wanted_ids()))
+    found = (stage.stored_ids(_leading_id(record)) for _, _, record in stage.updates())
+    return not stage.wants_other_keys() and all(found)
+
+
+def _leading_id(record: Record) -> str:
+    """The best of an update's keys, if that is a product's id."""
+    return next((key for key in row_keys(record)[:1] if key.startswith("id:")), "")
+
+
+def _remember(stage: Stage, stored: Iterable[Product]) -> None:
     updating = stage.has_updates()
     for product in stored:
         stage.remember(product, chain(stored_keys(product), product_keys(product) if updating else ()))
+
+
+def merge(stage: Stage, stored: Iterable[Product], report: ImportReport, columns: Sequence[Collection[str]]) -> None:
+    """`columns` has, for each file, the fields that it has a column for."""
+    _remember(stage, stored)
     stage.adopt_stored_ids()
     cleared = Counter(name for before, after in stage.replacements() for name in _cleared(before, after))
     report.cleared = dict(cleared.most_common(50))
-    if updating:
+    if stage.has_updates():
         for product in stage.products():  # an update may follow its catalog in the same command
             stage.remember(product, product_keys(product))
         _update(stage, report, columns)
@@ -63,6 +81,7 @@ def _update_product(
     columns: Sequence[Collection[str]],
 ) -> None:
     update = Update(product)
+    stage.note_update(product.id)
     for source, record in rows:
         file, undo = report.files[source].name, deepcopy(update.fields)
         try:

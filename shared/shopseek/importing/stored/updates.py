@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from ...model.product import Product
+from ...model.sale import PRICE_FIELDS
 from ..ids import base_id
 from ..prices import repriced
 from ..record import Record
@@ -14,9 +15,8 @@ from ..variants import any_in_stock, cheapest
 
 Fields = dict[str, Any]
 
-_PRICES = ("price", "original_price")
 _OFFER = {"pricing", "in_stock", "stock_quantity", "cost", "margin", "sku", "gtin"}
-_NEVER_COPIED = {"id", "price", "original_price", "variants", "attributes", "shop_platform"}
+_NEVER_COPIED = {"id", *PRICE_FIELDS, "variants", "attributes", "shop_platform"}
 _OF_THE_ROW = {
     "name",
     "images",
@@ -55,7 +55,7 @@ class Update:
     def __init__(self, product: Product) -> None:
         self.fields: Fields = product.model_dump(exclude_defaults=True)
         # What a variant with no price or stock of its own takes from its product.
-        self.fields["inherited"] = {name: self.fields.get(name) for name in (*_PRICES, "in_stock")}
+        self.fields["inherited"] = {name: self.fields.get(name) for name in (*PRICE_FIELDS, "in_stock")}
         self.unmatched: list[str] = []  # variants of the latest row that the product does not have
 
     def apply(self, record: Record, columns: Collection[str]) -> None:
@@ -110,11 +110,15 @@ class Update:
         fields, variants = self.fields, self.fields.get("variants", [])
         if stated := row.get("pricing"):
             prices = repriced(fields, stated)
-            if prices != {name: fields.get(name) for name in prices}:
+            dated = [variant for variant in variants if variant.get("sale")]
+            restated = [repriced(variant, stated) for variant in dated]
+            if _differ(fields, prices) or ("price" not in stated and any(map(_differ, dated, restated))):
                 if len({variant.get("price", fields.get("price")) for variant in variants}) > 1:
                     raise ValueError("its variants differ in price; give each one's id or SKU")
                 for offer in (fields, *(variant for variant in variants if "price" in variant)):
                     offer |= prices
+                for variant, own in zip(dated, restated, strict=True):
+                    variant |= own
                 fields["inherited"] |= prices
         if "in_stock" in row and row["in_stock"] != (any_in_stock(variants) is not False):
             for variant in variants:
@@ -131,12 +135,13 @@ class Update:
 
     def _follow_variants(self) -> None:
         fields, variants = self.fields, self.fields["variants"]
-        own = {name: fields["inherited"][name] for name in _PRICES}
+        own = {name: fields["inherited"][name] for name in PRICE_FIELDS}
         stock = {"in_stock": fields["inherited"]["in_stock"]}
         offers = [stock | ({} if "price" in variant else own) | variant for variant in variants]
         if any(variant.get("restated") for variant in variants):
+            dated = any(offer.get("sale") for offer in offers) and any("price" in variant for variant in variants)
             for variant, offer in zip(variants, offers, strict=True):  # what they inherited is about to change
-                if offer.get("price") != cheapest(offers).get("price"):
+                if dated or offer.get("price") != cheapest(offers).get("price"):
                     variant |= {name: offer[name] for name in own if offer.get(name) is not None}
                 if offer["in_stock"] is False and any_in_stock(offers) is not False:
                     variant["in_stock"] = False
@@ -145,6 +150,10 @@ class Update:
         fields |= {name: lead[name] for name in ("cost", "margin") if name in lead}
         if all("stock_quantity" in variant for variant in variants):  # a variant's own count is not stored
             fields["stock_quantity"] = sum(max(0, variant["stock_quantity"]) for variant in variants)
+
+
+def _differ(offer: Fields, prices: Fields) -> bool:
+    return any(offer.get(name) != value for name, value in prices.items())
 
 
 def _change_variant(variant: Fields, row: Fields, inherited: Fields) -> None:

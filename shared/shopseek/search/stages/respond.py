@@ -16,6 +16,7 @@ def respond(outcome: Outcome) -> SearchReply:
     request, query, found = outcome.request, outcome.query, outcome.matches.found
     page = outcome.order[request.offset : request.end]
     analyser, verdicts = outcome.context.interpreter.analyser, outcome.verdicts
+    shop = outcome.context.settings.shop
     query_tokens = {token for term in (*query.terms, *query.hints) for form in term.forms for token in form.tokens}
     chips = [
         ShownChip(id=chip.id, kind=chip.kind, label=chip.label, effect=chip.effect(relaxed=outcome.matches.relaxed))
@@ -40,7 +41,7 @@ def respond(outcome: Outcome) -> SearchReply:
         page=request.page,
         limit=request.limit,
         results=[
-            result_of(p, query_tokens, analyser, explain=request.explain, verdict=verdicts.get(p.entry.id))
+            result_of(p, query_tokens, analyser, shop, explain=request.explain, verdict=verdicts.get(p.entry.id))
             for p in page
         ],
         facets={

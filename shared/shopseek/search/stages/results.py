@@ -5,6 +5,7 @@ from collections.abc import Set
 from ...catalog import enrichment
 from ...model.product import PublicProduct
 from ...model.retrieval import lowest_price
+from ...model.shop_details import ShopDetails
 from ...ranking import formula, reasons
 from ...text.analysis import Analyser
 from ...text.highlighting import highlights_in, merged
@@ -17,11 +18,17 @@ _HIGHLIGHTED_CHARACTERS = 400
 
 
 def result_of(
-    placed: Placed, query_tokens: Set[str], analyser: Analyser, *, explain: bool, verdict: Verdict | None = None
+    placed: Placed,
+    query_tokens: Set[str],
+    analyser: Analyser,
+    shop: ShopDetails,
+    *,
+    explain: bool,
+    verdict: Verdict | None = None,
 ) -> Result:
     """`query_tokens` holds the tokens to highlight."""
     candidates, scores, entry, at = placed.ranking.candidates, placed.ranking.scores, placed.entry, placed.at
-    product = PublicProduct.model_validate_json(entry.product)
+    product = shop.present(PublicProduct.model_validate_json(entry.product))
     spans = zip(entry.name.split(), entry.spans[::2], entry.spans[1::2], strict=True)
     highlights = {"name": merged([(start, end) for token, start, end in spans if token in query_tokens])}
     if product.description and not query_tokens.isdisjoint(entry.description.split()):

@@ -43,6 +43,7 @@ def best_variant(
     inherited = {
         "price": product.price,
         "original_price": product.original_price if chosen.price in (None, product.price) else None,
+        "sale": product.sale if chosen.price is None else None,
         "in_stock": product.in_stock is not False,
         "image": next(iter(product.images), None),
         "url": product.url,

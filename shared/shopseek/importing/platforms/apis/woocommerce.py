@@ -20,7 +20,7 @@ _SAME = (
 ).split()
 _OFFER = [
     *"id sku gtin price regular_price sale_price currency in_stock stock_quantity images permalink status".split(),
-    OPTIONS,
+    *("sale_from", "sale_until", OPTIONS),
 ]
 
 
@@ -62,10 +62,13 @@ def _variation(values: dict[str, Any], attributes: list[dict[str, Any]]) -> dict
 
 
 def _prices(values: dict[str, Any]) -> dict[str, Any]:
-    """`price` is what the shop charges now, so a sale's dates need not be read."""
+    """`price` is what the shop charges now. The Store API has no sale dates."""
     if not isinstance(prices := values.get("prices"), dict):
-        names = ("price", "regular_price") if values.get("price") else ("regular_price", "sale_price")
-        return {name: values[name] for name in names if name in values}
+        dates = {"sale_from": _sale_date(values, "from"), "sale_until": _sale_date(values, "to")}
+        dated = any(dates.values()) and values.get("sale_price") and values.get("regular_price")
+        names = ["price", "regular_price"] if values.get("price") and not dated else ["regular_price", "sale_price"]
+        names += [] if values.get("sale_price") else ["sale_price"]  # in an update, this calls off a dated sale
+        return {name: values[name] for name in names if name in values} | (dates if dated else {})
     digits = as_text(prices.get("currency_minor_unit", 2))
     if not re.fullmatch(r"\d", digits):
         raise ValueError(f"currency_minor_unit: {digits[:40]!r} is not a number of digits")
@@ -76,6 +79,11 @@ def _prices(values: dict[str, Any]) -> dict[str, Any]:
     if row["price"] == 0 and not values.get("is_purchasable", True):  # it has no price
         del row["price"], row["regular_price"]
     return row
+
+
+def _sale_date(values: dict[str, Any], bound: str) -> str:
+    utc = as_text(values.get(f"date_on_sale_{bound}_gmt"))
+    return f"{utc.removesuffix('Z')}Z" if utc else as_text(values.get(f"date_on_sale_{bound}"))
 
 
 def _options(variation: dict[str, Any], attributes: list[dict[str, Any]]) -> Options:
