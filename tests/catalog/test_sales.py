@@ -20,7 +20,7 @@ CATALOG = [
 
 
 def test_prices_filters_and_sorting_follow_the_dates(tmp_path, backends, monkeypatch):
-    api = Api(open_shop(tmp_path, CATALOG, **backends, refresh_seconds=0))
+    api = Api(open_shop(tmp_path, CATALOG, **backends))
     monkeypatch.setattr(type(api.shop.store.table("catalog")), "scan", None)
 
     def listed():

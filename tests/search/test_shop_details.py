@@ -26,7 +26,7 @@ def api(shared):
 
 
 def test_every_reply_has_the_link_and_currency_with_no_new_import(tmp_path, backends):
-    api = Api(open_shop(tmp_path, [SHIRT, OWN], **backends, refresh_seconds=0))
+    api = Api(open_shop(tmp_path, [SHIRT, OWN], **backends))
     assert api.search("linen")["results"][0]["product"]["url"] is None  # and now cached
     api.admin("PATCH", "/settings", {"shop": SHOP})
     result = api.search("linen")["results"][0]
