@@ -12,7 +12,6 @@ import pytest
 from click.testing import CliRunner
 
 from shopseek.cli import main
-from shopseek.errors import InvalidInput
 from shopseek.learning.judgments import read_judgments
 from shopseek.learning.lambdamart import forest_of
 from shopseek.search.request import SearchRequest
@@ -69,8 +68,8 @@ def test_knowing_which_products_were_judged_earns_nothing(api, judgments):
     by_grade = {query: sorted(grades, key=grades.get, reverse=True) for query, grades in judgments.items()}
     shallow = {query: dict(zip(ids[:2], draw.sample([1, 2], 2), strict=True)) for query, ids in by_grade.items()}
     assert api.shop.trainer.from_judgments(shallow).verdict.startswith("Not live")
-    with pytest.raises(InvalidInput, match="differently graded"):
-        api.shop.trainer.from_judgments({query: {ids[0]: 2} for query, ids in by_grade.items()})
+    only_the_best = {query: {ids[0]: 2} for query, ids in by_grade.items()}
+    assert "Not live: no query has differently graded" in api.shop.trainer.from_judgments(only_the_best).verdict
 
 
 def test_copying_the_order_that_was_shown_earns_nothing(tmp_path, products, judgments):

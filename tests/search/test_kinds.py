@@ -45,8 +45,17 @@ def test_a_format_is_learned_from_the_titles_that_it_ends(tmp_path):
 
 def test_the_thing_comes_before_products_that_only_mention_it(tmp_path):
     jacket = {"name": "Alpine Ski Jacket", "description": "With a pocket for goggles."}
-    api = shop_of(tmp_path, jacket, "Vista Goggles", "Ridge Goggles", "Ski Poles", "Ski Wax", *THINGS)
-    assert set(names(api.search("ski goggles"))[:2]) == {"Vista Goggles", "Ridge Goggles"}
+    goggles = [{"name": name, "category": "Goggles"} for name in ("Vista", "Ridge")]
+    api = shop_of(tmp_path, jacket, *goggles, "Ski Poles", "Ski Wax", *THINGS)
+    assert set(names(api.search("ski goggles"))[:2]) == {"Vista", "Ridge"}
+
+
+def test_male_and_female_name_an_audience_only_as_a_gender(tmp_path):
+    coats = [{"name": f"{name} Coat", "attributes": {"Gender": who}} for name, who in (("A", "female"), ("B", "male"))]
+    api = shop_of(tmp_path, *coats, "Female Hose Coupling", "Male Hose Coupling")
+    assert names(api.search("womens coat")) == ["A Coat"]
+    assert names(api.search("female coupling")) == ["Female Hose Coupling"]
+    assert api.search("hose coupling for him")["total"] == 2
 
 
 def test_a_quoted_phrase_must_be_there_as_written(tmp_path):

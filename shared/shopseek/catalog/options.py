@@ -69,6 +69,7 @@ def audiences_of(product: Product, name: Sequence[Word], analyser: Analyser) -> 
         *(analyser.words(text) for text in (product.category, " ".join(product.tags)) if text),
     )
     for words in sources:
-        if found := {options.audiences[word.text] for word in words if word.text in options.audiences}:
+        known = options.audiences | options.recipients if stated and words is sources[0] else options.audiences
+        if found := {known[word.text] for word in words if word.text in known}:
             return sorted(found | {"men", "women"} if "unisex" in found else found)
     return [UNSTATED]

@@ -31,8 +31,8 @@ def examples_from_judgments(pipeline: Pipeline, judgments: Judgments) -> Example
         precedents += [
             (id, Precedent(text, tokens, round(g / top_grade, 2), True)) for id, g in grades.items() if g > 0
         ]
-        if len({grades[placed.entry.id] for placed in outcome.order if placed.entry.id in grades}) < 2:
-            continue  # every order of them is as good as any other
+        if not any(grades[placed.entry.id] for placed in outcome.order):
+            continue
         ranking = outcome.order[0].ranking
         ids = [entry.id for entry in ranking.candidates.entries]
         gains = ranking.candidates.each(grades[id] for id in ids)

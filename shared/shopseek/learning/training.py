@@ -6,6 +6,8 @@ from datetime import UTC, datetime
 from statistics import fmean
 from typing import Literal, Protocol
 
+import numpy as np
+
 from ..errors import InvalidInput, UnreadableData
 from ..events.ingest import Events
 from ..model.events import DAY
@@ -55,9 +57,7 @@ class Trainer:
     def _train(self, data: Examples, source: Literal["judgments", "searches"], go_live: bool) -> ModelCard:
         useful = sum(bool(example.gains.any()) for example in data.training)
         if useful < _MIN_TRAINING or len(data.held_out) < _MIN_HELD_OUT:
-            what = (
-                "queries with differently graded products" if source == "judgments" else "logged searches with a click"
-            )
+            what = "judged queries with a relevant product" if source == "judgments" else "logged searches with a click"
             raise TooLittleData(
                 f"training needs {_MIN_TRAINING} {what} and {_MIN_HELD_OUT} more to validate on; "
                 f"there are {useful} and {len(data.held_out)}"
@@ -67,7 +67,9 @@ class Trainer:
         before, after = ([example.ndcg(ranker) for example in data.held_out] for ranker in (live, model))
         gain, running = paired(before, after), self.experiments.running_id()
 
-        if gain.value <= 0:
+        if source == "judgments" and not any(np.ptp(example.gains) for example in data.held_out):
+            obstacle = "no query has differently graded products, so no order can be wrong; judge poor results too"
+        elif gain.value <= 0:
             obstacle = "it does not beat the current ranker on held-out data"
         elif gain.low <= 0:
             obstacle = f"its gain could be chance (p = {gain.p_value:.2f}); more data would tell"

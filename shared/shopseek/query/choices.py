@@ -11,7 +11,7 @@ from .lexicon import Lexicon
 from .query import Chip
 
 _LONGEST_SIZE = 3  # words: "extra extra large"
-_KIND_SHARE, _SIZE_SHARE, _AUDIENCE_SHARE = 0.1, 0.6, 0.05
+_KIND_SHARE, _SIZE_SHARE = 0.1, 0.6
 _ACCEPTED = {  # the audiences whose products suit each
     "men": {"men"},
     "women": {"women"},
@@ -45,7 +45,6 @@ class Choices:
         self._lexicon, self._language, self._options = lexicon, analyser.language, options_of(analyser.language)
         colors = {**self._options.colors, **{shade: shade for shade in self._options.shades}}
         self._colors = {analyser.stem(word): color for word, color in colors.items() if lexicon.having(COLOR, color)}
-        self._recipients = {word: who for who, words in self._language.table("recipients").items() for word in words}
         self._color_facet = next((f for f in sorted(lexicon.values) if self._options.option_of(f) == "color"), "color")
 
     def audience(self, words: Sequence[Word]) -> Choice | None:
@@ -53,10 +52,10 @@ class Choices:
         for at, word in enumerate(words):
             start = at - (at > 0 and words[at - 1].text in intent.possessives)
             after_for = start > 0 and words[start - 1].text in intent.for_
-            who = self._options.audiences.get(word.text) or (after_for and self._recipients.get(word.text))
+            who = self._options.audiences.get(word.text) or (after_for and self._options.recipients.get(word.text))
             if not who or who not in _ACCEPTED or not self._tells_apart(who):
                 continue
-            if after_for or (self._is_sold_by_audience and not self._is_title(words, at)):
+            if after_for or not self._is_title(words, at):
                 taken = words[start - 1 if after_for else at : at + 1]
                 return Choice(AUDIENCE, who, taken, Chip(f"audience:{who}", "audience", f"For {who}"))
         return None
@@ -84,11 +83,6 @@ class Choices:
             if color := self._colors.get(word.token):
                 label = f"{name.capitalize()}: {word.text.capitalize()}"
                 yield Choice(COLOR, color, [word], Chip(f"{name}:{word.text}", "attribute", label, required=True))
-
-    @property
-    def _is_sold_by_audience(self) -> bool:
-        """In a hardware shop, "female" and "kids" are ordinary words."""
-        return self._lexicon.having(AUDIENCE, UNSTATED) <= (1 - _AUDIENCE_SHARE) * self._lexicon.size
 
     def _tells_apart(self, who: str) -> bool:
         """A shop that marks only its women's range still says which products are not for men."""

@@ -61,3 +61,7 @@ class Query:
     has_code: bool = False  # a SKU, model number or barcode, where a near match is a wrong one
     meaningful: bool = False  # has a known word, so its embedding is worth using
     blank: bool = True  # an empty query, which browses; not one that merely matches nothing
+
+    @property
+    def names_category(self) -> bool:
+        return any(mention.facet == "category" for mention in self.mentions)

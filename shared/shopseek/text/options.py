@@ -26,6 +26,7 @@ class Options:
         self.shades = _inverted(language.table("shades"))
         self.letter_sizes = _inverted(language.table("sizes"))  # spelling: size, such as "XL"
         self.audiences = _inverted(language.table("audiences"))
+        self.recipients = _inverted(language.table("recipients"))  # an audience only after "for", or as a gender
         self.color_names = {family: word.capitalize() for family, word in language.first_words("colors").items()}
         self._size_order = list(language.table("sizes"))
         self.merged = lru_cache(maxsize=10_000)(self._merged)

@@ -37,7 +37,7 @@ def _scored(entries: Sequence[Entry], understanding: Understanding, retrieved: R
         boosted = candidates.each(map(understanding.rules.boosts, entries))
         scores = scores.plus("rule", _RULE_BOOST * scores.comparable * boosted)
     by_words = candidates[asked.full_match]
-    if retrieved.matches.relaxed and (by_words * candidates[asked.only_mentions]).any():
+    if retrieved.matches.relaxed and by_words.any() and candidates[asked.only_mentions][by_words > 0].all():
         scores = scores.plus("only_mentions", -_MENTION_PENALTY * candidates[asked.only_mentions])
         by_words = by_words * (1 - candidates[asked.only_mentions])
     full = by_words + candidates[behaviour.chosen] >= (0 if around else 1)
