@@ -18,7 +18,7 @@ _TITLE = 0.3  # for a work's exact title, which also names its sequels' first pa
 def only_mentions(candidates: Candidates) -> Floats:
     """It is another kind of thing, and at most its description has the word: a jacket with a pocket for goggles."""
     query = candidates.query
-    if not query.asked.kind or not query.names_category:
+    if not query.asked.kind:
         return candidates.zeros()
     labelled = candidates.overlap.name[query.head] + candidates.overlap.details[query.head] > 0
     return floats(~labelled & (_meeting(query.asked.kind, candidates) == 0))

@@ -170,8 +170,8 @@ def _strict(index: Index, every_term: Retrieval, query: Query, lexicon: Lexicon,
 
 
 def _only_mentions(index: Index, every_term: Retrieval, query: Query, strict: MatchSet) -> bool:
-    """Whether the full matches merely mention the category asked for, as ski jackets do goggles. Filters have no say."""
-    if not query.asked.kind or len(query.terms) < 2 or not query.names_category:
+    """Whether the full matches merely mention the thing asked for, as ski jackets do goggles. Filters have no say."""
+    if not query.asked.kind or len(query.terms) < 2:
         return False
     labelled = query.terms[query.head]._replace(fields=("name", "details"))
     if any(terms_in(entry, [labelled]) for entry in strict.entries[:WINDOW]):

@@ -38,8 +38,9 @@ def _scored(entries: Sequence[Entry], understanding: Understanding, retrieved: R
         scores = scores.plus("rule", _RULE_BOOST * scores.comparable * boosted)
     by_words = candidates[asked.full_match]
     if retrieved.matches.relaxed and by_words.any() and candidates[asked.only_mentions][by_words > 0].all():
-        scores = scores.plus("only_mentions", -_MENTION_PENALTY * candidates[asked.only_mentions])
-        by_words = by_words * (1 - candidates[asked.only_mentions])
+        by_words = candidates.zeros()
+        if understanding.query.names_category:  # any goggles will do for "ski goggles", but no pad for "longboard pads"
+            scores = scores.plus("only_mentions", -_MENTION_PENALTY * candidates[asked.only_mentions])
     full = by_words + candidates[behaviour.chosen] >= (0 if around else 1)
     return Ranking(candidates, scores, full)
 
