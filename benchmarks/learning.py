@@ -1,7 +1,7 @@
 """Simulated: does training on clicks alone improve NDCG on queries that nobody searched for?
 
 Shoppers search the training queries through the real pipeline and their clicks go through the real event log. The
-rebuild is not run, so any gain is the model's.
+rebuild is not run, so any gain is the model's. They click only judged products, so the score is among those alone.
 """
 
 import random
@@ -33,11 +33,11 @@ def run(data: Dataset) -> None:
 
 
 def _ndcg(scored: dict[str, Metrics]) -> str:
-    return f"{Metrics.mean(scored.values()).ndcg:.4f}"
+    return f"{Metrics.mean(scored.values()).ndcg_judged:.4f}"
 
 
 def _gain(before: dict[str, Metrics], after: dict[str, Metrics]) -> str:
-    gain = compare(before, after).ndcg
+    gain = compare(before, after).ndcg_judged
     return f"{gain.value:+.4f} ({gain.low:+.4f} to {gain.high:+.4f})"
 
 

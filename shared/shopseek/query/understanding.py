@@ -16,26 +16,25 @@ from dataclasses import replace
 from functools import cached_property
 
 from .. import limits
-from ..model.retrieval import DENIED, AnyOf, Between, Form, Term
-from ..model.traits import COLOR
+from ..model.retrieval import DENIED, AnyOf, Form, Term
 from ..text.analysis import Analyser, Word
 from ..text.folding import fold
 from ..text.naming import body_and_head
-from .choices import Choice, Choices
+from .choices import Choices
+from .conditions import ConditionReader
 from .draft import Draft
 from .intent import Intent, grammar_words, number_words, read_intent
 from .kinds import Kinds
 from .lexicon import Lexicon
 from .mentions import Mentions
 from .phrases import take_phrases
-from .prices import is_money, take_price
+from .prices import is_money
 from .query import Asked, Chip, Query
-from .ranges import take_ranges
 from .spelling.speller import Speller, Spelling
 from .synonyms import Synonym, Thesaurus
 from .terms import SYNONYM, Alternatives, TermMaker, is_code, is_spaced_code
 
-_COMPLETIONS, _RANGE_FORMS = 12, 36
+_COMPLETIONS = 12
 
 
 class Interpreter:
@@ -62,15 +61,15 @@ class Interpreter:
         if spelling.corrected:
             draft.text = spelling.corrected
             draft.keep(Chip("spelling", "spelling", spelling.corrected))
-        self._take_numbers(draft)
+        self._conditions.take_numbers(draft)
         words = self.analyser.words(draft.text)[: 3 * limits.QUERY_TERMS]
         literal = draft.quoted(words) | self._brand_words(words)
         audience = self.choices.audience([word for word in words if word.start not in literal])
         draft.words = [word for word in words if not (audience and word in audience.words)]
         intent = read_intent(draft, self.analyser.language, self.lexicon, literal, self._kinds.is_line)
-        self._take_options(draft, literal | {w.start for w in words if w.token in spelling.alternatives})
+        self._conditions.take_options(draft, literal | {w.start for w in words if w.token in spelling.alternatives})
         mentions = self._take_mentions(draft)
-        self._take_audience(draft, audience)
+        self._conditions.take_audience(draft, audience)
 
         terms, groups = self._make_terms(draft, spelling.alternatives)
         nothing_taken = not draft.has_numbers and len(draft.words) == len(words)
@@ -135,60 +134,6 @@ class Interpreter:
         brands = [mention.words for mention in self._mentions.find(words) if mention.facet == "brand"]
         return {word.start for own in brands if len(own) > 1 or not any(self.choices.colors(own)) for word in own}
 
-    def _take_numbers(self, draft: Draft) -> None:
-        """Ranges of a measure come first, so that the 50 of "under 50 inch" is not read as a price."""
-        language, masked = self.analyser.language, draft.masked()
-        ranges, masked = take_ranges(masked, self.lexicon, language)
-        price = None
-        if self.lexicon.priced:
-            price, masked = take_price(masked, self.lexicon.frequency.__contains__, language, self._is_shop_word)
-        draft.blank(masked)
-        draft.has_numbers = bool(ranges or price)
-        if price and draft.keep(Chip("price", "price", str(price))):
-            draft.conditions.append(Between("price", price.low, price.high))
-        for found in (found for found in ranges if draft.keep(found.chip)):
-            tokens = found.tokens(self.lexicon)[:_RANGE_FORMS]
-            near = Term(found.label.lower(), tuple(Form((token,)) for token in tokens or [found.label]))
-            if self.analyser.legacy:  # its index has no traits, so the nearest measures are searched for as words
-                draft.terms.append(near)
-            else:
-                draft.required += found.conditions(self.lexicon)
-                draft.hints += [near] * bool(tokens)  # a measure in the name is surer than one in the description
-
-    def _take_options(self, draft: Draft, literal: Collection[int]) -> None:
-        """Removing an option's chip removes its words, unless they are all there is to search for."""
-        draft.words = [word for word in draft.words if not draft.drops_measure(word)]
-        free = [word for word in draft.words if word.start not in literal]
-        if size := self.choices.size(free):
-            draft.words = [word for word in draft.words if word not in size.words]
-            if draft.keep(size.chip):
-                draft.required.append(size.condition())
-                draft.chosen_words += size.words
-                as_typed = [Form(tuple(word.token for word in size.words))]
-                if len(size.words[-1].text) > 1 and not size.words[-1].numeric:
-                    as_typed += self._terms.make(size.words[-1:], {})[0][0].forms
-                forms = (size.form, *(form for form in dict.fromkeys(as_typed) if self.lexicon.has(form.tokens)))
-                draft.terms.append(Term(" ".join(word.text for word in size.words), forms))
-        for color in self.choices.colors(free):
-            if draft.keep(color.chip):
-                draft.colors.append(color)
-            elif color.chip.id in draft.ignored:
-                draft.drop(color.words)
-        if draft.colors:
-            draft.required.append(AnyOf.of(COLOR, {value for c in draft.colors for value in c.condition().values}))
-
-    def _take_audience(self, draft: Draft, audience: Choice | None) -> None:
-        """Products for others are left out. Those that name no audience stay, after the ones that name this one."""
-        if not audience or not draft.keep(audience.chip):
-            return
-        said = self._terms.make(audience.words[-1:], {})
-        forms = (audience.form, *(form for term, _ in said for form in term.forms if self.lexicon.has(form.tokens)))
-        term, has_subject = Term(audience.value, forms), draft.terms or any(w.kind != "stop" for w in draft.words)
-        (draft.hints if has_subject else draft.terms).append(term)
-        draft.conditions.append(audience.condition())
-        draft.chosen_words += audience.words
-        draft.audience = audience.condition(strictly=True)
-
     def _take_mentions(self, draft: Draft) -> tuple[AnyOf, ...]:
         """A "laptop sleeve" does not name the category Laptops. Removing a chip removes its words, but not the head."""
         kept, head = [], self._grammatical_head(draft)[1]
@@ -239,14 +184,6 @@ class Interpreter:
             hints.append(self._terms.in_name(last, {}))
         return hints
 
-    def _is_shop_word(self, text: str) -> bool:
-        words = self.analyser.words(text)
-        if not words or words[-1].kind != "word" or text in grammar_words(self.analyser.language):
-            return True
-        return any(
-            len(t.text) > 1 and self.lexicon.has(f.tokens) for t, _ in self._terms.make(words[-1:], {}) for f in t.forms
-        )
-
     def _excluded(self, phrase: list[Word]) -> list[Form]:
         """The phrase and its synonyms: "not grey" also excludes gray."""
         tokens = tuple(word.token for word in phrase)
@@ -263,6 +200,10 @@ class Interpreter:
     @cached_property
     def choices(self) -> Choices:
         return Choices(self.analyser, self.lexicon)
+
+    @cached_property
+    def _conditions(self) -> ConditionReader:
+        return ConditionReader(self.analyser, self.lexicon, self.choices, self._terms)
 
     @cached_property
     def _mentions(self) -> Mentions:

@@ -1,0 +1,88 @@
+"""The steps that turn a query's words into conditions: prices, ranges, sizes, colours and an audience."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from ..model.retrieval import AnyOf, Between, Form, Term
+from ..model.traits import COLOR
+from ..text.analysis import Analyser
+from .choices import Choice, Choices
+from .draft import Draft
+from .intent import grammar_words
+from .lexicon import Lexicon
+from .prices import take_price
+from .query import Chip
+from .ranges import take_ranges
+from .terms import TermMaker
+
+_RANGE_FORMS = 36
+
+
+@dataclass(frozen=True)
+class ConditionReader:
+    analyser: Analyser
+    lexicon: Lexicon
+    choices: Choices
+    terms: TermMaker
+
+    def take_numbers(self, draft: Draft) -> None:
+        """Ranges of a measure come first, so that the 50 of "under 50 inch" is not read as a price."""
+        language, masked = self.analyser.language, draft.masked()
+        ranges, masked = take_ranges(masked, self.lexicon, language)
+        price = None
+        if self.lexicon.priced:
+            price, masked = take_price(masked, self.lexicon.frequency.__contains__, language, self._is_shop_word)
+        draft.blank(masked)
+        draft.has_numbers = bool(ranges or price)
+        if price and draft.keep(Chip("price", "price", str(price))):
+            draft.conditions.append(Between("price", price.low, price.high))
+        for found in (found for found in ranges if draft.keep(found.chip)):
+            tokens = found.tokens(self.lexicon)[:_RANGE_FORMS]
+            near = Term(found.label.lower(), tuple(Form((token,)) for token in tokens or [found.label]))
+            if self.analyser.legacy:  # its index has no traits, so the nearest measures are searched for as words
+                draft.terms.append(near)
+            else:
+                draft.required += found.conditions(self.lexicon)
+                draft.hints += [near] * bool(tokens)  # a measure in the name is surer than one in the description
+
+    def take_options(self, draft: Draft, literal: Collection[int]) -> None:
+        """Removing an option's chip removes its words, unless they are all there is to search for."""
+        draft.words = [word for word in draft.words if not draft.drops_measure(word)]
+        free = [word for word in draft.words if word.start not in literal]
+        if size := self.choices.size(free):
+            draft.words = [word for word in draft.words if word not in size.words]
+            if draft.keep(size.chip):
+                draft.required.append(size.condition())
+                draft.chosen_words += size.words
+                as_typed = [Form(tuple(word.token for word in size.words))]
+                if len(size.words[-1].text) > 1 and not size.words[-1].numeric:
+                    as_typed += self.terms.make(size.words[-1:], {})[0][0].forms
+                forms = (size.form, *(form for form in dict.fromkeys(as_typed) if self.lexicon.has(form.tokens)))
+                draft.terms.append(Term(" ".join(word.text for word in size.words), forms))
+        for color in self.choices.colors(free):
+            if draft.keep(color.chip):
+                draft.colors.append(color)
+            elif color.chip.id in draft.ignored:
+                draft.drop(color.words)
+        if draft.colors:
+            draft.required.append(AnyOf.of(COLOR, {value for c in draft.colors for value in c.condition().values}))
+
+    def take_audience(self, draft: Draft, audience: Choice | None) -> None:
+        """Products for others are left out. Those that name no audience stay, after the ones that name this one."""
+        if not audience or not draft.keep(audience.chip):
+            return
+        said = self.terms.make(audience.words[-1:], {})
+        forms = (audience.form, *(form for term, _ in said for form in term.forms if self.lexicon.has(form.tokens)))
+        term, has_subject = Term(audience.value, forms), draft.terms or any(w.kind != "stop" for w in draft.words)
+        (draft.hints if has_subject else draft.terms).append(term)
+        draft.conditions.append(audience.condition())
+        draft.chosen_words += audience.words
+        draft.audience = audience.condition(strictly=True)
+
+    def _is_shop_word(self, text: str) -> bool:
+        words = self.analyser.words(text)
+        if not words or words[-1].kind != "word" or text in grammar_words(self.analyser.language):
+            return True
+        return any(
+            len(t.text) > 1 and self.lexicon.has(f.tokens) for t, _ in self.terms.make(words[-1:], {}) for f in t.forms
+        )
