@@ -136,7 +136,7 @@ Resources:
       Events:
         Default: {Type: HttpApi} # every path that no other function serves
 
-  # Functions behind the admin key.
+  # Functions behind the admin key, or for webhooks behind a signature.
 
   ReindexFunction:
     Type: AWS::Serverless::Function
@@ -151,8 +151,12 @@ Resources:
         - !Ref ReadCatalog
         - !Ref ChangeCatalog
         - !Ref Publish
+        - !Ref RecordEvents # orders and erasures, from webhooks
+        - !Ref FileEvents
         - Statement:
             - {Effect: Allow, Action: [s3:PutObject], Resource: [!Sub "${Bucket.Arn}/uploads/*"]}
+            - {Effect: Allow, Action: [s3:GetObject, s3:PutObject, s3:DeleteObject], Resource: [!Sub "${Bucket.Arn}/credentials/*"]}
+            - {Effect: Allow, Action: [dynamodb:BatchGetItem], Resource: [!GetAtt ControlTable.Arn]} # an order's shopper and erasures
             - {Effect: Allow, Action: [sqs:SendMessage], Resource: [!GetAtt JobsQueue.Arn]}
             - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn]} # with no index, to check whether the catalog is empty
       Events:
@@ -163,6 +167,10 @@ Resources:
         Imports: {Type: HttpApi, Properties: {Method: POST, Path: /imports}}
         Jobs: {Type: HttpApi, Properties: {Method: GET, Path: /jobs}}
         Job: {Type: HttpApi, Properties: {Method: GET, Path: "/jobs/{id}"}}
+        Cancel: {Type: HttpApi, Properties: {Method: POST, Path: "/jobs/{id}/cancel"}}
+        Sources: {Type: HttpApi, Properties: {Method: ANY, Path: /sources}}
+        Source: {Type: HttpApi, Properties: {Method: ANY, Path: "/sources/{rest+}"}}
+        Webhooks: {Type: HttpApi, Properties: {Method: POST, Path: "/webhooks/{id}"}}
 
   AdminFunction:
     Type: AWS::Serverless::Function
@@ -214,7 +222,8 @@ Resources:
         - !Ref Publish
         - Statement:
             - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn]}
-            - {Effect: Allow, Action: [s3:GetObject], Resource: [!Sub "${Bucket.Arn}/imports/*"]}
+            - {Effect: Allow, Action: [s3:GetObject], Resource: [!Sub "${Bucket.Arn}/imports/*", !Sub "${Bucket.Arn}/credentials/*"]}
+            - {Effect: Allow, Action: [s3:GetObject, s3:PutObject, s3:DeleteObject], Resource: [!Sub "${Bucket.Arn}/syncs/*"]}
             - {Effect: Allow, Action: [s3:GetObject, s3:DeleteObject], Resource: [!Sub "${Bucket.Arn}/uploads/*"]}
             - {Effect: Allow, Action: [sqs:SendMessage], Resource: [!GetAtt JobsQueue.Arn]}
             - Effect: Allow
@@ -223,6 +232,7 @@ Resources:
       Events:
         Part: {Type: SQS, Properties: {Queue: !GetAtt JobsQueue.Arn, BatchSize: 1}}
         Nightly: {Type: Schedule, Properties: {Schedule: "cron(0 4 * * ? *)", Input: '{"task": "reindex"}'}}
+        Sync: {Type: Schedule, Properties: {Schedule: rate(5 minutes), Input: '{"task": "sync"}'}} # starts those that are due
         DroppedFile:
           Type: EventBridgeRule
           Properties:
@@ -464,6 +474,8 @@ Resources:
       LifecycleConfiguration:
         Rules:
           - {Status: Enabled, Prefix: uploads/, ExpirationInDays: 7}
+          - {Status: Enabled, Prefix: syncs/, ExpirationInDays: 7}
+          - {Status: Enabled, Prefix: credentials/, NoncurrentVersionExpiration: {NoncurrentDays: 1}}
           - Status: Enabled
             NoncurrentVersionExpiration: {NoncurrentDays: 35}
             ExpiredObjectDeleteMarker: true

@@ -6,6 +6,7 @@ from contextlib import suppress
 from fastapi import FastAPI
 
 from shopseek.errors import ShopseekError
+from shopseek.jobs.scheduler import start_scheduler
 from shopseek.shop import Shop
 
 from .admin import routers as admin
@@ -26,7 +27,8 @@ def serve() -> FastAPI:
     app = create_app()
     with suppress(ShopseekError):  # each request will report the error
         ready(app.state.shop)
-    app.state.shop.sale_clock.start()
+    start_scheduler("sales", app.state.shop.sale_clock.tick)
+    start_scheduler("syncs", lambda: app.state.shop.sources.all() and app.state.shop.jobs.sync_due())
     gc.freeze()
     gc.set_threshold(10_000)
     return app

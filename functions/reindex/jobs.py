@@ -2,13 +2,13 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from shopseek import limits
 from shopseek.jobs.job import ImportOptions, Job
 
-from ..web.dependencies import ADMIN_ONLY, TheShop
+from ..web.dependencies import ADMIN_ONLY, RawBody, TheShop
 
 router = APIRouter(tags=["jobs"], dependencies=ADMIN_ONLY)
 _FILE_BODY = {
@@ -25,10 +25,6 @@ class JobList(BaseModel):
     jobs: list[Job]
 
 
-async def _content(request: Request) -> bytes:
-    return await request.body()
-
-
 @router.post("/reindex", status_code=202)
 def reindex(shop: TheShop) -> Job:
     """Build a new index from the store and swap it in. If a reindex is unfinished, returns that job."""
@@ -42,17 +38,27 @@ def roll_back(shop: TheShop) -> Job:
 
 
 @router.post("/imports", status_code=202, openapi_extra={"requestBody": _FILE_BODY})
-def import_file(upload: Annotated[Upload, Query()], content: Annotated[bytes, Depends(_content)], shop: TheShop) -> Job:
+def import_file(upload: Annotated[Upload, Query()], content: RawBody, shop: TheShop) -> Job:
     """The body is a catalog file in any format that `shopseek import` reads, gzipped or not."""
     return shop.jobs.import_upload(upload.name, content, ImportOptions(**upload.model_dump(exclude={"name"})))
 
 
 @router.get("/jobs")
-def list_jobs(shop: TheShop, limit: Annotated[int, Query(ge=1, le=limits.PAGE_SIZE)] = 20) -> JobList:
+def list_jobs(
+    shop: TheShop,
+    limit: Annotated[int, Query(ge=1, le=limits.PAGE_SIZE)] = 20,
+    source: Annotated[str | None, Query(min_length=1, description="Only this source's syncs.")] = None,
+) -> JobList:
     """Newest first."""
-    return JobList(jobs=shop.jobs.latest(limit))
+    return JobList(jobs=shop.jobs.latest(limit, source))
 
 
 @router.get("/jobs/{id}")
 def get_job(id: str, shop: TheShop) -> Job:
     return shop.jobs.get(id)
+
+
+@router.post("/jobs/{id}/cancel", status_code=202)
+def cancel_job(id: str, shop: TheShop) -> Job:
+    """Stop a sync. What it has loaded stays, and it deletes nothing."""
+    return shop.jobs.cancel(id)

@@ -1,5 +1,5 @@
 """The routes that this function serves."""
 
-from . import jobs, products
+from . import jobs, products, sources, webhooks
 
-ROUTERS = [jobs.router, products.router]
+ROUTERS = [jobs.router, products.router, sources.router, webhooks.router]

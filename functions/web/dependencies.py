@@ -26,6 +26,11 @@ async def _caller(request: Request, bearer: Annotated[HTTPAuthorizationCredentia
     return Caller(request.app.state.shop.settings, bearer.credentials if bearer else None)
 
 
+async def _body(request: Request) -> bytes:
+    return await request.body()
+
+
+RawBody = Annotated[bytes, Depends(_body)]
 TheShop = Annotated[Shop, Depends(_shop)]
 TheCaller = Annotated[Caller, Depends(_caller)]
 

@@ -19,6 +19,7 @@ _SAFE_TRACE_ID = re.compile(rb"[\w.=:;/+-]{1,128}")
 _ESCAPE = re.compile(rb"\\.", re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _FILE_CONTENT_TYPE = b"application/octet-stream"
+_SIGNED_PATHS = "/webhooks/"  # a signature covers the exact bytes, and WooCommerce's ping is a form
 _BATCH_FIELDS = ("events", "products")
 
 
@@ -65,7 +66,8 @@ class Gate:
 async def _checked_body(scope: Scope, headers: dict[bytes, bytes], receive: Receive) -> Receive:
     """Any body but a file is parsed as JSON, whatever its content type: beacons and InstantSearch send `text/plain`."""
     body = await _read(headers, receive)
-    if body and headers.get(b"content-type") != _FILE_CONTENT_TYPE:
+    signed = scope["path"].removeprefix(scope.get("root_path", "")).startswith(_SIGNED_PATHS)
+    if body and headers.get(b"content-type") != _FILE_CONTENT_TYPE and not signed:
         body = body.removeprefix(BOM_UTF8)
         _require_json(body)
         scope["headers"] = list({**headers, b"content-type": b"application/json"}.items())

@@ -1,4 +1,4 @@
-"""The Lambda entry point. Each of its three kinds of event may be delivered more than once."""
+"""The Lambda entry point. Each of its four kinds of event may be delivered more than once."""
 
 from datetime import datetime
 from typing import Any
@@ -23,8 +23,10 @@ def handler(event: Event, context: Any) -> dict[str, str]:
             return {}
         case {"task": "reindex"}:
             return {"job": shop.jobs.reindex().id}
+        case {"task": "sync"}:
+            return {"jobs": " ".join(job.id for job in shop.jobs.sync_due())}
         case {"detail-type": "Object Created", "time": time, "detail": {"object": {"key": key, "sequencer": version}}}:
             if key.endswith("/"):  # a folder made in the S3 console
                 return {}
             return {"job": shop.jobs.import_dropped(_blob_name(key), datetime.fromisoformat(time), version).id}
-    raise ValueError("expected a message from the jobs queue, a new object in the bucket or the reindex task")
+    raise ValueError("expected a message from the jobs queue, a new object in the bucket, or the task reindex or sync")

@@ -51,6 +51,7 @@ class Settings(BaseModel):
     similarity_floor: float | None = Field(None, gt=0, lt=1)
     image_model: Path | None = None
     allow_private_image_hosts: bool = False
+    allow_private_sources: bool = False
 
     openai_api_key: SecretStr | None = None
     openai_url: Url | None = None

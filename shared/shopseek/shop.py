@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .backends.index import Generations
     from .backends.models import Embedder
     from .backends.models.chat import Chat
+    from .backends.outbound import Outbound
     from .catalog.aliases import Aliases
     from .catalog.catalog import Catalog
     from .catalog.indexer import Indexer
@@ -29,8 +30,9 @@ if TYPE_CHECKING:
     from .jobs.jobs import Jobs
     from .jobs.rebuild import Rebuild
     from .jobs.reindexing import Reindexing
+    from .jobs.syncing import Syncing
     from .jobs.uploads import Uploads
-    from .jobs.worker import Worker
+    from .jobs.worker import Runner, Worker
     from .learning.rankers import Rankers
     from .learning.training import Trainer
     from .model.entry import Entry
@@ -43,6 +45,9 @@ if TYPE_CHECKING:
     from .shoppers.emails import EmailIds
     from .shoppers.shoppers import Shoppers
     from .shoppers.traits import TraitReader
+    from .sync.connecting import Connector
+    from .sync.sources import Sources
+    from .sync.webhooks.receiver import Webhooks
     from .trending.trending import Trending
 
 
@@ -180,13 +185,52 @@ class Shop:
         from .catalog.catalog import Catalog
         from .jobs.uploads import Uploads
 
-        return Uploads(self.blobs, self.artifacts, Catalog(self.indexer, self.artifacts), self.photos)
+        return Uploads(self.blobs, Catalog(self.indexer, self.artifacts), self.photos)
+
+    @cached_property
+    def sources(self) -> "Sources":
+        from .sync.sources import Sources
+
+        return Sources(self.store.table("control"), self.blobs)
+
+    @cached_property
+    def outbound(self) -> "Outbound":
+        """For requests to sources."""
+        from .backends.outbound import Outbound, is_public
+
+        allowed = self.settings.allow_private_sources
+        return Outbound("SHOPSEEK_ALLOW_PRIVATE_SOURCES", lambda address: allowed or is_public(address))
+
+    @cached_property
+    def connector(self) -> "Connector":
+        from .sync.connecting import Connector
+
+        return Connector(self.sources, self.outbound, self.settings.allow_private_sources)
+
+    @cached_property
+    def syncing(self) -> "Syncing":
+        from .jobs.syncing import Syncing
+
+        return Syncing(self.sources, self.outbound, self.blobs, self.indexer, self.uploads.catalog, self.photos)
+
+    @cached_property
+    def webhooks(self) -> "Webhooks":
+        """They leave pictures to the next sync or the scheduled run: Shopify waits only five seconds for a reply."""
+        from .sync.webhooks.orders import OrderWebhooks
+        from .sync.webhooks.products import ProductWebhooks
+        from .sync.webhooks.receiver import Webhooks
+
+        return Webhooks(
+            self.sources,
+            ProductWebhooks(self.store, self.sources, self.outbound, self.aliases, lambda: self.uploads.catalog),
+            OrderWebhooks(self.store.table("control"), self.events, self.emails, self.shoppers),
+        )
 
     @cached_property
     def worker(self) -> "Worker":
         from .jobs.worker import Worker
 
-        return Worker(self.store.table("control"), lambda kind: self.uploads if kind == "import" else self.reindexing)
+        return Worker(self.store.table("control"), self._runner)
 
     @cached_property
     def jobs(self) -> "Jobs":
@@ -325,6 +369,11 @@ class Shop:
     def _store_timeout_ms(self) -> int | None:
         """For an optional step that reads or writes the store. The embedded store needs no deadline."""
         return self.settings.step_timeout_ms if self.store.remote else None
+
+    def _runner(self, kind: str) -> "Runner":
+        if kind == "sync":
+            return self.syncing
+        return self.uploads if kind == "import" else self.reindexing
 
     def _top_results(self, query: str) -> list["Entry"]:
         from .search.top_results import top_results

@@ -19,6 +19,7 @@ ADMIN_PREFIXES = (
     "/jobs",
     "/users",
     "/imports",
+    "/sources",
 )
 
 

@@ -65,6 +65,7 @@ class Stack:
     def environment(self, function):
         return self.resolve.environment(function) | {
             "AWS_ENDPOINT_URL": self.moto_url,
+            "SHOPSEEK_ALLOW_PRIVATE_SOURCES": "true",
             # No test is about a slow machine, and none should see a cache run out halfway.
             "SHOPSEEK_BACKEND_TIMEOUT_MS": "20000",
             "SHOPSEEK_STEP_TIMEOUT_MS": "20000",

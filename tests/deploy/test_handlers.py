@@ -53,6 +53,7 @@ ROUND_TRIPS = {
     "pages/storefront": "",
     "reindex/import": "3d 1q 1s",
     "reindex/job": "2d",
+    "reindex/job-cancel": "2d",
     "reindex/jobs": "2d",
     "reindex/product-batch": "19d 4o 6s",
     "reindex/product-delete": "17d 3o 6s",
@@ -62,6 +63,14 @@ ROUND_TRIPS = {
     "reindex/product-put": "19d 4o 6s",
     "reindex/reindex": "4d 1q",
     "reindex/rollback": "5d 1o 1q",
+    "reindex/source-connect": "3d 2s",
+    "reindex/source-disconnect": "2d 1s",
+    "reindex/source-get": "1d",
+    "reindex/source-sync": "5d 1q",
+    "reindex/sources": "1d",
+    "reindex/webhook-order": "11d 1s",
+    "reindex/webhook-product": "29d 4o 8s",
+    "reindex/webhook-redact": "23d 1s",
     "admin/analytics": "16d 2s",
     "admin/experiment-begin": "5d 2s",
     "admin/experiment-promote": "14d 8s",
@@ -80,11 +89,15 @@ ROUND_TRIPS = {
     "admin/settings-put": "6d 4s",
     "admin/settings-versions": "1s",
     "admin/shopper-erase": "9d",
-    "admin/shopper-erase-by-email": "8d",
+    "admin/shopper-erase-by-email": "7d",
     "admin/shopper-lookup": "",
 }
 
 RARE = {
+    **{
+        f"worker: s3:{action}Object X/syncs/*": "a sync that takes more than one part"
+        for action in ("Get", "Put", "Delete")
+    },
     "reindex: dynamodb:Scan table/X-catalog": "the first write to a new stack, to tell a new index from a lost one",
     "stream: ReadCatalog": "an event that ingest stored and then failed to add to the profile",
 }
@@ -162,6 +175,7 @@ def test_a_public_function_cannot_change_the_catalog_the_index_or_the_settings(v
         call
         for call in visits["reindex"].calls + visits["worker"].calls
         if call.action.startswith(writes) or call.resource.endswith(("_bulk", "_aliases"))
+        if not call.resource.endswith(("-events", "-shoppers", "-counters"))  # written for webhooks' orders
     }
     changes |= {Call(action, f"{resource[:-5]}_doc/_search") for action, resource in changes if "_bulk" in resource}
     assert len({action for action, _ in changes}) == 8

@@ -2,15 +2,24 @@
 
 import json
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from urllib.parse import urlsplit
 
 from shopseek.jobs.job import Work, new_job
 from shopseek.jobs.records import JobRecords
+from shopseek.sync.credentials import Credentials
+from shopseek.sync.source import Source
 from tests.deploy.stack import ADMIN_KEY
 from tests.deploy.template import FUNCTIONS, ROOT
+from tests.support.platforms import Shopify, signature
 from tests.support.shops import sample_products
 
 SAMPLES = {f"{p.parent.name}/{p.stem}": json.loads(p.read_text()) for p in sorted(ROOT.glob("events/*/*.json"))}
+WEBHOOK_SECRET = "local-webhook-secret"  # as in events/
+# An order older than the retention period is not stored, so the sample's is dated today and signed again.
+_ORDER = SAMPLES["reindex/webhook-order"]
+_ORDER["body"] = json.dumps(json.loads(_ORDER["body"]) | {"created_at": f"{datetime.now(UTC):%FT%TZ}"})
+_ORDER["headers"]["x-shopify-hmac-sha256"] = signature(_ORDER["body"].encode(), WEBHOOK_SECRET)
 # Those that leave something behind for the others come first.
 ORDER = list(dict.fromkeys(["reindex", "worker", "ingest", "stream", "schedule", *FUNCTIONS]))
 # The stack has no image model and no learned ranker. Every other request must succeed.
@@ -38,12 +47,15 @@ def request(method, url, body=None, *, admin=False):
 
 
 def stock(shop):
-    """What the samples take for granted: products, a file in the bucket, and a reindex to ask after and undo."""
+    """What the samples take for granted: products, a file in the bucket, a reindex to undo, and a source."""
     shop.catalog.load(sample_products())
     shop.blobs.put("imports/spring range.csv", b"id,name,price\ngnome,Garden gnome,12\n")
     job = new_job("reindex").model_copy(update={"id": SAMPLES["reindex/job"]["rawPath"].rpartition("/")[2]})
     JobRecords(shop.store.table("control")).add(Work(job=job))
     shop.jobs.finish(job.id)
+    url, id = Shopify(2).url, SAMPLES["reindex/source-get"]["rawPath"].rpartition("/")[2]
+    source = Source(id=id, platform="shopify", url=url, created_at=(now := datetime.now(UTC)), synced_at=now)
+    shop.sources.save(source, Credentials(url, webhook_secret=WEBHOOK_SECRET))
 
 
 def tour(stack, start):

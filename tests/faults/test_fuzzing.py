@@ -10,6 +10,7 @@ import pytest
 import schemathesis
 from schemathesis.checks import not_a_server_error
 
+from shopseek.errors import InvalidInput
 from shopseek_functions.local import create_app
 from tests.faults.lived_in import LAPTOP, live_in
 from tests.models.tiny import image_model
@@ -32,6 +33,16 @@ def document(tmp_path_factory):
 def no_picture_is_fetched(monkeypatch):
     """A made-up product's pictures could be at any URL."""
     monkeypatch.setattr("shopseek.photos.photos.Photos.embed", lambda *_, **__: [])
+
+
+@pytest.fixture(autouse=True)
+def no_source_is_reached(monkeypatch):
+    """So could a made-up source. The schema's strings are never resolved, let alone connected to."""
+
+    def refuse(*_):
+        raise InvalidInput("is not reached in this test")
+
+    monkeypatch.setattr("shopseek.backends.outbound.Outbound._connect", refuse)
 
 
 def test_no_operation_answers_5xx(document, subtests):

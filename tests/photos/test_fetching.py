@@ -5,9 +5,10 @@ Every name here is resolved by the test, and every connection stays on loopback.
 
 import pytest
 
+from shopseek.backends.outbound import is_public
 from shopseek.errors import InvalidInput
 from shopseek.limits import PICTURE_BYTES
-from shopseek.photos.fetching import Fetcher, is_public, read_local
+from shopseek.photos.fetching import Fetcher, read_local
 
 # The site stands for the public internet, and the loopback address next to it for a private network.
 NAMES = {"cdn.test": ["127.0.0.1"], "inside.test": ["127.0.0.2"], "both.test": ["127.0.0.1", "127.0.0.2"]}

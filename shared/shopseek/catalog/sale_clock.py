@@ -1,7 +1,6 @@
 """Starts and ends sales where no AWS schedule does: in `shopseek serve`, on the command line and in a program."""
 
 import logging
-import threading
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -9,7 +8,7 @@ from datetime import UTC, datetime
 from ..backends.store import Store
 from .sale_timers import SaleTimers
 
-_SECONDS = 20
+_SECONDS = 15
 
 log = logging.getLogger(__name__)
 
@@ -28,12 +27,3 @@ class SaleClock:
                 self._apply_sales()
         except Exception as error:
             log.warning("sales were not started or ended: %s", error)
-
-    def start(self) -> None:
-        """Ticks until the process ends. Several processes may each run one."""
-        threading.Thread(target=self._run, name="sale-clock", daemon=True).start()
-
-    def _run(self) -> None:
-        while True:
-            self.tick()
-            time.sleep(_SECONDS)

@@ -15,12 +15,16 @@ from ..backends.store import TABLES
 from ..backends.store.sqlite import SqliteStore
 from ..errors import Conflict, InvalidInput, NotConfigured, NotFound, Unavailable, out_of_space
 from ..settings import Settings
+from ..sync.credentials import CREDENTIALS
 
 _MARK = "shopseek-backup"
 
 
 def back_up(settings: Settings, blobs: Blobs, target: Path) -> None:
-    """Safe while the shop is serving. Tables come first, so that every artifact they point to is in the backup."""
+    """Safe while the shop is serving. Tables come first, so that every artifact they point to is in the backup.
+
+    Sources' credentials are left out.
+    """
     _require_embedded(settings)
     if not (settings.data / "store").is_dir():
         raise NotFound(f"there is no shop in {settings.data}")
@@ -32,7 +36,7 @@ def back_up(settings: Settings, blobs: Blobs, target: Path) -> None:
                 store.table(table).database.copy_to(copy := scratch / f"{table}.sqlite")
                 archive.write(copy, f"store/{copy.name}")
                 copy.unlink()
-            for name in blobs.names(""):
+            for name in (name for name in blobs.names("") if not name.startswith(CREDENTIALS)):
                 with suppress(NotFound):  # an old version, pruned meanwhile
                     archive.writestr(f"blobs/{name}", blobs.get(name))
         (scratch / "backup").replace(target)

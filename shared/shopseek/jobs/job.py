@@ -10,9 +10,11 @@ from pydantic import BaseModel, Field
 from ..files.row import DateOrder, DecimalMark
 from ..importing.report import ImportReport
 from ..model.base import Model
+from ..sync.progress import Progress
+from ..sync.source import SyncReport
 
-Kind = Literal["reindex", "rollback", "import"]
-Status = Literal["queued", "running", "succeeded", "failed"]
+Kind = Literal["reindex", "rollback", "import", "sync"]
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Step = Literal["reading", "loading", "pictures", "filling", "checking", "pruning", "swapping"]
 
 
@@ -29,10 +31,12 @@ class Job(BaseModel):
     generation: str | None = Field(None, description="The index generation that the job makes live.")
     file: str | None = None
     report: ImportReport | None = None
+    source: str | None = Field(None, description="The id of the source that a sync reads.")
+    sync: SyncReport | None = None
 
     @property
     def finished(self) -> bool:
-        return self.status in ("succeeded", "failed")
+        return self.status in ("succeeded", "failed", "cancelled")
 
 
 class ImportOptions(Model):
@@ -57,6 +61,7 @@ class Work(BaseModel):
     blob: str | None = None
     options: ImportOptions = ImportOptions()
     loaded: int = 0  # the products of the file that are stored, indexed and counted in the report
+    sync: Progress | None = None
 
 
 def new_job(kind: Kind, *, at: datetime | None = None, cause: str | None = None, file: str | None = None) -> Job:

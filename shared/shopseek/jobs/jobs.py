@@ -8,8 +8,11 @@ from datetime import UTC, datetime
 
 from ..backends.blobs import Blobs
 from ..backends.queue import Queue
-from ..errors import InvalidInput, NotFound, Unavailable
+from ..errors import Conflict, InvalidInput, NotFound, Unavailable
 from ..importing.columns import checked_mapping
+from ..sync.progress import Progress
+from ..sync.source import SyncOptions
+from ..sync.sources import Sources
 from . import uploads
 from .job import ImportOptions, Job, Kind, Work, new_job
 from .lease import Lease
@@ -32,7 +35,7 @@ class Jobs:
         self, worker: Worker, blobs: Blobs, queue: Queue | None, require_previous_index: Callable[[], object]
     ) -> None:
         self._worker, self._blobs, self._queue = worker, blobs, queue
-        self._require_previous_index = require_previous_index
+        self._require_previous_index, self._sources = require_previous_index, Sources(worker.control, blobs)
         self._records = JobRecords(worker.control)
         self._woken, self._working = threading.Event(), threading.Lock()
 
@@ -57,13 +60,35 @@ class Jobs:
         options = ImportOptions(replace=blob.startswith(f"{DROPPED}replace/"))
         return self._submit(Work(job=job, blob=blob, options=options), start=True)
 
+    def sync(self, source: str, options: SyncOptions, *, start: bool = True) -> Job:
+        """Repeating a sync while it is unfinished returns the same job."""
+        job = new_job("sync").model_copy(update={"source": self._sources.get(source).id})
+        same = (work for work in self._syncs(source) if work.sync and work.sync.options == options)
+        return self._submit(next(same, Work(job=job, sync=Progress(options=options))), start)
+
+    def sync_due(self) -> list[Job]:
+        """Start the scheduled syncs whose time has come, and resume any job that a restart interrupted."""
+        self._resume_abandoned([work.job for work in self._records.unfinished()])
+        return [self.sync(source, SyncOptions()) for source in self._sources.take_due()]
+
+    def unfinished_syncs(self, source: str) -> list[Job]:
+        return [work.job for work in self._syncs(source)]
+
+    def cancel(self, id: str) -> Job:
+        """The sync stops before its next request or batch. A job that has finished is returned as it is."""
+        if not (job := self._get(id)).finished:
+            if job.kind != "sync":
+                raise Conflict("only a sync can be cancelled", "id")
+            self._records.request_cancel(id)
+        return job
+
     def get(self, id: str) -> Job:
         job = self._get(id)
         self._resume_abandoned([job])
         return job
 
-    def latest(self, limit: int = 20) -> list[Job]:
-        jobs = self._records.latest(limit)
+    def latest(self, limit: int = 20, source: str | None = None) -> list[Job]:
+        jobs = self._records.latest(limit, source)
         self._resume_abandoned(jobs)
         return jobs
 
@@ -85,9 +110,15 @@ class Jobs:
             raise NotFound("no job has this id; one is kept for 30 days", "id")
         return job
 
+    def _syncs(self, source: str) -> list[Work]:
+        waiting = (work for work in self._records.unfinished() if work.job.source == source and not work.job.finished)
+        return [work for work in waiting if not self._records.cancel_requested(work.job.id)]
+
     def _submit_once(self, kind: Kind, start: bool) -> Job:
         """Repeating the latest reindex or rollback while it is unfinished returns the same job."""
-        waiting = [work for work in self._records.unfinished() if work.job.kind != "import" and not work.job.finished]
+        waiting = [
+            w for w in self._records.unfinished() if w.job.kind in ("reindex", "rollback") and not w.job.finished
+        ]
         return self._submit(waiting[-1] if waiting and waiting[-1].job.kind == kind else Work(job=new_job(kind)), start)
 
     def _submit(self, work: Work, start: bool) -> Job:

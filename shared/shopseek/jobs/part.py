@@ -8,6 +8,10 @@ from .lease import Lease
 from .records import JobRecords
 
 
+class Cancelled(Exception):
+    """The job is no longer wanted."""
+
+
 @dataclass(frozen=True)
 class Part:
     work: Work
@@ -18,6 +22,10 @@ class Part:
     @property
     def over(self) -> bool:
         return time.monotonic() >= self.deadline
+
+    @property
+    def cancelled(self) -> bool:
+        return self.records.cancel_requested(self.work.job.id)
 
     def save(self) -> None:
         self.lease.renew()

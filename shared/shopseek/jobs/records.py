@@ -2,12 +2,13 @@
 
 import time
 from datetime import UTC, datetime
+from itertools import islice
 
 from .. import formats
 from ..backends.store import Record, Table, read
 from .job import Job, Work
 
-_OPEN, _FINISHED = "jobs-open", "jobs-finished"
+_OPEN, _FINISHED, _CANCELLED = "jobs-open", "jobs-finished", "jobs-cancelled"
 _KEPT_SECONDS = 30 * 86_400
 
 
@@ -31,11 +32,19 @@ class JobRecords:
         """Oldest first."""
         return [formats.unpack(record.value, Work) for record in self._table.query(_OPEN)]
 
-    def latest(self, limit: int) -> list[Job]:
-        jobs = {work.job.id: work.job for work in self.unfinished()}
-        for record in self._table.query(_FINISHED, reverse=True, limit=limit):
-            jobs[record.key] = formats.unpack(record.value, Job)
+    def latest(self, limit: int, source: str | None = None) -> list[Job]:
+        jobs = {work.job.id: work.job for work in self.unfinished() if source in (None, work.job.source)}
+        records = self._table.query(_FINISHED, reverse=True, limit=None if source else limit)
+        finished = (formats.unpack(record.value, Job) for record in records)
+        jobs |= {job.id: job for job in islice((job for job in finished if source in (None, job.source)), limit)}
         return [jobs[id] for id in sorted(jobs, reverse=True)[:limit]]
+
+    def request_cancel(self, id: str) -> None:
+        """A record of its own, because only the holder of the lease writes a job's."""
+        self._table.put_many([Record(_CANCELLED, id, formats.pack(True), int(time.time()) + _KEPT_SECONDS)])
+
+    def cancel_requested(self, id: str) -> bool:
+        return self._table.get(_CANCELLED, id) is not None
 
     def save(self, work: Work) -> None:
         work.job.updated_at = datetime.now(UTC)

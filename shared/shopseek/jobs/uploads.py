@@ -13,9 +13,8 @@ from itertools import islice
 from pathlib import Path
 
 from .. import formats
-from ..backends.artifacts import Artifacts
 from ..backends.blobs import Blobs
-from ..catalog.catalog import CATALOG, Catalog, Changes
+from ..catalog.catalog import Catalog, Changes
 from ..errors import InvalidInput, NotFound, Unavailable
 from ..files import ReadOptions
 from ..importing.reading import Reading, read_products
@@ -34,7 +33,6 @@ _REPORT_BYTES = 300_000
 @dataclass(frozen=True)
 class Uploads:
     blobs: Blobs
-    artifacts: Artifacts
     catalog: Catalog  # one that embeds no pictures
     photos: Photos
 
@@ -61,8 +59,7 @@ class Uploads:
             elif options.replace:
                 keep = {product.id for product in reading.products()} | reading.spared
                 _count(report, catalog.load([], replace=True, dry_run=options.dry_run, keep=keep))
-        if not options.dry_run:  # a load resumed after a crash sees no change, and would not invalidate caches
-            self.artifacts.touch(CATALOG)
+        if not options.dry_run:
             report.notes += [note for note in catalog.advice() if note not in report.notes]
         return True
 

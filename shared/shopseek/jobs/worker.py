@@ -14,7 +14,7 @@ from ..backends.store import Table
 from ..errors import ShopseekError, Unavailable, UnreadableData
 from .job import Kind, Work
 from .lease import Lease, LeaseLost
-from .part import Part
+from .part import Cancelled, Part
 from .records import JobRecords
 
 Next = Literal["nothing", "now", "later"]  # when there is more to do
@@ -64,6 +64,8 @@ class Worker:
                 job.status, job.step, job.error = "succeeded", None, None
             except LeaseLost:
                 raise
+            except Cancelled:
+                job.status, job.step, job.error = "cancelled", None, None
             except Exception as error:
                 _note_failure(part.work, error)
             part.save()

@@ -5,7 +5,7 @@ import { action, check, field, form, heading, panel, redraw, table, tag } from "
 
 const POLL_MS = 1000;
 const BAD_ROWS_SHOWN = 50;
-const TONES = { succeeded: "good", failed: "bad" };
+const TONES = { succeeded: "good", failed: "bad", cancelled: undefined };
 
 function coverage({ products, hidden, ...having }) {
   const counts = Object.entries(having).map(([what, count]) => `${number(count)} with a ${what}`);
