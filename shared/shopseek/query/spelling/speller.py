@@ -44,6 +44,7 @@ class Speller:
         self._analyser, self._lexicon = analyser, lexicon
         self._synonyms = synonyms
         self._corrections = lru_cache(maxsize=20_000)(self._find_corrections)
+        self._homophones = lru_cache(maxsize=20_000)(self._find_homophones)
 
     def is_real(self, word: str) -> bool:
         return is_word(word, self._analyser.language)
@@ -132,9 +133,9 @@ class Speller:
                 best, best_score = Correction(spelled, (token,), 0, 1, True), pairs
         return best
 
-    def _homophones(self, text: str) -> list[tuple[str, str]]:
-        alike = (c for c in self._corrections(text, 2) if len(c.tokens) == 1 and c.sounds_alike)
-        return [(c.tokens[0], c.text) for c in alike if pronunciation(c.text) == pronunciation(text)]
+    def _find_homophones(self, text: str) -> list[tuple[str, str]]:
+        alike = (known for known in self._vocabulary.near(text, 2) if sound_of(known) == sound_of(text))
+        return [(self._analyser.stem(known), known) for known in alike if pronunciation(known) == pronunciation(text)]
 
     def _context(self, tokens: Sequence[str], before: str, after: str) -> float:
         counts = self._lexicon.together(before, tokens[0]), self._lexicon.together(tokens[-1], after)
