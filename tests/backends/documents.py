@@ -9,9 +9,9 @@ from shopseek.catalog.entries import entry_of
 from shopseek.model.entry import Document
 from shopseek.model.product import Product
 from shopseek.model.retrieval import Form, Term
-from shopseek.text.analysis import Analyser
+from shopseek.text.analysis import ANALYSIS, Analyser
 
-SPEC = IndexSpec("english", "test", 4)
+SPEC = IndexSpec("english", "test", 4, analysis=ANALYSIS)
 _ANALYSER = Analyser("english")
 
 

@@ -8,6 +8,7 @@ from ..overlap import Floats, floats
 from .asked import asked_for
 
 _CROWD = 8
+_ODDEST = 0.13  # so that it settles near ties, and a shopper's taste can still outweigh it
 
 
 def similarity(candidates: Candidates) -> Floats:
@@ -23,7 +24,7 @@ def typical(candidates: Candidates) -> Floats:
     if candidates.vector and len(members) >= _CROWD:
         vectors = unit_vectors([candidates.entries[at].vector for at in members.tolist()])
         likeness = np.einsum("ij,j->i", vectors, vectors.mean(axis=0))
-        scores[members] = (likeness - np.median(likeness)).clip(max=0)
+        scores[members] = (likeness - np.median(likeness)).clip(-_ODDEST, 0)
     return scores
 
 
