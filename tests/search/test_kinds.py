@@ -58,6 +58,15 @@ def test_male_and_female_name_an_audience_only_as_a_gender(tmp_path):
     assert api.search("hose coupling for him")["total"] == 2
 
 
+def test_a_range_may_be_reversed(api):
+    assert names(api.search("tv 46-40 inch")) == names(api.search("tv 40-46 inch"))
+
+
+def test_a_number_alone_is_no_partial_match(tmp_path):
+    api = shop_of(tmp_path, "Rocky - DVD", "Pack of 4 Mugs")
+    assert names(api.search("rocky 4", mode="keyword")) == ["Rocky - DVD"]
+
+
 def test_a_quoted_phrase_must_be_there_as_written(tmp_path):
     api = shop_of(tmp_path, "Milk Chocolate Bar", "Chocolate Milk Drink", "The Milk of Chocolate Cows")
     assert names(api.search('"chocolate milk"')) == ["Chocolate Milk Drink"]

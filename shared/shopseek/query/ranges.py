@@ -71,10 +71,12 @@ def _range_of(match: re.Match[str], lexicon: Lexicon, known: units.Units) -> Ran
     if low is None or high is None:
         label = f"{'At least' if high is None else 'Up to'} {''.join(numbers.values())} {unit}"
         return Range(low, high, families.pop(), label)
-    found = Range(low, high, families.pop(), f"{numbers['low']} {first_unit} to {numbers['high']} {unit}")
+    ends = [f"{numbers['low']} {first_unit}", f"{numbers['high']} {unit}"]
+    found = Range(min(low, high), max(low, high), families.pop(), " to ".join(ends[:: 1 if low < high else -1]))
     written = lexicon.frequency.get(re.sub(r"\W", "", match[0]), 0)
     within = sum(lexicon.frequency.get(token, 0) for token in found.tokens(lexicon))
-    return found if low < high and written <= _LITERAL_SHARE * within else None
+    is_range = low < high or high < low < 2 * high  # "46-40 inch" is one, but "10-2 inch" is a gauge and a length
+    return found if is_range and written <= _LITERAL_SHARE * within else None
 
 
 @cache

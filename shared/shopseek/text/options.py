@@ -11,7 +11,10 @@ from .language import Language, Phrases
 Option = Literal["color", "size", "audience"]
 
 _WORD = re.compile(r"[^\W\d_]+")
-_SIZE_SEPARATOR = re.compile(r"[/,]| - ")
+_SIZE_SEPARATOR = re.compile(r"(?<!\d),|,(?!\d)|/| - ")
+_HALF = re.compile(r"(?<=\d)[ -]1/2\b")
+_FRACTION = re.compile(r"\b(?:1/[2348]|3/[48]|5/8)\b")  # of an inch, and not two sizes
+_NUMERIC_SIZE = re.compile(r"(\d+(?:\.\d+)?)(?: (?:[bdnw]|e{1,3}|xw))?")  # a shoe's width may follow
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 
 
@@ -75,13 +78,16 @@ class Options:
         return next((self.colors[ending] for ending in endings if ending in self.colors), None)
 
     def _sizes_in(self, value: str) -> tuple[str, ...]:
-        """ "Small/Medium" is S and M, "Large (42-44)" is L, and "US 9.5" is 9.5."""
-        sizes = []
-        for part in _SIZE_SEPARATOR.split(re.sub(r"(?<=\d),(?=\d\b)", ".", fold(value)).partition("(")[0]):
+        """ "Small/Medium" and "S-M" are S and M, "Large (42-44)" is L, and "US 9 1/2" is 9.5."""
+        sizes, text = [], _HALF.sub(".5", re.sub(r"(?<=\d),(?=\d\b)", ".", fold(value)).partition("(")[0])
+        for part in [] if _FRACTION.search(text) else _SIZE_SEPARATOR.split(text):
             part = " ".join(word for word in part.split() if word not in self._systems)
-            if size := self.letter_sizes.get(squashed(part)):
+            span = [self.letter_sizes.get(end, "") for end in part.split("-")]
+            if len(span) == 2 and all(span):
+                sizes += span
+            elif size := self.letter_sizes.get(squashed(part)):
                 sizes.append(size)
-            elif number := re.fullmatch(r"(\d+(?:\.\d+)?)(?: [a-z]{1,2})?", part):  # a shoe's width may follow
+            elif number := _NUMERIC_SIZE.fullmatch(part):
                 sizes.append(f"{float(number[1]):g}")
         return tuple(dict.fromkeys(sizes))
 

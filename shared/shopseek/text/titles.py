@@ -54,7 +54,8 @@ def read_title(
 
     options, lengths = options_of(language), (len(first.split()), len(second.split()))
     is_option = bool(options.colors_in(second) or options.sizes_in(second)) and lengths[1] <= 2
-    looks_like_brand = lengths[0] <= _BRAND_WORDS if brand_first else lengths[0] <= 2 and lengths[1] > lengths[0]
+    unbranded_guess = not brand and lengths[0] <= 2 and lengths[1] > lengths[0]
+    looks_like_brand = lengths[0] <= _BRAND_WORDS if brand_first else unbranded_guess
     if is_brand or (looks_like_brand and not is_option):
         return Title(dashes[0].end(), len(folded), None, True, second, "")
     could_be_format = len(suffix.split()) <= _FORMAT_WORDS and not (

@@ -108,6 +108,8 @@ def by_words(
 
     window = WINDOW if wide else NARROW_WINDOW
     half = replace(base, minimum=max((len(known) + 1) // 2, 1), near=near, depth=max(end, window))
+    if half.minimum == 1 and not all(map(str.isdigit, known)):
+        half = _with_optional_numbers(half)
     relaxed: Callable[[], MatchSet] = partial(index.retrieve, half)
     strict = MatchSet()
     if len(known) == len(query.terms) or not lexicon.size:
@@ -178,6 +180,13 @@ def _only_mentions(index: Index, every_term: Retrieval, query: Query, strict: Ma
         return False
     terms = tuple(labelled if at == query.head else term for at, term in enumerate(query.terms))
     return not index.retrieve(Retrieval(terms, len(terms), scope=every_term.scope, depth=1)).text_matches
+
+
+def _with_optional_numbers(retrieval: Retrieval) -> Retrieval:
+    """When one term is enough, it must not be the 4 of "gta 4"."""
+    numbers = [term for term in retrieval.terms if term.text.isdigit() and len(term.text) < 4]
+    words = tuple(term for term in retrieval.terms if term not in numbers)
+    return replace(retrieval, terms=words, hints=(*numbers, *retrieval.hints))
 
 
 def _usually_relaxed(query: Query, lexicon: Lexicon) -> bool:
