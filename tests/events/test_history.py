@@ -64,6 +64,11 @@ def test_an_order_counts_once_in_any_form_and_is_erased_by_email(tmp_path, backe
     assert everything_stored(shop) == []
 
 
+def test_a_user_id_in_shopseeks_events_is_stored_as_given_and_an_email_is_not(shop, imported):
+    imported(shop, f"type,user_id,email,product_id,timestamp\nview,{ADA},,12,{PLAIN}\nview,,bo@x.example,12,{PLAIN}\n")
+    assert {event.user_id for event in stored_events(shop)} == {ADA, shop.emails.user_id("bo@x.example")}
+
+
 def test_each_installation_has_its_own_key(tmp_path):
     assert open_shop(tmp_path / "a").emails.user_id(ADA) != open_shop(tmp_path / "b").emails.user_id(ADA)
 

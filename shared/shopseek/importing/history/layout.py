@@ -38,6 +38,7 @@ class Layout:
     decimal: DecimalMark | None = None
     platform_orders: bool = False  # an order's details may be on its first row only, and refunds change its lines
     free_form: bool = False  # people choose the column names, so the report lists those that were not read
+    ids_as_given: tuple[str, ...] = ()  # shopper fields that are not hashed even if they hold an email address
 
 
 def flattened(values: Values, prefix: str = "") -> dict[str, Any]:

@@ -83,7 +83,7 @@ class LineReader:
 
     def _shopper(self, cells: Cells, order_id: str | None) -> dict[str, str | None]:
         user, email, customer, session = (
-            self._without_email(_code(cells, name)) for name in ("user_id", "email", "customer_id", "session_id")
+            self._shopper_id(cells, name) for name in ("user_id", "email", "customer_id", "session_id")
         )
         if email and not EMAIL.search(str(cells["email"].value)):
             email = None  # whatever was typed there may be a name or a phone number
@@ -94,8 +94,9 @@ class LineReader:
             session = f"guest-{digest(order_id)}"
         return {"user_id": user, "session_id": session}
 
-    def _without_email(self, id: str | None) -> str | None:
-        return self._email_id(id) if id and EMAIL.search(id) else id
+    def _shopper_id(self, cells: Cells, field: str) -> str | None:
+        id = _code(cells, field)
+        return self._email_id(id) if id and field not in self._layout.ids_as_given and EMAIL.search(id) else id
 
     def _read(self, cells: Cells, field: str) -> Any:
         if field not in cells:

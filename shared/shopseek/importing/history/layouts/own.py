@@ -26,4 +26,5 @@ OWN = Layout(
     },
     type=None,
     free_form=True,
+    ids_as_given=("user_id", "session_id"),  # they must equal those that the shop sends with its searches
 )
