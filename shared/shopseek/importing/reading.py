@@ -20,6 +20,7 @@ from .record import Record, Skipped, to_product
 from .report import FileReport, ImportReport
 from .staging import Stage, scratch_stage
 from .stored.identity import wanted_keys
+from .stored.leftovers import leftover_warnings
 from .stored.merging import found_by_id, merge
 from .stored.updates import row_keys
 from .variants import cheapest, fold_generic
@@ -233,4 +234,6 @@ def read_products(
             raise InvalidInput(f"no file has a column named {missing[0]!r}", "map")
         by_id = lookup and not (replace and reading.spared) and found_by_id(stage, lookup)
         reading.merge(() if by_id else stored())
+        if lookup and not replace:
+            reading.report.warnings += leftover_warnings(stage, lookup)
         yield reading

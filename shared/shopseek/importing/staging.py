@@ -17,6 +17,7 @@ from ..errors import Unavailable
 from ..model.product import Product
 from .record import Record
 from .report import Coverage
+from .stored.namesakes import NAMESAKE, earlier_self
 
 _SCHEMA = """
 PRAGMA journal_mode = OFF;
@@ -41,11 +42,14 @@ _GROUPS = """
 SELECT coalesce(parent, name) AS family, record FROM grouped LEFT JOIN claims ON child = name
 ORDER BY family, grouped.rowid
 """
-# Staged products that are not in the catalog under their own id, and the ids that they are there under.
+# Staged products that are not in the catalog under their own id, and the keys by which it may have them.
 _ADOPTABLE = """
-SELECT aliases.id, stored_keys.id FROM aliases JOIN stored_keys USING (key)
-WHERE aliases.id IS NOT NULL AND aliases.id NOT IN (SELECT id FROM stored) ORDER BY aliases.rowid
+SELECT aliases.id, key FROM aliases
+WHERE aliases.id IS NOT NULL AND aliases.id NOT IN (SELECT id FROM stored) AND key IN (SELECT key FROM stored_keys)
+ORDER BY aliases.rowid
 """
+# The limit bounds the work for a file in which thousands of products share a name.
+_UNCLAIMED = "SELECT id FROM stored_keys WHERE key = ? AND id NOT IN (SELECT id FROM products) ORDER BY id LIMIT 50"
 _decode = msgspec.json.Decoder(Record).decode
 
 
@@ -121,10 +125,13 @@ class Stage:
             self._db.executemany("REPLACE INTO stored_keys VALUES (?, ?)", ((key, product.id) for key in wanted))
 
     def adopt_stored_ids(self) -> None:
-        for own, stored in self._db.execute(_ADOPTABLE).fetchall():
-            if not self._exists("products WHERE id = ?", stored) and (product := self.find(f"id:{own}")):
-                written = product.model_copy(update={"id": stored}).to_json()
-                self._db.execute("UPDATE products SET id = ?, json = ? WHERE id = ?", (stored, written, own))
+        for own, key in self._db.execute(_ADOPTABLE).fetchall():
+            if not (product := self.find(f"id:{own}")):
+                continue
+            free = (self.stored(id) for (id,) in self._db.execute(_UNCLAIMED, (key,)).fetchall())
+            if stored := earlier_self(product, free) if key.startswith(NAMESAKE) else next(free, None):
+                written = product.model_copy(update={"id": stored.id}).to_json()
+                self._db.execute("UPDATE products SET id = ?, json = ? WHERE id = ?", (stored.id, written, own))
 
     def replacements(self) -> Iterator[tuple[Product, Product]]:
         """Each stored product that will change, and what it becomes."""

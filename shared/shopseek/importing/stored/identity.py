@@ -4,25 +4,27 @@ Shopify's CSV has only a product's handle, while its APIs have a number too. Whi
 update that product and not add a second one.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ...model.product import Product
+from .namesakes import NAMESAKE, namesake_keys
 
 
 def stored_keys(product: Product) -> list[str]:
     """What a stored product can be found by."""
-    keys = [f"id:{product.id}"]
+    keys = [f"id:{product.id}", *namesake_keys(product.id)]
     return [*keys, f"shopify:{product.handle}"] if product.shop_platform == "shopify" and product.handle else keys
 
 
-def wanted_keys(product: Product, aliases: Iterable[str] = ()) -> list[str]:
+def wanted_keys(product: Product, aliases: Sequence[str] = ()) -> list[str]:
     """The `stored_keys` that an incoming product's earlier self may have, best first."""
-    if product.shop_platform != "shopify" or not product.handle:
-        return [f"id:{id}" for id in (product.id, *aliases)]
+    if product.shop_platform != "shopify":
+        ids = [f"id:{id}" for id in (product.id, *aliases)]
+        return [*ids, *namesake_keys(product.id), *(NAMESAKE + alias for alias in aliases)]
     if product.id == product.handle:
         return stored_keys(product)
     # Not by `shopify:`, because a product stored under another number is another product that once had this handle.
-    return [f"id:{id}" for id in (product.id, f"gid://shopify/Product/{product.id}", product.handle)]
+    return [f"id:{id}" for id in (product.id, f"gid://shopify/Product/{product.id}", product.handle) if id]
 
 
 class StoredIds:
