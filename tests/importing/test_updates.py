@@ -8,6 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from shopseek.errors import InvalidInput
+from shopseek.importing.products import import_files
+from tests.support.shops import open_shop
 
 KETTLE = {"id": "kettle", "name": "Kettle", "description": "Boils.", "brand": "Fernway", "category": "Home > Kitchen"}
 KETTLE |= {"tags": ["steel"], "attributes": {"volume": "1 l"}, "price": 39, "original_price": 50, "images": ["k.jpg"]}
@@ -88,10 +90,12 @@ def test_an_update_that_cannot_be_meant_is_refused(read, sheet, options, cause):
         read(sheet, stored=CATALOG, **options)
 
 
-def test_a_plain_import_counts_the_fields_that_it_clears(run_import):
-    _, report = run_import("id,name,price,brand\nkettle,Kettle,39,Orlo\nnew,New,1,\n", stored=CATALOG)
-    lost = "description category tags original_price images sku boost attributes.volume"
-    assert report.cleared == dict.fromkeys(lost.split(), 1)
+def test_a_plain_import_counts_the_fields_that_it_clears_and_no_edit_that_it_keeps(tmp_path):
+    catalog = open_shop(tmp_path / "shop", CATALOG).catalog
+    catalog.patch("kettle", {"boost": 2})
+    (path := tmp_path / "shop.csv").write_text("id,name,price,brand\nkettle,Kettle,39,Orlo\nnew,New,1,\n")
+    lost = dict.fromkeys("description category tags original_price images sku attributes.volume".split(), 1)
+    assert [import_files(catalog, [path], dry_run=dry).cleared for dry in (True, False)] == [lost, lost]
 
 
 CELLS = {"price": "12", "stock": "3", "brand": "Orlo", "tags": "a", "image": "b.jpg", "category": "X", "cost": "1"}

@@ -8,6 +8,7 @@ from shopseek.catalog.indexer import Indexer
 from shopseek.errors import InvalidInput
 from shopseek.jobs.job import ImportOptions
 from shopseek.model.product import Product
+from shopseek.sync.run import Run
 from tests.support import platforms
 from tests.support.platforms import Feed, Shopify, WooCommerce
 from tests.support.shops import Api, ids, open_shop
@@ -117,3 +118,24 @@ def test_what_is_no_source_is_refused_and_not_remembered(syncs, serve):
         with pytest.raises(InvalidInput, match=cause):
             syncs.connect(url, **keys)
     assert syncs.shop.sources.all() == []
+
+
+def test_a_sync_counts_the_fields_that_it_clears(syncs, serve):
+    syncs.shop.catalog.put([Product(id="f0", name="Mug", cost=2)])
+    syncs.shop.catalog.patch("f0", {"boost": 2})
+    assert syncs.connect(serve(Feed).url + "/feed.csv").sync.cleared == {"cost": 1}
+
+
+def test_a_feed_of_updates_keeps_the_changes_made_while_it_ran(syncs, serve, monkeypatch):
+    catalog, site, note = syncs.shop.catalog, serve(Feed), Run._note
+    catalog.put([Product(id=id, name="Mug", price=5) for id in ("a", "b")])
+    site.header, site.rows = "id,price", ["a,4", "b,4"]
+
+    def edit(run, reading):
+        catalog.patch("a", {"brand": "Orlo"})
+        catalog.delete("b")
+        note(run, reading)
+
+    monkeypatch.setattr(Run, "_note", edit)
+    syncs.connect(site.url + "/stock.csv")
+    assert (syncs.ids(), syncs.get("a").price, syncs.get("a").brand) == (["a"], 4, "Orlo")

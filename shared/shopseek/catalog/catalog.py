@@ -156,7 +156,7 @@ class Catalog:
         changes, seen = Changes(), set(keep)
         if dry_run:
             for batch in batches(products, _BULK_BATCH):
-                seen.update(self._writer.save(batch, changes, dry_run=True))
+                seen.update(self._writer.save(batch, changes, dry_run=True, base_of=base_of))
             changes.deleted = len(self._stored_except(seen)) if replace else 0
             return changes
         self._indexer.require_compatible(self._indexer.live())

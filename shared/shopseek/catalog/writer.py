@@ -1,6 +1,7 @@
 """Writes products to the store, with the merchant's edits laid over them and their aliases and sale timers in step."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ from ..errors import Conflict, InvalidInput, UnreadableData
 from ..model.product import Product
 from .albums import ALBUM, PictureReport
 from .aliases import Aliases
+from .clearing import cleared_fields
 from .edits import EDITS, Edits, decode_edits, stored_edits, with_edits
 from .rebasing import rebased
 from .sale_timers import SaleTimers, Timer
@@ -31,6 +33,7 @@ class Changes:
     updated: int = 0
     unchanged: int = 0
     deleted: int = 0
+    cleared: Counter[str] = field(default_factory=Counter)  # for each field, the replaced products that lost it
     pictures: PictureReport = field(default_factory=PictureReport)
 
 
@@ -67,6 +70,9 @@ class ProductWriter:
         changes.created += created
         changes.updated += len(changed) - created
         changes.unchanged += len(after) - len(changed)
+        for id in changed:
+            if id in before and not (base_of and base_of(id)):
+                changes.cleared.update(cleared_fields(before[id], after[id]))
         if dry_run:
             return saved
         if edits and not keep_edits:

@@ -108,6 +108,9 @@ def _sync(shop: Shop, source: Source, options: SyncOptions) -> bool:
         raise
     if job.status == "succeeded" and job.sync:
         say(f"Synced {source.id}: {_counts(job.sync)}")
+    if job.sync and job.sync.cleared:
+        fields = ", ".join(f"{field} ({count:,})" for field, count in job.sync.cleared.items())
+        say(f"Cleared in stored products, as the source has none: {fields}")
     problems = [f"Warning: {warning}" for warning in (job.sync.warnings if job.sync else ())]
     if job.status != "succeeded":
         problems.append(f"Error: source {source.id}: {job.error or 'the sync was cancelled'}")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from ..catalog.catalog import Catalog
+from ..catalog.clearing import added_up
 from ..files import ReadOptions
 from ..model.product import Product
 from .reading import read_products
@@ -77,4 +78,4 @@ def import_files(
         )
     report.notes += [] if dry_run else catalog.advice()
     counts = {name: getattr(changes, name) for name in ("created", "updated", "unchanged", "deleted", "pictures")}
-    return report.model_copy(update={**counts, "dry_run": dry_run})
+    return report.model_copy(update={**counts, "cleared": added_up(changes.cleared), "dry_run": dry_run})

@@ -15,6 +15,7 @@ from pathlib import Path
 from .. import formats
 from ..backends.blobs import Blobs
 from ..catalog.catalog import Catalog, Changes
+from ..catalog.clearing import added_up
 from ..errors import InvalidInput, NotFound, Unavailable
 from ..files import ReadOptions
 from ..importing.reading import Reading, read_products
@@ -142,6 +143,7 @@ def _count(report: ImportReport, changes: Changes) -> None:
     report.updated += changes.updated
     report.unchanged += changes.unchanged
     report.deleted += changes.deleted
+    report.cleared = added_up(report.cleared, changes.cleared)
 
 
 def _storable(report: ImportReport) -> ImportReport:

@@ -9,6 +9,8 @@ from pathlib import Path
 from ..backends.blobs import Blobs
 from ..batching import batches
 from ..catalog.catalog import Catalog
+from ..catalog.clearing import added_up
+from ..catalog.writer import BaseOf
 from ..errors import InvalidInput
 from ..files import ReadOptions
 from ..importing.reading import Reading, read_products
@@ -82,7 +84,7 @@ class Run:
             ) as reading:
                 if first:
                     self._note(reading)
-                self._load(self._feed_products(reading))
+                self._load(self._feed_products(reading), reading.base_of)
             if first and not progress.read:
                 blobs.put(blob, path.read_bytes())
 
@@ -159,11 +161,12 @@ class Run:
             self._warn(f"products were skipped because another source has their ids, such as {foreign[0]!r}")
         return mine
 
-    def _load(self, products: Iterator[Product]) -> None:
-        changes, report = self.catalog.load(products), self.progress.report
+    def _load(self, products: Iterator[Product], base_of: BaseOf | None = None) -> None:
+        changes, report = self.catalog.load(products, base_of=base_of), self.progress.report
         report.created += changes.created
         report.updated += changes.updated
         report.unchanged += changes.unchanged
+        report.cleared = added_up(report.cleared, changes.cleared)
 
     def _note_currency(self, product: Product) -> None:
         if product.price is not None and not product.currency:

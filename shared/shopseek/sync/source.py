@@ -53,6 +53,7 @@ class SyncReport(BaseModel):
     deleted: int = 0
     skipped: int = Field(0, description="Bad records, and products whose id belongs to another source.")
     withheld: int = Field(0, description="Missing from the source but not deleted; a warning says why.")
+    cleared: dict[str, int] = Field({}, description="For each field, the stored products that lost their value.")
     not_modified: bool = Field(False, description="The feed had not changed, and was not read.")
     warnings: list[str] = []
 

@@ -1,6 +1,5 @@
 """Brings the staged products and updates together with the catalog, in at most one pass over it."""
 
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from copy import deepcopy
 from functools import partial
@@ -13,8 +12,6 @@ from ..report import ImportReport
 from ..staging import Stage
 from .identity import stored_keys
 from .updates import Update, product_keys, row_keys
-
-_NOT_DATA = {"active", "shop_platform"}
 
 
 def found_by_id(stage: Stage, lookup: Callable[[Iterable[str]], Iterable[Product]]) -> bool:
@@ -41,18 +38,10 @@ def merge(stage: Stage, stored: Iterable[Product], report: ImportReport, columns
     """`columns` has, for each file, the fields that it has a column for."""
     _remember(stage, stored)
     stage.adopt_stored_ids()
-    cleared = Counter(name for before, after in stage.replacements() for name in _cleared(before, after))
-    report.cleared = dict(cleared.most_common(50))
     if stage.has_updates():
         for product in stage.products():  # an update may follow its catalog in the same command
             stage.remember(product, product_keys(product))
         _update(stage, report, columns)
-
-
-def _cleared(before: Product, after: Product) -> list[str]:
-    old, new = (product.model_dump(exclude_defaults=True) for product in (before, after))
-    names = [name for name in old if name not in new and name not in _NOT_DATA and name != "attributes"]
-    return names + [f"attributes.{name}" for name in before.attributes if name not in after.attributes]
 
 
 def _update(stage: Stage, report: ImportReport, columns: Sequence[Collection[str]]) -> None:
