@@ -36,6 +36,17 @@ def test_namesakes_keep_their_ids_when_another_column_is_read(read, column):
         assert {product["id"]: product["price"] for product in stored} == {BLUE: price, RED: 5}
 
 
+def test_odoo_namesakes_keep_their_ids_without_the_root_category(read):
+    stored = [mug | {"category": "All > Cups", "attributes": {}} for mug in MUGS]
+    sheet = "Name,Internal Reference,Sales Price,Product Category\nTazza,M1,5,All / Cups\nTazza,M2,6,All / Cups"
+    assert read(sheet, stored=stored)[0].keys() == {RED, BLUE}
+
+
+def test_a_sku_that_was_always_read_is_the_id(read):
+    sheet = "Type,SKU,Name,Regular price,Parent\nsimple,LP-1,Lampe Pimlo,9,"
+    assert list(read(sheet, stored=[{"id": "777fd1d51be256b9", "name": "Lampe Pimlo"}])[0]) == ["LP-1"]
+
+
 def test_a_namesake_that_differs_is_another_product(read):
     assert read("Nome,Prezzo,Colore\nTazza,5,verde\nTazza,5,nero", stored=MUGS)[0].keys().isdisjoint({RED, BLUE})
 

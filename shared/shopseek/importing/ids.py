@@ -10,6 +10,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ..files import column_key
+from .cells import Cells
 from .record import Record
 
 _DESCRIBING = ("name", "url", "images", "category", "description", "attributes")
@@ -24,6 +26,11 @@ def made_up_ids(fields: Mapping[str, Any]) -> list[str]:
     name = (fields.get("name") or "").casefold()
     hashes = [_digest([brand, name]) for brand in dict.fromkeys((fields.get("brand", "").casefold(), ""))]
     return [fields["gtin"], *hashes] if fields.get("gtin") else hashes
+
+
+def sku_was_unread(cells: Cells) -> bool:
+    """Whether the SKU is in a platform's own or translated column, which a catalog's first import may not have read."""
+    return "sku" in cells.by_field and column_key(cells.column("sku")) != "sku"
 
 
 def with_ids(base: str, colliding: list[Record]) -> Iterator[Record]:

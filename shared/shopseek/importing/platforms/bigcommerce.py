@@ -8,7 +8,7 @@ from ...model.product import category_path
 from ..cells import Cells, as_list
 from ..columns import IGNORE
 from ..fields import product_fields
-from ..ids import made_up_ids
+from ..ids import made_up_ids, sku_was_unread
 from ..record import Record, Skipped
 from ..variants import fold_parts
 from .platform import Options, Platform, options_of
@@ -42,7 +42,7 @@ def _record(line: int, cells: Cells) -> Record | None:
     if kind == "image":
         return Record(line, {"images": fields.get("images", [])}, group=product["group"], is_addition=True)
     if kind == "product":
-        if "id" not in fields:  # a catalog may date from when the legacy SKU column was not read
+        if "id" not in fields and sku_was_unread(cells):
             fields["aliases"] = made_up_ids(fields)
         if own_id := fields.get("id") or fields.get("sku"):
             fields["id"] = own_id

@@ -9,7 +9,7 @@ from ...model.product import category_path
 from ..cells import Cells, as_list, plain
 from ..columns import attribute_name, meaning
 from ..fields import product_fields
-from ..ids import made_up_ids
+from ..ids import made_up_ids, sku_was_unread
 from ..record import Record
 from ..variants import fold_family
 from .platform import Platform
@@ -45,7 +45,7 @@ def _record(line: int, cells: Cells) -> Record:
     fields["members"] = as_list(cells.text("members"), ",")
     if cells.code("id"):
         fields["shop_platform"] = "woocommerce"
-    else:  # a catalog may date from when a translated SKU column was not read
+    elif sku_was_unread(cells):
         fields["aliases"] = made_up_ids(fields)
     sku = fields.get("sku")
     return Record(line, fields, group=own_id and f"id:{own_id}", claims={sku: {}} if sku else {})

@@ -12,7 +12,7 @@ from ...model.product import Product
 
 NAMESAKE = "namesake:"  # the prefix of the key that namesakes share
 _HASHED_ID = re.compile(r"([0-9a-f]{16}|\d{8,14})-[0-9a-f]{6}(-\d+)?")
-_DETAILS = ("sku", "brand", "url", "images", "category", "description")
+_DETAILS = ("sku", "brand", "url", "images", "description")
 
 
 def namesake_keys(id: str) -> list[str]:
@@ -28,6 +28,9 @@ def earlier_self(product: Product, namesakes: Iterable[Product]) -> Product | No
 def _differ(one: Product, other: Product) -> bool:
     if one.sku and other.sku:
         return one.sku != other.sku
+    shorter, longer = sorted((one.category or "", other.category or ""), key=len)
+    if not longer.endswith(shorter):  # a platform's root, such as Odoo's "All", may have been dropped
+        return True
     pairs = [(getattr(one, name), getattr(other, name)) for name in _DETAILS]
     pairs += [(value, other.attributes.get(name)) for name, value in one.attributes.items()]
     return any(mine and theirs and mine != theirs for mine, theirs in pairs)
