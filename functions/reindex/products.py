@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, Query
 
 from shopseek.catalog.catalog import BatchReport, product_from
-from shopseek.catalog.sales import priced
+from shopseek.catalog.sale.sales import priced
 from shopseek.model.base import Model
 from shopseek.model.product import Product
 

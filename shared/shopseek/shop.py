@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .catalog.aliases import Aliases
     from .catalog.catalog import Catalog
     from .catalog.indexer import Indexer
-    from .catalog.sale_clock import SaleClock
+    from .catalog.sale.clock import SaleClock
     from .events.ingest import Events
     from .events.stream import Stream
     from .experiments.experiments import Experiments
@@ -121,7 +121,7 @@ class Shop:
 
     @cached_property
     def sale_clock(self) -> "SaleClock":
-        from .catalog.sale_clock import SaleClock
+        from .catalog.sale.clock import SaleClock
 
         return SaleClock(self.store, lambda: self.catalog.apply_sales())
 

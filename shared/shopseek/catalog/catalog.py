@@ -13,11 +13,12 @@ from ..backends.store import Table, read
 from ..batching import batches
 from ..errors import Conflict, InvalidInput, NotConfigured, NotFound, Unavailable, validated
 from ..model.product import Product
-from . import lexicons, sales
+from . import lexicons
 from .albums import FolderOf, PictureEmbedder, PictureReport, sources_of
 from .edits import EDITS, Edits, amend_edits, contradicted, decode_edits, edits_in_patch, overlaid, stored_edits
 from .indexer import Indexer
 from .pending import PendingRecount
+from .sale import sales
 from .stored import PRODUCT, stored_products
 from .writer import BaseOf, ProductWriter
 from .writer import Changes as Changes

@@ -16,10 +16,10 @@ from ..text.highlighting import token_spans
 from ..text.markup import blank_markup, without_markup
 from . import enrichment
 from .facets import varying
-from .kinds import identify
-from .options import audiences_of, gaps_between, measures_in
-from .patterns import Patterns, text_of
-from .variants import offers_of
+from .traits.kinds import identify
+from .traits.options import audiences_of, gaps_between, measures_in
+from .traits.patterns import Patterns, text_of
+from .traits.variants import offers_of
 
 _MAX_POSITION = 62  # ranking keeps a name's positions in the bits of one integer
 _DESCRIPTION_CHARACTERS = 5_000

@@ -26,8 +26,8 @@ from ..text.analysis import ANALYSIS, analyser_for
 from ..text.language import Language
 from .albums import ALBUM, Album
 from .entries import embedding_text, entry_of
-from .patterns import PATTERNS, PatternLearner, Patterns, text_of
 from .stored import PRODUCT
+from .traits.patterns import PATTERNS, PatternLearner, Patterns, text_of
 
 BUILDING = ("index", "building")  # in the control table: the name of the generation that a reindex is filling
 _FIRST_GENERATION = "00000000-000000-first"

@@ -18,7 +18,7 @@ from ..query.lexicon import LEXICON, Lexicon, decode_lexicon
 from ..text.language import language_named
 from . import listing
 from .indexer import Indexer
-from .patterns import SAMPLE, PatternLearner, Patterns, text_of
+from .traits.patterns import SAMPLE, PatternLearner, Patterns, text_of
 
 _ATTEMPTS, _BATCH = 5, 2_000
 _DRIFT, _RECOUNT_SIZE = 0.2, 5_000

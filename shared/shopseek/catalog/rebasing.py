@@ -5,7 +5,7 @@ from typing import Any
 from ..errors import validated
 from ..model.product import Product
 from ..model.sale import PRICE_FIELDS
-from .sales import from_variants
+from .sale.sales import from_variants
 
 Fields = dict[str, Any]
 

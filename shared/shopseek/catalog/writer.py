@@ -17,8 +17,8 @@ from .aliases import Aliases
 from .clearing import cleared_fields
 from .edits import EDITS, Edits, decode_edits, stored_edits, with_edits
 from .rebasing import rebased
-from .sale_timers import SaleTimers, Timer
-from .sales import next_change, priced
+from .sale.sales import next_change, priced
+from .sale.timers import SaleTimers, Timer
 from .stored import PRODUCT
 
 BaseOf = Callable[[str], Product | None]  # by id, the stored product that an update was worked out from

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from ..catalog.sales import priced
+from ..catalog.sale.sales import priced
 from ..errors import InvalidInput
 from ..files import Ambiguous, DataFile, ReadOptions, Row, UnreadableFile, column_key
 from ..model.product import Product

@@ -16,7 +16,7 @@ from typing import Any
 import msgspec
 from pydantic import ValidationError
 
-from ..catalog.sales import priced
+from ..catalog.sale.sales import priced
 from ..errors import InvalidInput
 from ..model.product import Product, Variant
 

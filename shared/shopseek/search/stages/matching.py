@@ -14,7 +14,7 @@ from functools import partial
 
 from ... import limits
 from ...backends.index import Index
-from ...catalog.patterns import text_of
+from ...catalog.traits.patterns import text_of
 from ...model.entry import Entry, label
 from ...model.retrieval import (
     PREFERRED_SCORE,

@@ -4,7 +4,7 @@ from collections.abc import Set
 from functools import lru_cache
 
 from ...catalog import enrichment
-from ...catalog.variants import offers_of
+from ...catalog.traits.variants import offers_of
 from ...model.entry import fold_value
 from ...model.product import PublicProduct, Variant
 from ...model.retrieval import per_variant, variant_meets

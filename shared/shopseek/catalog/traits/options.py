@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from ..model.facets import Facets, attribute_facet
-from ..model.product import Product
-from ..model.traits import COLOR, SIZE, UNSTATED, UNSTATED_NUMBER
-from ..text.analysis import Analyser, Word
-from ..text.options import Options, options_of
-from ..text.units import GAP_RATIO, quantity_of
-from . import enrichment
+from ...model.facets import Facets, attribute_facet
+from ...model.product import Product
+from ...model.traits import COLOR, SIZE, UNSTATED, UNSTATED_NUMBER
+from ...text.analysis import Analyser, Word
+from ...text.options import Options, options_of
+from ...text.units import GAP_RATIO, quantity_of
+from .. import enrichment
 
 _MAX_MEASURES = 12
 

@@ -14,11 +14,11 @@ from collections.abc import Collection
 
 import msgspec
 
-from ..model.product import Product
-from ..text.folding import fold
-from ..text.language import Language
-from ..text.markup import without_markup
-from ..text.titles import Title, read_title
+from ...model.product import Product
+from ...text.folding import fold
+from ...text.language import Language
+from ...text.markup import without_markup
+from ...text.titles import Title, read_title
 
 PATTERNS = ("index", "patterns")  # in the control table
 SAMPLE = 20_000  # products; a larger catalog is learned from a sample of this size

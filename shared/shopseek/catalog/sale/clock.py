@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from datetime import UTC, datetime
 
-from ..backends.store import Store
-from .sale_timers import SaleTimers
+from ...backends.store import Store
+from .timers import SaleTimers
 
 _SECONDS = 15
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..model.facets import Facets
-from ..model.product import Attributes, PublicProduct
-from ..model.traits import MEASURE, PER_VARIANT, PRICE
-from ..text.analysis import Analyser, Word
-from ..text.options import options_of
-from ..text.units import quantity_of
-from . import enrichment
-from .facets import facets_of, price_bands, variant_facets
+from ...model.facets import Facets
+from ...model.product import Attributes, PublicProduct
+from ...model.traits import MEASURE, PER_VARIANT, PRICE
+from ...text.analysis import Analyser, Word
+from ...text.options import options_of
+from ...text.units import quantity_of
+from .. import enrichment
+from ..facets import facets_of, price_bands, variant_facets
 from .options import measures_in, named_options, option_traits
 
 

@@ -10,8 +10,8 @@ from datetime import datetime
 from itertools import takewhile
 from typing import NamedTuple
 
-from .. import formats
-from ..backends.store import Record, Store
+from ... import formats
+from ...backends.store import Record, Store
 
 _PARTITIONS = [f"sale-timers-{shard}" for shard in range(8)]  # DynamoDB takes 1,000 writes a second in each
 

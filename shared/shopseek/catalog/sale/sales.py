@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any, TypeVar
 
-from .. import limits
-from ..errors import TooLarge
-from ..model.product import Product, Variant
-from ..model.sale import PRICE_FIELDS
+from ... import limits
+from ...errors import TooLarge
+from ...model.product import Product, Variant
+from ...model.sale import PRICE_FIELDS
 
 Offer = TypeVar("Offer", Product, Variant)
 

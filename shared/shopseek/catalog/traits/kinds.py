@@ -6,15 +6,15 @@ from functools import cache
 from itertools import dropwhile, pairwise, takewhile
 from typing import NamedTuple
 
-from ..model.product import CATEGORY_SEPARATOR, Product
-from ..model.traits import ACCESSORY, FITS, INITIALS, LEAD, MAKER, MODEL, ROLE, WORK
-from ..text.analysis import Analyser, Word
-from ..text.folding import fold
-from ..text.language import Language
-from ..text.naming import accessory_nouns, body_and_head, models_in
-from ..text.options import options_of
-from ..text.titles import UNKNOWN_WORK, Title
-from ..text.units import ROMAN_NUMERALS
+from ...model.product import CATEGORY_SEPARATOR, Product
+from ...model.traits import ACCESSORY, FITS, INITIALS, LEAD, MAKER, MODEL, ROLE, WORK
+from ...text.analysis import Analyser, Word
+from ...text.folding import fold
+from ...text.language import Language
+from ...text.naming import accessory_nouns, body_and_head, models_in
+from ...text.options import options_of
+from ...text.titles import UNKNOWN_WORK, Title
+from ...text.units import ROMAN_NUMERALS
 
 _MAX_FITS, _MAX_MODELS = 8, 12
 _INITIALS = range(2, 7)

@@ -1,0 +1,1 @@
+"""Sales that start and end on their dates."""
