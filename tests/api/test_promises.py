@@ -62,12 +62,13 @@ def python_names():
 
 def test_nothing_promised_has_gone(api):
     offered = {*routes(api.get("/openapi.json").json()), *commands(main, "shopseek"), *python_names()}
-    if os.environ.get("SHOPSEEK_TEST_RECORD"):
-        owners = {}
-        for owner, _, part in (line.rpartition(": ") for line in sorted(offered)):
-            owners.setdefault(owner, []).append(part)
-        RECORD.write_text("".join(f"{owner}: {' '.join(parts)}\n" for owner, parts in owners.items()))
     lines = (line.rpartition(": ") for line in RECORD.read_text().splitlines())
     promised = {f"{owner}: {part}" for owner, _, parts in lines for part in parts.split()}
+    if os.environ.get("SHOPSEEK_TEST_RECORD"):  # it only appends, so that recording cannot hide a loss
+        owners = {}
+        for owner, _, part in (line.rpartition(": ") for line in sorted(offered - promised)):
+            owners.setdefault(owner, []).append(part)
+        with RECORD.open("a") as file:
+            file.writelines(f"{owner}: {' '.join(parts)}\n" for owner, parts in owners.items())
     assert len(promised) > 500
     assert sorted(promised - offered) == []

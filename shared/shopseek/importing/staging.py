@@ -15,9 +15,9 @@ import msgspec
 
 from ..errors import Unavailable
 from ..model.product import Product
+from .namesakes import NAMESAKE, earlier_self
 from .record import Record
 from .report import Coverage
-from .stored.namesakes import NAMESAKE, earlier_self
 
 _SCHEMA = """
 PRAGMA journal_mode = OFF;

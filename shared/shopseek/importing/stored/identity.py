@@ -7,7 +7,7 @@ update that product and not add a second one.
 from collections.abc import Iterable, Sequence
 
 from ...model.product import Product
-from .namesakes import NAMESAKE, namesake_keys
+from ..namesakes import NAMESAKE, namesake_keys
 
 
 def stored_keys(product: Product) -> list[str]:

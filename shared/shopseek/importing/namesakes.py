@@ -8,7 +8,7 @@ by the details that both readings have.
 import re
 from collections.abc import Iterable
 
-from ...model.product import Product
+from ..model.product import Product
 
 NAMESAKE = "namesake:"  # the prefix of the key that namesakes share
 _HASHED_ID = re.compile(r"([0-9a-f]{16}|\d{8,14})-[0-9a-f]{6}(-\d+)?")
