@@ -38,7 +38,8 @@ def _systems(data: Dataset, bm25: list[float]) -> Iterator[tuple[str, list[float
         yield "Shopseek keyword", _shopseek(shop, data, "keyword")
         yield "Shopseek vector, static", _shopseek(shop, data, "vector")
         yield "Shopseek hybrid, static (the default)", _shopseek(shop, data, "hybrid")
-        _print_training(shop, data)
+        if (data.folder / "train.csv").exists():
+            _print_training(shop, data)
     if data.onnx:
         with data.shop(embedder="onnx", embedder_model=str(data.onnx)) as shop:
             yield f"Shopseek vector, {data.onnx.name}", _shopseek(shop, data, "vector")

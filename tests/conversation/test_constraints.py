@@ -13,6 +13,8 @@ PRODUCTS = [
     {"id": "disk", "name": "Portable Drive 512GB"},
     {"id": "both", "name": "Harbour Sweater", "variants": [{"attributes": {"size": s}} for s in ("Medium", "L")]},
     {"id": "large", "name": "Moor Sweater", "attributes": {"size": "Large"}},
+    {"id": "his", "name": "Men's Boots", "variants": [{"attributes": {"size": s}} for s in ("9", "10")]},
+    {"id": "hers", "name": "Women's Boots", "attributes": {"size": "9"}},
     {"id": "tee", "name": "Plain Tee", "variants": [{"attributes": {"size": s}} for s in ("M", "XS")]},
 ]
 
@@ -33,6 +35,10 @@ def api(tmp_path_factory):
         (["sweater", "size M"], {"both"}),
         (["sweater size m", "in large"], {"both", "large"}),
         (["sweater", "size XS"], set()),
+        (["sweater", "not large"], {"both"}),
+        (["boots", "size 9", "10"], {"his"}),
+        (["womens boots", "for men"], {"his"}),
+        (["boots", "mens", "womens"], {"hers"}),
     ],
 )
 def test_it_narrows(api, turns, found):

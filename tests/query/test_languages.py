@@ -47,6 +47,12 @@ def test_each_language(tmp_path, language):
     assert ids(api.search(cheap)) == ["0", "1", "2"]
 
 
+def test_a_negated_bound_is_turned_round_or_left_alone(tmp_path):
+    api = shop_in("portuguese", tmp_path, {"name": "Base", "price": 10}, {"name": "Base", "price": 28})
+    assert ids(api.search("base não mais de 25 euros")) == ["0"]
+    assert api.search("base sem passar de 25 euros")["understood"]["price"] is None
+
+
 def test_a_comparison_that_is_not_understood_filters_nothing(tmp_path):
     api = shop_in("english", tmp_path, {"name": "Base", "price": 10}, {"name": "Base", "price": 33})
     reply = api.search("base alle 30 euros")

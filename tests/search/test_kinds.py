@@ -53,7 +53,8 @@ def test_the_thing_comes_before_products_that_only_mention_it(tmp_path):
 def test_male_and_female_name_an_audience_only_as_a_gender(tmp_path):
     coats = [{"name": f"{name} Coat", "attributes": {"Gender": who}} for name, who in (("A", "female"), ("B", "male"))]
     api = shop_of(tmp_path, *coats, "Female Hose Coupling", "Male Hose Coupling")
-    assert names(api.search("womens coat")) == ["A Coat"]
+    assert names(api.search("womens coat")) == names(api.search("coat not for men")) == ["A Coat"]
+    assert api.search("mens or womens coat")["total"] == 2
     assert names(api.search("female coupling")) == ["Female Hose Coupling"]
     assert api.search("hose coupling for him")["total"] == 2
 
@@ -71,6 +72,7 @@ def test_a_quoted_phrase_must_be_there_as_written(tmp_path):
     api = shop_of(tmp_path, "Milk Chocolate Bar", "Chocolate Milk Drink", "The Milk of Chocolate Cows")
     assert names(api.search('"chocolate milk"')) == ["Chocolate Milk Drink"]
     assert api.search('"chocolate milk"', ignore=["phrase:chocolate milk"])["total"] == 3
+    assert names(api.search('milk -"chocolate bar"', mode="keyword")).count("Milk Chocolate Bar") == 0
     assert api.search('"chocolate cows drink"')["total"] == 0
 
 

@@ -40,6 +40,27 @@ def test_one_variant_answers(api):
     assert offered(api.search("red sweater", sort="price_asc")) == [("fell", 60), ("moor", 90)]
 
 
+def test_options_may_be_alternatives_or_refused(tmp_path):
+    api = Api(open_shop(tmp_path, PRODUCTS))
+    assert set(ids(api.search("navy or grey sweater"))) == {"moor", "fell", "tarn"}
+    for query in ("sweater size s or l", "sweater size s/l"):
+        assert set(ids(api.search(query))) == {"moor", "tarn"}
+    assert dict(offered(api.search("grey sweater not xl"))) == {"moor": 40}
+
+
+@pytest.mark.parametrize("typed", ["sweater size x", "sweater under 50 do"])
+def test_a_condition_that_is_still_being_typed_changes_nothing(tmp_path, typed):
+    api = Api(open_shop(tmp_path, [*PRODUCTS, {"id": "other", "name": "Xylophone Doll", "price": 5}]))
+    settled = typed.removesuffix(" size x").removesuffix(" do")
+    assert ids(api.search(typed, unfinished=True)) == ids(api.search(settled))
+
+
+def test_a_sort_gives_up_the_size_before_the_kind(tmp_path):
+    comb = {"id": "small", "name": "Sweater Comb", "attributes": {"size": "XS"}}
+    reply = Api(open_shop(tmp_path, [*PRODUCTS, comb])).search("sweater size xs", sort="price_asc")
+    assert (ids(reply), reply["understood"]["relaxed"]) == (["fell", "moor"], True)
+
+
 def test_a_sort_orders_the_thing_asked_for_until_its_chip_is_removed(api):
     reply = api.search("sweater", sort="price_asc")
     assert [(r["product"]["id"], r["product"]["price"]) for r in reply["results"]] == [("fell", 30), ("moor", 40)]

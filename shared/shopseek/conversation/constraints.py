@@ -1,4 +1,4 @@
-"""Follow-ups that name a size or a measure: "size M", "128gb", "at least 50 inch".
+"""Follow-ups that name a size, a measure or an audience: "size M", "128gb", "at least 50 inch", "for men".
 
 As words of the query they could be relaxed away, and the results would grow. So they are kept apart, as filters.
 """
@@ -43,8 +43,8 @@ def take_range_constraints(text: str, interpreter: Interpreter) -> tuple[list[Co
 
 
 def take_constraints(text: str, interpreter: Interpreter) -> tuple[list[Constraint], str]:
-    """The sizes and exact measures, and the text with their words blanked. An index without traits yields none."""
-    found = [] if interpreter.analyser.legacy else list(_sizes_and_measures(text, interpreter))
+    """The size, audience and exact measures, and the text with their words blanked. An earlier index yields none."""
+    found = [] if interpreter.analyser.legacy else list(_constraints_in(text, interpreter))
     for _, first, last in found:
         text = text[: first.start] + " " * (last.end - first.start) + text[last.end :]
     return [constraint for constraint, _, _ in found], text
@@ -58,13 +58,14 @@ def conditions_of(state: Conversation, interpreter: Interpreter) -> Iterator[Any
             yield from constraint.conditions
 
 
-def _sizes_and_measures(text: str, interpreter: Interpreter) -> Iterator[tuple[Constraint, Word, Word]]:
+def _constraints_in(text: str, interpreter: Interpreter) -> Iterator[tuple[Constraint, Word, Word]]:
     words = interpreter.analyser.words(text)
-    if size := interpreter.choices.size(words, any_size=True):
-        first, last = size.words[0], size.words[-1]
-        typed = text[first.start : last.end][:_LABEL_CHARACTERS]
-        refinement = Refinement(id="only:size", kind="attribute", label=size.chip.label, constraint=typed)
-        yield Constraint(refinement, [size.condition(strictly=True)], size.chip.id), first, last
+    size = interpreter.choices.size(words, any_size=True)
+    for choice in filter(None, (size, interpreter.choices.audience(words))):
+        first, last, chip = choice.words[0], choice.words[-1], choice.chip
+        typed, label = (part[:_LABEL_CHARACTERS] for part in (text[first.start : last.end], chip.label))
+        refinement = Refinement(id=f"only:{choice.trait[1:]}", kind=chip.kind, label=label, constraint=typed)
+        yield Constraint(refinement, [choice.condition(strictly=choice is size)], chip.id), first, last
     for word in (word for word in words if word.kind == "measure" and not (size and word in size.words)):
         if (quantity := quantity_of(word.token)) and quantity[1] in interpreter.lexicon.sizes:
             typed = text[word.start : word.end]

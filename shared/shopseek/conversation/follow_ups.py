@@ -90,8 +90,8 @@ def read_turn(
 def _constrain(turn: Turn, constraints: Sequence[Constraint], query: Query) -> None:
     turn.refinements += [constraint.refinement for constraint in constraints]
     turn.superseded += [constraint.chip for constraint in constraints if constraint.replaces(query)]
-    if any(constraint.chip.startswith("size:") for constraint in constraints):
-        turn.superseded += [chip.id for chip in query.chips if chip.id.startswith("size:")]
+    chosen = {constraint.chip.partition(":")[0] for constraint in constraints} - {"measure"}
+    turn.superseded += [chip.id for chip in query.chips if chip.id.partition(":")[0] in chosen]
 
 
 def _merged_bound(bound: PriceBound, before: Outcome, sign: str) -> PriceBound:

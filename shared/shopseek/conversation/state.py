@@ -26,7 +26,7 @@ class Refinement(Model):
     label: Name
     words: Name = ""
     covers: list[Name] = Field([], max_length=10, description="Chips that `words` would duplicate.")
-    constraint: Name = Field("", description="A size, a measure or a range as it was typed. It filters.")
+    constraint: Name = Field("", description="A size, measure, range or audience as it was typed. It filters.")
     facet: Facet | None = None
     values: list[Name] = Field([], max_length=10)
     negated: bool = False

@@ -23,19 +23,23 @@ _ACCEPTED = {  # the audiences whose products suit each
 
 class Choice(NamedTuple):
     trait: str
-    value: str
+    values: tuple[str, ...]  # any one will do: "m or l"
     words: Sequence[Word]
     chip: Chip
+    instead: AnyOf | None = None  # for a negated choice, what a product must meet
 
     @property
-    def form(self) -> Form:
-        return Form((implied(self.trait, self.value),))
+    def forms(self) -> tuple[Form, ...]:
+        return tuple(Form((implied(self.trait, value),)) for value in self.values)
 
     def condition(self, *, strictly: bool = False) -> AnyOf:
         """Unless `strictly`, a product that states no such trait passes."""
-        values = _ACCEPTED[self.value] if self.trait == AUDIENCE else {self.value}
-        unstated = UNSTATED_NUMBER if self.value[-1].isdigit() else UNSTATED
-        return AnyOf.of(self.trait, values if strictly else {*values, unstated})
+        values = {v for value in self.values for v in (_ACCEPTED[value] if self.trait == AUDIENCE else [value])}
+        return self.instead or AnyOf.of(self.trait, values if strictly else {*values, _unstated(self.values[0])})
+
+
+def _unstated(value: str) -> str:
+    return UNSTATED_NUMBER if value[-1].isdigit() else UNSTATED
 
 
 class Choices:
@@ -49,40 +53,80 @@ class Choices:
 
     def audience(self, words: Sequence[Word]) -> Choice | None:
         intent = self._language.intent
-        for at, word in enumerate(words):
+        for at in range(len(words)):
             start = at - (at > 0 and words[at - 1].text in intent.possessives)
             after_for = start > 0 and words[start - 1].text in intent.for_
-            who = self._options.audiences.get(word.text) or (after_for and self._options.recipients.get(word.text))
-            if not who or who not in _ACCEPTED or not self._tells_apart(who):
+            who = self._audience_of(words[at], after_for=after_for)
+            if not who or not (after_for or not self._is_title(words, at)):
                 continue
-            if after_for or not self._is_title(words, at):
-                taken = words[start - 1 if after_for else at : at + 1]
-                return Choice(AUDIENCE, who, taken, Chip(f"audience:{who}", "audience", f"For {who}"))
+            start, end, everyone = start - 1 if after_for else at, at + 1, [who]
+            while self._is_or(words, end) and (other := self._audience_of(words[end + 1], after_for=after_for)):
+                end, everyone = end + 2, [*everyone, other]
+            id, label = "audience:" + "+".join(everyone), " or ".join(everyone)
+            if self._is_not(words, start - 1):
+                chip, others = Chip(id, "audience", f"Not for {label}"), AnyOf.of(AUDIENCE, everyone, negated=True)
+                return Choice(AUDIENCE, tuple(everyone), words[start - 1 : end], chip, others)
+            return Choice(AUDIENCE, tuple(everyone), words[start:end], Chip(id, "audience", f"For {label}"))
         return None
 
     def size(self, words: Sequence[Word], *, any_size: bool = False) -> Choice | None:
-        """A number or a single letter is a size after the word "size", or as the last word: "boots 9"."""
+        """A number or a single letter is a size after the word "size", or as the last word: "boots 9".
+
+        `any_size` is for a follow-up, which may be a number alone, and may name a size that no product has.
+        """
         for at, word in enumerate(words):
             labelled = at > 0 and words[at - 1].text in self._options.size_words
-            for end in range(min(at + _LONGEST_SIZE, len(words)), at, -1):
-                taken = words[at:end]
-                sizes = self._options.sizes_in(" ".join(word.text for word in taken))
-                if len(sizes) != 1 or (sizes[0][-1].isdigit() and end - at > 1 and not taken[0].text.isalpha()):
-                    continue
-                bare = not sizes[0][-1].isdigit() and (len(word.text) > 1 or end - at > 1 or end == len(words))
-                bare = bare or (len(taken) == 1 and 0 < at == len(words) - 1 and self._is_usually_a_size(word))
-                bare = bare and not self._in_a_name(words, end) and (at == 0 or words[at - 1].run != word.run)
-                if (labelled or bare) and (any_size or self._lexicon.having(SIZE, sizes[0].lower())):
-                    chip = Chip(f"size:{sizes[0].lower()}", "attribute", f"Size: {sizes[0]}", required=True)
-                    return Choice(SIZE, sizes[0].lower(), words[at - labelled : end], chip)
+            size, end = self._size_at(words, at)
+            if not size or not (any_size or self._lexicon.having(SIZE, size.lower())):
+                continue
+            sizes, last = [size], end
+            while last < len(words) and (self._is_or(words, last) or words[last].start == words[last - 1].end + 1):
+                other, after = self._size_at(words, last + self._is_or(words, last))
+                if not other or not (labelled or self._is_or(words, last)):
+                    break
+                sizes, last = [*sizes, other], after
+            if size[-1].isdigit():
+                bare = last == len(words) and bool(at or any_size) and self._is_usually_a_size(word)
+            else:
+                bare = len(word.text) > 1 or end - at > 1 or last == len(words)
+            if labelled or (bare and not self._in_a_name(words, end) and (at == 0 or words[at - 1].run != word.run)):
+                return self._size_choice(sizes, words, at - labelled, last)
         return None
+
+    def _size_at(self, words: Sequence[Word], at: int) -> tuple[str | None, int]:
+        """The longest size that begins at this word, and where it ends."""
+        for end in range(min(at + _LONGEST_SIZE, len(words)), at, -1):
+            sizes = self._options.sizes_in(" ".join(word.text for word in words[at:end]))
+            spells_a_size = end - at == 1 or all(len(word.text) > 1 or word.text == "x" for word in words[at:end])
+            if len(sizes) == 1 and spells_a_size and (end - at == 1 or words[at].text.isalpha()):
+                return sizes[0], end
+        return None, at
+
+    def _size_choice(self, sizes: Sequence[str], words: Sequence[Word], start: int, end: int) -> Choice:
+        values, label = tuple(size.lower() for size in sizes), " or ".join(sizes)
+        id = "size:" + "+".join(values)
+        if not self._is_not(words, start - 1):
+            return Choice(SIZE, values, words[start:end], Chip(id, "attribute", f"Size: {label}", required=True))
+        others = {size for size in self._lexicon.traits.get(SIZE, ()) if not size.startswith(UNSTATED)} - set(values)
+        instead = AnyOf.of(SIZE, {*others, _unstated(values[0])})  # some variant has another size
+        return Choice(SIZE, values, words[start - 1 : end], Chip(id, "exclusion", f"Not size {label}"), instead)
+
+    def _audience_of(self, word: Word, *, after_for: bool) -> str | None:
+        who = self._options.audiences.get(word.text) or (self._options.recipients.get(word.text) if after_for else None)
+        return who if who in _ACCEPTED and self._tells_apart(who) else None
+
+    def _is_or(self, words: Sequence[Word], at: int) -> bool:
+        return at + 1 < len(words) and words[at].text in self._language.negation.or_
+
+    def _is_not(self, words: Sequence[Word], at: int) -> bool:
+        return at >= 0 and words[at].text in self._language.negation.not_ | self._language.negation.excepting
 
     def colors(self, words: Iterable[Word]) -> Iterator[Choice]:
         name = self._color_facet.removeprefix("attributes.")
         for word in words:
             if color := self._colors.get(word.token):
                 label = f"{name.capitalize()}: {word.text.capitalize()}"
-                yield Choice(COLOR, color, [word], Chip(f"{name}:{word.text}", "attribute", label, required=True))
+                yield Choice(COLOR, (color,), [word], Chip(f"{name}:{word.text}", "attribute", label, required=True))
 
     def _tells_apart(self, who: str) -> bool:
         """A shop that marks only its women's range still says which products are not for men."""

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from ..model.retrieval import AnyOf, Between, Form, Term
 from ..model.traits import COLOR
 from ..text.analysis import Analyser
+from ..text.options import options_of
 from .choices import Choice, Choices
 from .draft import Draft
-from .intent import grammar_words
+from .intent import grammar_words, number_words
 from .lexicon import Lexicon
 from .prices import take_price
 from .query import Chip
@@ -24,6 +25,16 @@ class ConditionReader:
     lexicon: Lexicon
     choices: Choices
     terms: TermMaker
+
+    def before_unfinished(self, text: str) -> str:
+        """Without a condition that is still being typed, as in "hoodie size x" and "under 30 eu"."""
+        *earlier, last = text.split()
+        language = self.analyser.language
+        if len(earlier) > 1 and earlier[-1] in options_of(language).size_words and len(last) < 3:
+            return text if self.choices.size(self.analyser.words(text)) else " ".join(earlier[:-1])
+        after_amount = len(earlier) > 1 and earlier[-1].isdigit() and earlier[-2] in number_words(language)
+        begins_currency = any(word != last and word.startswith(last) for word in language.prices.currencies)
+        return " ".join(earlier) if after_amount and begins_currency else text
 
     def take_numbers(self, draft: Draft) -> None:
         """Ranges of a measure come first, so that the 50 of "under 50 inch" is not read as a price."""
@@ -45,6 +56,13 @@ class ConditionReader:
                 draft.required += found.conditions(self.lexicon)
                 draft.hints += [near] * bool(tokens)  # a measure in the name is surer than one in the description
 
+    def take_refused_size(self, draft: Draft, literal: Collection[int]) -> None:
+        """Before exclusions are read, or "not xl" would leave out every product that also comes in XL."""
+        size = self.choices.size([word for word in draft.words if word.start not in literal])
+        if size and size.instead:
+            draft.words = [word for word in draft.words if word not in size.words]
+            draft.conditions += [size.instead] * draft.keep(size.chip)
+
     def take_options(self, draft: Draft, literal: Collection[int]) -> None:
         """Removing an option's chip removes its words, unless they are all there is to search for."""
         draft.words = [word for word in draft.words if not draft.drops_measure(word)]
@@ -57,7 +75,7 @@ class ConditionReader:
                 as_typed = [Form(tuple(word.token for word in size.words))]
                 if len(size.words[-1].text) > 1 and not size.words[-1].numeric:
                     as_typed += self.terms.make(size.words[-1:], {})[0][0].forms
-                forms = (size.form, *(form for form in dict.fromkeys(as_typed) if self.lexicon.has(form.tokens)))
+                forms = (*size.forms, *(form for form in dict.fromkeys(as_typed) if self.lexicon.has(form.tokens)))
                 draft.terms.append(Term(" ".join(word.text for word in size.words), forms))
         for color in self.choices.colors(free):
             if draft.keep(color.chip):
@@ -71,9 +89,15 @@ class ConditionReader:
         """Products for others are left out. Those that name no audience stay, after the ones that name this one."""
         if not audience or not draft.keep(audience.chip):
             return
+        if audience.instead:
+            draft.conditions.append(audience.instead)
+            return
         said = self.terms.make(audience.words[-1:], {})
-        forms = (audience.form, *(form for term, _ in said for form in term.forms if self.lexicon.has(form.tokens)))
-        term, has_subject = Term(audience.value, forms), draft.terms or any(w.kind != "stop" for w in draft.words)
+        forms = (*audience.forms, *(form for term, _ in said for form in term.forms if self.lexicon.has(form.tokens)))
+        term, has_subject = (
+            Term(" ".join(audience.values), forms),
+            draft.terms or any(w.kind != "stop" for w in draft.words),
+        )
         (draft.hints if has_subject else draft.terms).append(term)
         draft.conditions.append(audience.condition())
         draft.chosen_words += audience.words

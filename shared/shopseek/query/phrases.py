@@ -7,10 +7,12 @@ from ..text.folding import fold
 from ..text.markup import without_markup
 
 _QUOTED = re.compile(r'(?<!\S)"([^"]*[^\W\d_][^"]*)"(?!\w)')  # not the inch marks of: 55" or 65"
+_EXCLUDED = re.compile(r'(?<!\S)-"([^"]+)"')
 
 
 def take_phrases(folded: str) -> tuple[list[str], str]:
     """The phrases, and the text without their quotes."""
+    folded = _EXCLUDED.sub(lambda phrase: "without " + "-".join(phrase[1].split()), folded)
     phrases = [" ".join(phrase.split()) for phrase in _QUOTED.findall(folded)]
     return phrases, " ".join(_QUOTED.sub(r" \1 ", folded).split()) if phrases else folded
 

@@ -47,6 +47,9 @@ class _Grammar:
         self.phrases = [
             (re.compile(rf"(?:\b{any_of(words.lead_ins)} )?{pattern}"), unambiguous) for pattern, unambiguous in phrases
         ]
+        negation = language.negation
+        self.denied = re.compile(rf"\b{any_of(negation.not_ | negation.no)} $")
+        self.doubted = re.compile(rf"\b{any_of(negation.not_ | negation.without)} \w+ {any_of(words.from_)} $")
         self.money = re.compile(rf"{_SIGN}|{currency}")
         unit = units.units_of(language).pattern
         self.unit_next = re.compile(rf"[- ]?(?:(?!in [a-z])(?:{unit})(?!\w)|%|x ?\d|{any_of(words.counted)}\b)")
@@ -100,16 +103,20 @@ def take_price(
                 or (unambiguous and _stands_alone(match, max(amounts.values()), in_a_name, grammar))
             ):
                 continue
+            start = match.start()
+            if amounts.keys() in ({"low"}, {"high"}) and (denial := grammar.denied.search(folded, 0, start)):
+                start, amounts = denial.start(), {"high" if "low" in amounts else "low": max(amounts.values())}
             if "middle" in amounts:
                 beside = (*folded[: match.start()].split()[-1:], *folded[match.end() :].split()[:1])
-                if not unambiguous and (in_a_name(f"${amounts['middle']:g}") or not all(map(is_known, beside))):
+                is_doubtful = grammar.doubted.search(folded, 0, start) or not all(map(is_known, beside))
+                if not unambiguous and (in_a_name(f"${amounts['middle']:g}") or is_doubtful):
                     continue
                 amounts = {
                     "low": amounts["middle"] * (1 - _ABOUT_TOLERANCE),
                     "high": amounts["middle"] * (1 + _ABOUT_TOLERANCE),
                 }
             low, high = amounts.get("low", low), amounts.get("high", high)
-            folded = folded[: match.start()] + " " * len(match[0]) + folded[match.end() :]
+            folded = folded[:start] + " " * (match.end() - start) + folded[match.end() :]
     if low is None and high is None:
         return None, original
     if low is not None and high is not None and low > high:

@@ -54,9 +54,12 @@ class Interpreter:
         phrases, text = take_phrases(" ".join(fold(typed).split()))
         if not text:
             return Query(typed)
+        unfinished = unfinished and not typed[-1].isspace() and not phrases
+        if unfinished and (settled := self._conditions.before_unfinished(text)) != text:
+            text, unfinished = settled, False
         draft = Draft(text, ignored)
         draft.phrases = [p for p in phrases if draft.keep(Chip(f"phrase:{p}", "phrase", f"“{p}”"))]
-        completions = self._completions(text) if unfinished and not typed[-1].isspace() and not phrases else []
+        completions = self._completions(text) if unfinished else []
         spelling = Spelling(None, {}) if "spelling" in ignored else self._spell(draft, completions)
         if spelling.corrected:
             draft.text = spelling.corrected
@@ -66,6 +69,7 @@ class Interpreter:
         literal = draft.quoted(words) | self._brand_words(words)
         audience = self.choices.audience([word for word in words if word.start not in literal])
         draft.words = [word for word in words if not (audience and word in audience.words)]
+        self._conditions.take_refused_size(draft, literal)
         intent = read_intent(draft, self.analyser.language, self.lexicon, literal, self._kinds.is_line)
         self._conditions.take_options(draft, literal | {w.start for w in words if w.token in spelling.alternatives})
         mentions = self._take_mentions(draft)
@@ -143,7 +147,7 @@ class Interpreter:
             is_color = any(list(color.words) == list(mention.words) for color in draft.colors)
             if is_color or draft.keep(mention.chip):
                 kept.append(AnyOf.of(mention.facet, mention.values))
-            elif mention.chip.id in draft.ignored and mention.facet == "category":
+            elif mention.chip.id in draft.ignored and mention.facet != "brand" and head in mention.words:
                 draft.any_kind = True
             elif mention.chip.id in draft.ignored:
                 draft.drop(mention.words)
@@ -152,10 +156,12 @@ class Interpreter:
     def _make_terms(self, draft: Draft, alternatives: Alternatives) -> tuple[list[Term], list[list[Word]]]:
         """Each of the first terms has a group: the words that it was made from."""
         made = self._terms.make(draft.words, alternatives)[: limits.QUERY_TERMS - len(draft.terms)]
-        terms = [
-            term._replace(forms=(*term.forms, *(c.form for c in draft.colors if c.words[0] in group)))
-            for term, group in made
-        ]
+        either = any(word.text in self.analyser.language.negation.or_ for word in draft.words)  # "red or black"
+        terms = []
+        for term, group in made:
+            own = [color for color in draft.colors if color.words[0] in group]
+            colors = draft.colors if own and either else own
+            terms.append(term._replace(forms=(*term.forms, *(form for color in colors for form in color.forms))))
         return [*terms, *draft.terms], [group for _, group in made]
 
     def _asked(self, draft: Draft, terms: Sequence[Term], groups: Sequence[list[Word]]) -> tuple[int, Asked]:

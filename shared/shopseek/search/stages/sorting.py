@@ -1,5 +1,6 @@
 """Explicit sorts. "laptop" by price must not begin with sleeves, nor with laptops that are sold out."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -14,15 +15,28 @@ _IN_STOCK = AnyOf.of("in_stock", ["true"])
 
 
 def only_what_was_asked_for(index: Index, every_term: Retrieval, query: Query) -> Matches | None:
-    """The narrowest of these that the shop has: this very model, this kind of thing, any full match. In stock first."""
-    asked, chose_stock = query.asked, any(c.facet == "in_stock" for c in (*every_term.scope, *every_term.selected))
-    narrowings = dict.fromkeys([(*asked.kind, *asked.details), asked.kind, ()])
-    for conditions, in_stock in product(narrowings, (False,) if chose_stock else (True, False)):
-        scope = (*every_term.scope, *conditions, *[_IN_STOCK] * in_stock)
-        if (found := index.retrieve(replace(every_term, scope=scope, extra_ids=()))).text_matches:
-            chip = Chip(KIND_CHIP, "kind", f"Only “{query.subject}”{' in stock' * in_stock}")
-            return Matches(by_variant_price(index, replace(every_term, scope=scope, extra_ids=()), found), chip=chip)
+    """The first of `_narrowings` that the shop has, in stock if it can be."""
+    chose_stock = any(condition.facet == "in_stock" for condition in (*every_term.scope, *every_term.selected))
+    narrowings = _narrowings(replace(every_term, extra_ids=()), query)
+    for (narrowed, relaxed), in_stock in product(narrowings, (False,) if chose_stock else (True, False)):
+        retrieval = replace(narrowed, scope=(*narrowed.scope, *[_IN_STOCK] * in_stock))
+        if (found := index.retrieve(retrieval)).text_matches:
+            what = query.terms[query.head].text if relaxed else query.subject
+            chip = Chip(KIND_CHIP, "kind", f"Only “{what}”{' in stock' * in_stock}")
+            return Matches(by_variant_price(index, retrieval, found), relaxed=relaxed, chip=chip)
     return None
+
+
+def _narrowings(every_term: Retrieval, query: Query) -> Iterator[tuple[Retrieval, bool]]:
+    """Each with whether it is relaxed. With no purple skis, other skis are a better answer than a purple ski jacket."""
+    kind, details = query.asked.kind, query.asked.details
+    for conditions in dict.fromkeys([(*kind, *details), kind]):
+        yield replace(every_term, scope=every_term.scope + conditions), False
+    if kind and (query.required or query.names_category):
+        scope = tuple(condition for condition in every_term.scope if condition not in query.required)
+        yield replace(every_term, scope=scope + kind, minimum=max(len(query.terms) // 2, 1)), True
+    if kind:
+        yield every_term, False
 
 
 def by_variant_price(index: Index, retrieval: Retrieval, found: MatchSet) -> MatchSet:
