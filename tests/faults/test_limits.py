@@ -98,10 +98,12 @@ REFUSED = {  # by limit: the route, what makes the body, and words of the messag
 }
 # These cut short and do not refuse, or bound what Shopseek fetches or hands out, not what it is sent.
 NOT_REFUSALS = {"QUERY_TERMS", "FACET_VALUES", "IMAGES_EMBEDDED", "PICTURE_BYTES", "FETCH_SECONDS", "REFINEMENTS"}
+NOT_REFUSALS |= {"FEED_BYTES", "FEED_SECONDS", "SOURCE_WAIT_SECONDS", "SHRINK_PERCENT"}
+REFUSED_IN_SYNC_TESTS = {"SOURCES"}
 
 
 def test_no_limit_is_left_out():
-    assert set(filter(str.isupper, vars(limits))) <= REFUSED.keys() | NOT_REFUSALS
+    assert set(filter(str.isupper, vars(limits))) <= REFUSED.keys() | NOT_REFUSALS | REFUSED_IN_SYNC_TESTS
 
 
 @pytest.mark.parametrize("limit", REFUSED)

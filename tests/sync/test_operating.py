@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 import pytest
 from click.testing import CliRunner
 
+from shopseek import limits
 from shopseek.cli import main
 from shopseek.errors import InvalidInput
 from shopseek.jobs import scheduler
@@ -91,6 +92,13 @@ def test_private_addresses_and_keys_over_http_are_refused_by_default(tmp_path, s
         syncs.connect(site.url, key=platforms.TOKEN)
     assert "private address" in syncs.connect(f"{site.url}/a.csv", platform="feed").error
     assert site.requests == []
+
+
+def test_one_source_too_many_is_refused(syncs, serve, monkeypatch):
+    monkeypatch.setattr(limits, "SOURCES", 1)
+    syncs.connect(serve(Shopify).url)
+    with pytest.raises(InvalidInput, match="at most 1 sources"):
+        syncs.connect(serve(Shopify).url)
 
 
 def test_a_cancelled_sync_stops_and_deletes_nothing(syncs, serve):
