@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .backends.outbound import Outbound
     from .catalog.aliases import Aliases
     from .catalog.catalog import Catalog
-    from .catalog.indexer import Indexer
+    from .catalog.indexing.indexer import Indexer
     from .catalog.sale.clock import SaleClock
     from .events.ingest import Events
     from .events.stream import Stream
@@ -109,7 +109,7 @@ class Shop:
 
     @cached_property
     def indexer(self) -> "Indexer":
-        from .catalog.indexer import Indexer
+        from .catalog.indexing.indexer import Indexer
 
         return Indexer(self.store, self.generations, self.embedder, self.settings.language)
 

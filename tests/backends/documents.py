@@ -5,7 +5,7 @@ import array
 from msgspec.structs import replace
 
 from shopseek.backends.index import IndexSpec
-from shopseek.catalog.entries import entry_of
+from shopseek.catalog.indexing.entries import entry_of
 from shopseek.model.entry import Document
 from shopseek.model.product import Product
 from shopseek.model.retrieval import Form, Term

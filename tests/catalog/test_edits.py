@@ -8,7 +8,7 @@
 import pytest
 
 from shopseek.backends.store import TABLES
-from shopseek.catalog import lexicons
+from shopseek.catalog.indexing import lexicons
 from shopseek.errors import Unavailable
 from shopseek.model.product import Product
 from tests.support.shops import ADMIN, Api, ids, open_shop

@@ -8,7 +8,7 @@ import pytest
 from shopseek.backends.index.embedded import schema
 from shopseek.backends.index.embedded.ledger import Ledger
 from shopseek.backends.store import TABLES, Record
-from shopseek.catalog.entries import entry_of
+from shopseek.catalog.indexing.entries import entry_of
 from shopseek.errors import TooLarge
 from shopseek.model.entry import Document
 from shopseek.model.product import Product

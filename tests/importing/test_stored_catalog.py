@@ -2,7 +2,7 @@
 
 import pytest
 
-from shopseek.catalog import indexer
+from shopseek.catalog.indexing import indexer
 from shopseek.files import UnreadableFile
 from shopseek.importing.products import import_files
 from tests.jobs.test_routes import upload

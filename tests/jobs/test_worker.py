@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from shopseek.backends.aws import Service
-from shopseek.catalog.indexer import Indexer
+from shopseek.catalog.indexing.indexer import Indexer
 from shopseek.errors import Unavailable
 from shopseek.jobs import jobs, lease, worker
 from shopseek.jobs.job import ImportOptions

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shopseek.query.prices import take_price
+from shopseek.query.filters.prices import take_price
 from shopseek.text.language import language_named
 
 ENGLISH = language_named("english")

@@ -4,7 +4,7 @@ import gzip
 
 import pytest
 
-from shopseek.catalog.indexer import Indexer
+from shopseek.catalog.indexing.indexer import Indexer
 from shopseek.errors import InvalidInput
 from shopseek.jobs.job import ImportOptions
 from shopseek.model.product import Product

@@ -13,11 +13,11 @@ from ..backends.store import Table, read
 from ..batching import batches
 from ..errors import Conflict, InvalidInput, NotConfigured, NotFound, Unavailable, validated
 from ..model.product import Product
-from . import lexicons
 from .albums import FolderOf, PictureEmbedder, PictureReport, sources_of
 from .edits import EDITS, Edits, amend_edits, contradicted, decode_edits, edits_in_patch, overlaid, stored_edits
-from .indexer import Indexer
-from .pending import PendingRecount
+from .indexing import lexicons
+from .indexing.indexer import Indexer
+from .indexing.pending import PendingRecount
 from .sale import sales
 from .stored import PRODUCT, stored_products
 from .writer import BaseOf, ProductWriter
@@ -71,7 +71,7 @@ class Catalog:
 
     def advice(self) -> list[str]:
         """Notes for an import's report, on an index that is out of date or in the wrong language."""
-        from .advice import index_advice
+        from .indexing.advice import index_advice
 
         return list(index_advice(self._indexer, self._artifacts))
 

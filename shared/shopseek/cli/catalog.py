@@ -109,7 +109,7 @@ def _progress_bar() -> Iterator["Progress"]:
 
 
 def _report_lines(report: "ImportReport") -> Iterator[str]:
-    from ..importing.columns import IGNORE, is_private
+    from ..importing.records.columns import IGNORE, is_private
 
     for file in report.files:
         yield from (f"{file.name}: {note}" for note in file.notes)

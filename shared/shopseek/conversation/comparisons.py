@@ -6,7 +6,7 @@ from statistics import median_low
 from typing import NamedTuple
 
 from ..model.entry import Entry
-from ..query.prices import PriceBound
+from ..query.filters.prices import PriceBound
 from . import refinements
 from .patterns import Patterns
 from .state import Refinement

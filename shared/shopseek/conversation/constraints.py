@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..model.retrieval import AnyOf
+from ..query.filters.ranges import Range, take_ranges
 from ..query.query import Query
-from ..query.ranges import Range, take_ranges
 from ..query.understanding import Interpreter
 from ..text.analysis import Word
 from ..text.units import GAP_RATIO, quantity_of

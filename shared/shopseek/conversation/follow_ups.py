@@ -15,9 +15,9 @@ from functools import lru_cache
 
 from ..model.entry import Entry, fold_value
 from ..model.retrieval import Between, Term
+from ..query.filters.prices import PriceBound, take_price
 from ..query.lexicon import Lexicon
 from ..query.mentions import Mention, Mentions
-from ..query.prices import PriceBound, take_price
 from ..query.query import Chip, Query
 from ..query.understanding import Interpreter
 from ..search.outcome import Outcome

@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..model.entry import Entry, fold_value
-from ..query.prices import PriceBound
+from ..query.filters.prices import PriceBound
 from ..search.stages.facets import merged_counts
 from ..text.options import Options
 from . import refinements

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..model.entry import Entry, fold_value
 from ..model.product import CATEGORY_SEPARATOR, PublicProduct
-from ..query.prices import PriceBound
+from ..query.filters.prices import PriceBound
 from ..query.query import Chip, Query
 from ..search.reply import ShownKind
 from ..search.request import PriceRange

@@ -7,7 +7,7 @@ from ..errors import InvalidInput
 from ..files import Notation, ReadOptions, Row
 from ..model.product import Product
 from .layout import Layout
-from .record import to_product
+from .records.record import to_product
 
 
 def product_from_record(

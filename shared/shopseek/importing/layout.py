@@ -9,14 +9,14 @@ from pydantic import ValidationError
 
 from ..files import Notation, Row, column_key
 from ..model.product import Product
-from .cells import Cells, as_code, as_text, plain, unpacked
-from .columns import ATTRIBUTE, IGNORE, Meaning, attribute_name, is_private
-from .fields import is_option_list, product_fields
 from .platforms import detect
 from .platforms.generic import GENERIC
 from .platforms.platform import OPTIONS, Options, Platform
-from .record import Record
-from .variants import with_variants
+from .records.cells import Cells, as_code, as_text, plain, unpacked
+from .records.columns import ATTRIBUTE, IGNORE, Meaning, attribute_name, is_private
+from .records.fields import is_option_list, product_fields
+from .records.record import Record
+from .records.variants import with_variants
 
 _IDENTIFYING = ("id", "sku", "handle", "group_id")
 _JSON_ID = re.compile(r'"(?:id|sku)"\s*:\s*"?([^",}\\]+)[",}]')

@@ -10,20 +10,20 @@ from ..errors import InvalidInput
 from ..files import Ambiguous, DataFile, ReadOptions, Row, UnreadableFile, column_key
 from ..model.product import Product
 from ..model.sale import PRICE_FIELDS
-from .columns import checked_mapping, is_known
 from .coverage import warnings
-from .ids import base_id, with_ids
 from .layout import Layout, as_product
 from .platforms.generic import GENERIC
 from .platforms.prestashop import refuse_combinations
-from .record import Record, Skipped, to_product
+from .records.columns import checked_mapping, is_known
+from .records.ids import base_id, with_ids
+from .records.record import Record, Skipped, to_product
+from .records.variants import cheapest, fold_generic
 from .report import FileReport, ImportReport
 from .staging import Stage, scratch_stage
 from .stored.identity import wanted_keys
 from .stored.leftovers import leftover_warnings
 from .stored.merging import found_by_id, merge
 from .stored.updates import row_keys
-from .variants import cheapest, fold_generic
 
 _KEY_FIELDS = {"id", "sku", "variant_id", "handle", "gtin"}
 

@@ -16,7 +16,7 @@ import msgspec
 from ..errors import Unavailable
 from ..model.product import Product
 from .namesakes import NAMESAKE, earlier_self
-from .record import Record
+from .records.record import Record
 from .report import Coverage
 
 _SCHEMA = """

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from ..backends.blobs import Blobs
 from ..backends.queue import Queue
 from ..errors import Conflict, InvalidInput, NotFound, Unavailable
-from ..importing.columns import checked_mapping
+from ..importing.records.columns import checked_mapping
 from ..sync.progress import Progress
 from ..sync.source import SyncOptions
 from ..sync.sources import Sources

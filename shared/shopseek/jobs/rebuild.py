@@ -18,9 +18,9 @@ from ..backends import nightly
 from ..backends.artifacts import Artifacts
 from ..backends.store import TABLES, Key, Record, Store
 from ..batching import batches
-from ..catalog import lexicons
 from ..catalog.catalog import CATALOG
-from ..catalog.indexer import Indexer
+from ..catalog.indexing import lexicons
+from ..catalog.indexing.indexer import Indexer
 from ..errors import NewerFormat, UnreadableData
 from ..events.journal import Journal, journal_of
 from ..events.records import decode_event

@@ -21,9 +21,9 @@ from ..backends.artifacts import Artifacts
 from ..backends.index import Index
 from ..backends.store import Record, read
 from ..batching import batches
-from ..catalog import lexicons
 from ..catalog.catalog import CATALOG
-from ..catalog.indexer import BUILDING, Indexer
+from ..catalog.indexing import lexicons
+from ..catalog.indexing.indexer import BUILDING, Indexer
 from ..catalog.stored import PRODUCT
 from ..errors import Conflict, Unavailable
 from ..model.retrieval import AnyOf, Form, Retrieval, Term

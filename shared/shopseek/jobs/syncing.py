@@ -10,7 +10,7 @@ from .. import formats
 from ..backends.blobs import Blobs
 from ..backends.outbound import Outbound
 from ..catalog.catalog import Catalog
-from ..catalog.indexer import Indexer
+from ..catalog.indexing.indexer import Indexer
 from ..errors import InvalidInput, NotFound
 from ..photos.photos import Photos
 from ..sync.client import Client, SourceError

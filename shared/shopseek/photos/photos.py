@@ -18,7 +18,7 @@ from ..backends.store import Record, Table, read
 from ..batching import batches
 from ..catalog.albums import ALBUM, Album, FolderOf, Picture, PictureReport, sources_of
 from ..catalog.catalog import CATALOG, Catalog
-from ..catalog.indexer import Indexer
+from ..catalog.indexing.indexer import Indexer
 from ..catalog.stored import PRODUCT
 from ..errors import Conflict, InvalidInput, NotConfigured, NotFound
 from ..model.product import Product

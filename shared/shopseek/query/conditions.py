@@ -7,13 +7,13 @@ from ..model.retrieval import AnyOf, Between, Form, Term
 from ..model.traits import COLOR
 from ..text.analysis import Analyser
 from ..text.options import options_of
-from .choices import Choice, Choices
 from .draft import Draft
+from .filters.choices import Choice, Choices
+from .filters.prices import take_price
+from .filters.ranges import take_ranges
 from .intent import grammar_words, number_words
 from .lexicon import Lexicon
-from .prices import take_price
 from .query import Chip
-from .ranges import take_ranges
 from .terms import TermMaker
 
 _RANGE_FORMS = 36

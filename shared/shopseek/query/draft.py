@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ..model.retrieval import AnyOf, Condition, Term
 from ..text.analysis import Word
 from ..text.units import quantity_of
-from .choices import Choice
+from .filters.choices import Choice
 from .phrases import spans_of
 from .query import Chip
 

@@ -20,15 +20,15 @@ from ..model.retrieval import DENIED, AnyOf, Form, Term
 from ..text.analysis import Analyser, Word
 from ..text.folding import fold
 from ..text.naming import body_and_head
-from .choices import Choices
 from .conditions import ConditionReader
 from .draft import Draft
+from .filters.choices import Choices
+from .filters.prices import is_money
 from .intent import Intent, grammar_words, number_words, read_intent
 from .kinds import Kinds
 from .lexicon import Lexicon
 from .mentions import Mentions
 from .phrases import take_phrases
-from .prices import is_money
 from .query import Asked, Chip, Query
 from .spelling.speller import Speller, Spelling
 from .synonyms import Synonym, Thesaurus

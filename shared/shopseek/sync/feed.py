@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..errors import InvalidInput
-from ..importing.columns import checked_mapping
+from ..importing.records.columns import checked_mapping
 from .client import Client, SourceError
 from .credentials import Credentials
 from .detection import is_web_page

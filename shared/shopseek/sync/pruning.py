@@ -2,8 +2,8 @@
 
 from .. import limits
 from ..batching import batches
-from ..catalog.indexer import Indexer
-from ..catalog.pending import PendingRecount
+from ..catalog.indexing.indexer import Indexer
+from ..catalog.indexing.pending import PendingRecount
 from ..catalog.stored import stored_products
 from ..catalog.writer import ProductWriter
 from .readers import reader_for

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Set
 
 from ...files import flag
 from ...model.product import category_path
-from ..cells import Cells, as_list
-from ..columns import IGNORE
-from ..fields import product_fields
-from ..ids import made_up_ids, sku_was_unread
-from ..record import Record, Skipped
-from ..variants import fold_parts
+from ..records.cells import Cells, as_list
+from ..records.columns import IGNORE
+from ..records.fields import product_fields
+from ..records.ids import made_up_ids, sku_was_unread
+from ..records.record import Record, Skipped
+from ..records.variants import fold_parts
 from .platform import Options, Platform, options_of
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Set
 
 from ... import limits
-from ..cells import Cells, as_list
-from ..columns import attribute_name
-from ..fields import product_fields
-from ..record import Record
-from ..variants import fold_generic
+from ..records.cells import Cells, as_list
+from ..records.columns import attribute_name
+from ..records.fields import product_fields
+from ..records.record import Record
+from ..records.variants import fold_generic
 from .platform import Platform
 
 

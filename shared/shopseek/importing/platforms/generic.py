@@ -2,12 +2,12 @@
 
 import re
 
-from ..cells import Cells
-from ..fields import product_fields
-from ..ids import made_up_ids
 from ..languages import translated
-from ..record import Record
-from ..variants import fold_generic
+from ..records.cells import Cells
+from ..records.fields import product_fields
+from ..records.ids import made_up_ids
+from ..records.record import Record
+from ..records.variants import fold_generic
 from .platform import Platform
 
 _IDENTIFYING = ("id", "sku", "gtin", "brand")

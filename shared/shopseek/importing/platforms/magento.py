@@ -4,11 +4,11 @@ import re
 from collections.abc import Set
 
 from ...model.product import category_path
-from ..cells import Cells, as_list, as_text
-from ..columns import ATTRIBUTE, IGNORE
-from ..fields import product_fields
-from ..record import Record
-from ..variants import fold_family
+from ..records.cells import Cells, as_list, as_text
+from ..records.columns import ATTRIBUTE, IGNORE
+from ..records.fields import product_fields
+from ..records.record import Record
+from ..records.variants import fold_family
 from .platform import Platform
 
 

@@ -6,11 +6,11 @@ A product's further attribute lines follow it on rows that are otherwise empty.
 import re
 from collections.abc import Set
 
-from ..cells import Cells, as_list, as_text
-from ..columns import ATTRIBUTE, IGNORE, attribute_name
-from ..ids import made_up_ids
-from ..record import Record
-from ..variants import fold_parts
+from ..records.cells import Cells, as_list, as_text
+from ..records.columns import ATTRIBUTE, IGNORE, attribute_name
+from ..records.ids import made_up_ids
+from ..records.record import Record
+from ..records.variants import fold_parts
 from .generic import generic_record
 from .platform import Platform
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...files.row import DateOrder, DecimalMark, column_key
-from ..cells import Cells, plain
-from ..columns import ATTRIBUTE, IGNORE, Meaning, attribute_name, meaning
-from ..record import Record
-from ..variants import Fold
+from ..records.cells import Cells, plain
+from ..records.columns import ATTRIBUTE, IGNORE, Meaning, attribute_name, meaning
+from ..records.record import Record
+from ..records.variants import Fold
 
 OPTIONS = "option values"  # the key of a variant's `Options` in a reshaped row
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Set
 
 from ...files import UnreadableFile, column_key, flag
-from ..cells import Cells, as_list
-from ..columns import IGNORE
-from ..prices import apply_discount
-from ..record import Record
-from ..variants import fold_generic
+from ..records.cells import Cells, as_list
+from ..records.columns import IGNORE
+from ..records.prices import apply_discount
+from ..records.record import Record
+from ..records.variants import fold_generic
 from .generic import generic_record
 from .platform import Platform
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Set
 
 from ...files import column_key, flag
 from ...model.product import category_path
-from ..cells import Cells, as_urls
-from ..columns import ATTRIBUTE, attribute_name
-from ..fields import product_fields
-from ..record import Record, Skipped
-from ..variants import VARIANT_FIELDS, images_of, shared_fields, with_variants
+from ..records.cells import Cells, as_urls
+from ..records.columns import ATTRIBUTE, attribute_name
+from ..records.fields import product_fields
+from ..records.record import Record, Skipped
+from ..records.variants import VARIANT_FIELDS, images_of, shared_fields, with_variants
 from .platform import Platform
 
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Set
 
-from ..cells import Cells, as_list
-from ..fields import product_fields
-from ..ids import made_up_ids
-from ..record import Record, Skipped
-from ..variants import fold_family, shared_fields, with_variants
+from ..records.cells import Cells, as_list
+from ..records.fields import product_fields
+from ..records.ids import made_up_ids
+from ..records.record import Record, Skipped
+from ..records.variants import fold_family, shared_fields, with_variants
 from .platform import Platform, options_of
 
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Set
 
 from ...files import flag
 from ...model.product import category_path
-from ..cells import Cells, as_list
-from ..columns import IGNORE
-from ..fields import product_fields
-from ..record import Record, Skipped
-from ..variants import VARIANT_FIELDS, fold_parts, shared_fields
+from ..records.cells import Cells, as_list
+from ..records.columns import IGNORE
+from ..records.fields import product_fields
+from ..records.record import Record, Skipped
+from ..records.variants import VARIANT_FIELDS, fold_parts, shared_fields
 from .platform import Platform, options_of
 
 

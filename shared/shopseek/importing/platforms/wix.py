@@ -3,11 +3,11 @@
 import re
 from collections.abc import Set
 
-from ..cells import Cells, as_list, plain
-from ..fields import product_fields
-from ..prices import apply_discount
-from ..record import Record
-from ..variants import fold_parts
+from ..records.cells import Cells, as_list, plain
+from ..records.fields import product_fields
+from ..records.prices import apply_discount
+from ..records.record import Record
+from ..records.variants import fold_parts
 from .platform import Platform, options_of
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from ...files.notation import flag
 from ...model.product import category_path
-from ..cells import Cells, as_list, plain
-from ..columns import attribute_name, meaning
-from ..fields import product_fields
-from ..ids import made_up_ids, sku_was_unread
-from ..record import Record
-from ..variants import fold_family
+from ..records.cells import Cells, as_list, plain
+from ..records.columns import attribute_name, meaning
+from ..records.fields import product_fields
+from ..records.ids import made_up_ids, sku_was_unread
+from ..records.record import Record
+from ..records.variants import fold_family
 from .platform import Platform
 from .woocommerce_header import is_translated_export, translated_header
 

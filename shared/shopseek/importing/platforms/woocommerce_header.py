@@ -11,8 +11,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...files import column_key
-from ..columns import ATTRIBUTE, IGNORE, is_known
 from ..languages import translated
+from ..records.columns import ATTRIBUTE, IGNORE, is_known
 
 _TYPE = re.compile(r"(simple|variable|variation|grouped|external)(, (virtual|downloadable))*")
 _VISIBILITIES = ("visible", "catalog", "search", "hidden")

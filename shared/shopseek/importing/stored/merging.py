@@ -7,7 +7,7 @@ from itertools import chain, groupby
 
 from ...errors import InvalidInput
 from ...model.product import Product
-from ..record import Record, to_product
+from ..records.record import Record, to_product
 from ..report import ImportReport
 from ..staging import Stage
 from .identity import stored_keys

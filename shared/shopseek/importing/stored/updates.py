@@ -8,10 +8,10 @@ from typing import Any
 
 from ...model.product import Product
 from ...model.sale import PRICE_FIELDS
-from ..ids import base_id
-from ..prices import repriced
-from ..record import Record
-from ..variants import any_in_stock, cheapest
+from ..records.ids import base_id
+from ..records.prices import repriced
+from ..records.record import Record
+from ..records.variants import any_in_stock, cheapest
 
 Fields = dict[str, Any]
 

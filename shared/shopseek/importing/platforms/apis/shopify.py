@@ -9,10 +9,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ....files import column_key
-from ...cells import Cells, as_text, as_urls, unpacked
-from ...fields import product_fields
-from ...record import Record
-from ...variants import fold_parts
+from ...records.cells import Cells, as_text, as_urls, unpacked
+from ...records.fields import product_fields
+from ...records.record import Record
+from ...records.variants import fold_parts
 from ..platform import OPTIONS, Options, Platform, options_of
 
 _PICTURES = ("featuredImage", "featuredMedia", "featured_image", "images", "media", "image")

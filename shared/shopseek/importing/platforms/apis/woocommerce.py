@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ....files import column_key
-from ...cells import Cells, as_list, as_text, plain
-from ...fields import product_fields
-from ...record import Record
-from ...variants import fold_family
+from ...records.cells import Cells, as_list, as_text, plain
+from ...records.fields import product_fields
+from ...records.record import Record
+from ...records.variants import fold_family
 from ..platform import OPTIONS, Options, Platform, options_of
 
 _SAME = (

@@ -5,8 +5,8 @@ from collections.abc import Set
 from typing import Any
 
 from ....files import column_key
-from ...cells import as_list
-from ...variants import fold_generic
+from ...records.cells import as_list
+from ...records.variants import fold_generic
 from ..generic import generic_record
 from ..platform import Platform
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Set
 
-from ...cells import Cells
-from ...columns import ATTRIBUTE
-from ...record import Record
-from ...variants import fold_generic
+from ...records.cells import Cells
+from ...records.columns import ATTRIBUTE
+from ...records.record import Record
+from ...records.variants import fold_generic
 from ..generic import generic_record
 from ..platform import Platform
 

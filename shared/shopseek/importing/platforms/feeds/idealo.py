@@ -2,10 +2,10 @@
 
 from collections.abc import Set
 
-from ...cells import Cells, as_list
-from ...columns import ATTRIBUTE, IGNORE
-from ...record import Record
-from ...variants import fold_generic
+from ...records.cells import Cells, as_list
+from ...records.columns import ATTRIBUTE, IGNORE
+from ...records.record import Record
+from ...records.variants import fold_generic
 from ..generic import generic_record
 from ..platform import Platform
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Set
 
-from ...cells import Cells
-from ...record import Record
-from ...variants import fold_generic
+from ...records.cells import Cells
+from ...records.record import Record
+from ...records.variants import fold_generic
 from ..generic import generic_record
 from ..platform import Platform
 

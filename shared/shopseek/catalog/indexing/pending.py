@@ -4,8 +4,8 @@ A load that changes nothing skips the recount. The flag is stored, so the repeat
 nothing left to change, still does it.
 """
 
-from .. import formats
-from ..backends.store import Record, Store
+from ... import formats
+from ...backends.store import Record, Store
 
 _KEY = ("catalog", "recount")  # in the control table
 

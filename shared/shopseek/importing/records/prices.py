@@ -4,9 +4,9 @@ import re
 from datetime import UTC, datetime
 from typing import Any
 
-from ..errors import validated
-from ..files import column_key
-from ..model.sale import Sale
+from ...errors import validated
+from ...files import column_key
+from ...model.sale import Sale
 from .cells import Cells
 from .sale_dates import Window, sale_window
 

@@ -4,22 +4,22 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from ..model.entry import Entry
-from ..model.facets import Facets
-from ..model.product import CATEGORY_SEPARATOR, Product
-from ..model.retrieval import DENIED
-from ..model.traits import AUDIENCE, CODE, COLOR, GAP, SIZE, UNSTATED, implied
-from ..text import negation
-from ..text.analysis import Analyser, Word
-from ..text.folding import fold
-from ..text.highlighting import token_spans
-from ..text.markup import blank_markup, without_markup
-from . import enrichment
-from .facets import varying
-from .traits.kinds import identify
-from .traits.options import audiences_of, gaps_between, measures_in
-from .traits.patterns import Patterns, text_of
-from .traits.variants import offers_of
+from ...model.entry import Entry
+from ...model.facets import Facets
+from ...model.product import CATEGORY_SEPARATOR, Product
+from ...model.retrieval import DENIED
+from ...model.traits import AUDIENCE, CODE, COLOR, GAP, SIZE, UNSTATED, implied
+from ...text import negation
+from ...text.analysis import Analyser, Word
+from ...text.folding import fold
+from ...text.highlighting import token_spans
+from ...text.markup import blank_markup, without_markup
+from .. import enrichment
+from ..facets import varying
+from ..traits.kinds import identify
+from ..traits.options import audiences_of, gaps_between, measures_in
+from ..traits.patterns import Patterns, text_of
+from ..traits.variants import offers_of
 
 _MAX_POSITION = 62  # ranking keeps a name's positions in the bits of one integer
 _DESCRIPTION_CHARACTERS = 5_000

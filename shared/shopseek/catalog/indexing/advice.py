@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from ..backends.artifacts import Artifacts
-from ..query.lexicon import LEXICON, decode_lexicon
-from ..query.spelling.dictionaries import other_language
-from ..text.analysis import ANALYSIS
-from ..text.language import language_named
+from ...backends.artifacts import Artifacts
+from ...query.lexicon import LEXICON, decode_lexicon
+from ...query.spelling.dictionaries import other_language
+from ...text.analysis import ANALYSIS
+from ...text.language import language_named
 from .indexer import Indexer
 
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from ..text import units
-from ..text.language import Language, alternation
+from ...text import units
+from ...text.language import Language, alternation
 
 _ABOUT_TOLERANCE = 0.2
 _SIGN = r"[$€£¥₹]"

@@ -11,10 +11,10 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..errors import InvalidInput
-from ..files import column_key
-from ..model.product import Product
-from .languages import translations
+from ...errors import InvalidInput
+from ...files import column_key
+from ...model.product import Product
+from ..languages import translations
 
 IGNORE = "ignore"
 ATTRIBUTE = "attributes."

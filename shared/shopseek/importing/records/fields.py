@@ -9,7 +9,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..files import column_key, flag, is_missing
+from ...files import column_key, flag, is_missing
+from ..languages import translated
 from .cells import (
     AMBIGUOUS_COLUMNS,
     Cells,
@@ -22,7 +23,6 @@ from .cells import (
     without_shortcodes,
 )
 from .columns import ATTRIBUTE, attribute_name, is_private, meaning
-from .languages import translated
 from .prices import price_fields
 from .sale_dates import spread_sale
 

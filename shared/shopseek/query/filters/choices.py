@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..model.retrieval import AnyOf, Form
-from ..model.traits import AUDIENCE, COLOR, SIZE, UNSTATED, UNSTATED_NUMBER, implied
-from ..text.analysis import Analyser, Word
-from ..text.options import options_of
-from .lexicon import Lexicon
-from .query import Chip
+from ...model.retrieval import AnyOf, Form
+from ...model.traits import AUDIENCE, COLOR, SIZE, UNSTATED, UNSTATED_NUMBER, implied
+from ...text.analysis import Analyser, Word
+from ...text.options import options_of
+from ..lexicon import Lexicon
+from ..query import Chip
 
 _LONGEST_SIZE = 3  # words: "extra extra large"
 _KIND_SHARE, _SIZE_SHARE = 0.1, 0.6

@@ -14,20 +14,20 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from .. import formats
-from ..backends.index import Generations, Index, IndexSpec
-from ..backends.models import Embedder
-from ..backends.store import Record, Store, read, update
-from ..errors import Conflict, NewerFormat, Unavailable, UnreadableData
-from ..model.entry import Document, Entry, Revision
-from ..model.product import Product
-from ..model.vectors import quantise
-from ..text.analysis import ANALYSIS, analyser_for
-from ..text.language import Language
-from .albums import ALBUM, Album
+from ... import formats
+from ...backends.index import Generations, Index, IndexSpec
+from ...backends.models import Embedder
+from ...backends.store import Record, Store, read, update
+from ...errors import Conflict, NewerFormat, Unavailable, UnreadableData
+from ...model.entry import Document, Entry, Revision
+from ...model.product import Product
+from ...model.vectors import quantise
+from ...text.analysis import ANALYSIS, analyser_for
+from ...text.language import Language
+from ..albums import ALBUM, Album
+from ..stored import PRODUCT
+from ..traits.patterns import PATTERNS, PatternLearner, Patterns, text_of
 from .entries import embedding_text, entry_of
-from .stored import PRODUCT
-from .traits.patterns import PATTERNS, PatternLearner, Patterns, text_of
 
 BUILDING = ("index", "building")  # in the control table: the name of the generation that a reindex is filling
 _FIRST_GENERATION = "00000000-000000-first"

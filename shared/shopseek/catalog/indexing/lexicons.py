@@ -9,16 +9,16 @@ from functools import partial
 
 import msgspec
 
-from ..backends.artifacts import Artifacts
-from ..backends.index import Index
-from ..batching import batches
-from ..errors import Conflict
-from ..model.entry import Entry, Revision
-from ..query.lexicon import LEXICON, Lexicon, decode_lexicon
-from ..text.language import language_named
-from . import listing
+from ...backends.artifacts import Artifacts
+from ...backends.index import Index
+from ...batching import batches
+from ...errors import Conflict
+from ...model.entry import Entry, Revision
+from ...query.lexicon import LEXICON, Lexicon, decode_lexicon
+from ...text.language import language_named
+from .. import listing
+from ..traits.patterns import SAMPLE, PatternLearner, Patterns, text_of
 from .indexer import Indexer
-from .traits.patterns import SAMPLE, PatternLearner, Patterns, text_of
 
 _ATTEMPTS, _BATCH = 5, 2_000
 _DRIFT, _RECOUNT_SIZE = 0.2, 5_000

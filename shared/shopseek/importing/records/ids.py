@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..files import column_key
+from ...files import column_key
 from .cells import Cells
 from .record import Record
 

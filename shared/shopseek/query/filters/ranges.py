@@ -5,12 +5,12 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from ..model.retrieval import AnyOf
-from ..model.traits import GAP, MEASURE
-from ..text import units
-from ..text.language import Language, alternation
-from .lexicon import Lexicon
-from .query import Chip
+from ...model.retrieval import AnyOf
+from ...model.traits import GAP, MEASURE
+from ...text import units
+from ...text.language import Language, alternation
+from ..lexicon import Lexicon
+from ..query import Chip
 
 _LITERAL_SHARE = 0.2  # "18-55mm" is a lens, and no range, when this many of the products in that range are named so
 

@@ -10,9 +10,9 @@ from datetime import datetime
 from html.parser import HTMLParser
 from typing import Any
 
-from ..files import Notation, column_key, is_missing
-from ..files.row import DateOrder, DecimalMark
-from ..model.product import category_path
+from ...files import Notation, column_key, is_missing
+from ...files.row import DateOrder, DecimalMark
+from ...model.product import category_path
 
 _BLOCKS = {"blockquote", "br", "dd", "div", "dt", "h1", "h2", "h3", "h4", "h5", "h6", "hr", "li", "ol", "p", "tr", "ul"}
 _HIDDEN = {"head", "iframe", "noscript", "script", "style", "svg", "template"}

@@ -16,9 +16,9 @@ from typing import Any
 import msgspec
 from pydantic import ValidationError
 
-from ..catalog.sale.sales import priced
-from ..errors import InvalidInput
-from ..model.product import Product, Variant
+from ...catalog.sale.sales import priced
+from ...errors import InvalidInput
+from ...model.product import Product, Variant
 
 _ESSENTIAL = {"id", "name", "price", "active", "variants"}
 _PRODUCT_FIELDS, _VARIANT_FIELDS = frozenset(Product.model_fields), frozenset(Variant.model_fields)

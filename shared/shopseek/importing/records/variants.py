@@ -9,8 +9,8 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from ..model.product import Variant
-from ..model.sale import PRICE_FIELDS
+from ...model.product import Variant
+from ...model.sale import PRICE_FIELDS
 from .record import Record, Skipped
 
 Fold = Callable[[str, list[Record]], Iterator[Record | Skipped]]

@@ -1,0 +1,1 @@
+"""From stored products to index entries and the lexicon, and keeping both in step with the store."""
