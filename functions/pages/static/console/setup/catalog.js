@@ -1,7 +1,7 @@
-import { fill, h } from "../common/dom.js";
-import { counted, moment, number, sentence } from "../common/format.js";
-import { api } from "./api.js";
-import { action, check, field, form, heading, panel, redraw, table, tag } from "./parts.js";
+import { fill, h } from "../../common/dom.js";
+import { counted, moment, number, sentence } from "../../common/format.js";
+import { api } from "../api.js";
+import { action, check, field, form, heading, panel, redraw, table, tag } from "../parts.js";
 
 const POLL_MS = 1000;
 const BAD_ROWS_SHOWN = 50;

@@ -1,8 +1,8 @@
-import { h } from "../common/dom.js";
-import { sentence } from "../common/format.js";
-import { api } from "./api.js";
+import { h } from "../../common/dom.js";
+import { sentence } from "../../common/format.js";
+import { api } from "../api.js";
 import { drafted, edit, editorPage } from "./draft.js";
-import { action, panel, redraw } from "./parts.js";
+import { action, panel, redraw } from "../parts.js";
 
 const MAX_WEIGHT = 10;
 const ABOUT = {

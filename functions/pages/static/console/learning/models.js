@@ -1,7 +1,7 @@
-import { h } from "../common/dom.js";
-import { moment, number, signed } from "../common/format.js";
-import { api } from "./api.js";
-import { action, heading, interval, panel, redraw, tag } from "./parts.js";
+import { h } from "../../common/dom.js";
+import { moment, number, signed } from "../../common/format.js";
+import { api } from "../api.js";
+import { action, heading, interval, panel, redraw, tag } from "../parts.js";
 
 const score = (value) => value.toFixed(3);
 export const modelName = (version) => (version ? `Model ${version}` : "The formula alone");

@@ -1,10 +1,10 @@
 // One experiment: its verdict, and the intervals that the verdict rests on.
 
-import { h } from "../common/dom.js";
-import { counted, moment, number, percent, sentence, signed } from "../common/format.js";
-import { api } from "./api.js";
-import { intervals } from "./charts.js";
-import { action, heading, interval, panel, redraw, table, tag, view } from "./parts.js";
+import { h } from "../../common/dom.js";
+import { counted, moment, number, percent, sentence, signed } from "../../common/format.js";
+import { api } from "../api.js";
+import { intervals } from "../charts.js";
+import { action, heading, interval, panel, redraw, table, tag, view } from "../parts.js";
 
 export const METHODS = { ab: "A/B test", interleaving: "Interleaving" };
 export const GOALS = {

@@ -1,9 +1,9 @@
 // One query's results under the live and the draft settings, side by side. A result expands to its score breakdown.
 
-import { fill, h, requestSequence } from "../common/dom.js";
-import { counted, sentence } from "../common/format.js";
-import { api } from "./api.js";
-import { field, panel, tag } from "./parts.js";
+import { fill, h, requestSequence } from "../../common/dom.js";
+import { counted, sentence } from "../../common/format.js";
+import { api } from "../api.js";
+import { field, panel, tag } from "../parts.js";
 
 const DEBOUNCE_MS = 150;
 let lastQuery = "";

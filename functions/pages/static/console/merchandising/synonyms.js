@@ -1,6 +1,6 @@
-import { fill, h } from "../common/dom.js";
+import { fill, h } from "../../common/dom.js";
 import { drafted, edit, editChecked, editorPage } from "./draft.js";
-import { action, check, commaList, field, form, panel } from "./parts.js";
+import { action, check, commaList, field, form, panel } from "../parts.js";
 
 function item(synonym) {
   const { words, also_find } = synonym;

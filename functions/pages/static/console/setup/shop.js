@@ -1,7 +1,7 @@
-import { h, toast } from "../common/dom.js";
-import { api } from "./api.js";
-import { saveShop } from "./draft.js";
-import { field, form, heading, panel, redraw } from "./parts.js";
+import { h, toast } from "../../common/dom.js";
+import { api } from "../api.js";
+import { saveShop } from "../merchandising/draft.js";
+import { field, form, heading, panel, redraw } from "../parts.js";
 
 const FIELDS = [
   ["name", "Name", "Shown in the storefront."],

@@ -1,7 +1,7 @@
-import { fill, h, toast } from "../common/dom.js";
-import { moment } from "../common/format.js";
+import { fill, h, toast } from "../../common/dom.js";
+import { moment } from "../../common/format.js";
 import { drafted, edit, editChecked, editorPage } from "./draft.js";
-import { action, field, form, panel, select } from "./parts.js";
+import { action, field, form, panel, select } from "../parts.js";
 
 const KINDS = { brand: "brands", category: "categories", tags: "tags", products: "products" };
 const EFFECTS = {

@@ -1,9 +1,9 @@
 // The settings being edited. Synonyms, rules and weights share one draft, and shoppers see none of it until it is
 // published. Publishing sends the version that was read, so it cannot overwrite someone else's save.
 
-import { fill, h, toast } from "../common/dom.js";
-import { api } from "./api.js";
-import { action, heading, redraw, select, tag } from "./parts.js";
+import { fill, h, toast } from "../../common/dom.js";
+import { api } from "../api.js";
+import { action, heading, redraw, select, tag } from "../parts.js";
 import { previewPanel } from "./preview.js";
 
 let live = null;

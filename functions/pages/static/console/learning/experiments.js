@@ -1,9 +1,9 @@
-import { h } from "../common/dom.js";
-import { moment } from "../common/format.js";
-import { api } from "./api.js";
-import { draftChanges } from "./draft.js";
+import { h } from "../../common/dom.js";
+import { moment } from "../../common/format.js";
+import { api } from "../api.js";
+import { draftChanges } from "../merchandising/draft.js";
 import { modelName } from "./models.js";
-import { field, form, heading, panel, select, table, tag, view } from "./parts.js";
+import { field, form, heading, panel, select, table, tag, view } from "../parts.js";
 import { GOALS, METHODS, reportOn } from "./report.js";
 
 function newExperimentForm({ live, models }) {
