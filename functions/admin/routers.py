@@ -1,5 +1,5 @@
 """The routes that this function serves."""
 
-from . import analytics, experiments, learning, settings, shoppers
+from . import analytics, experiments, facets, learning, settings, shoppers
 
-ROUTERS = [settings.router, shoppers.router, analytics.router, experiments.router, learning.router]
+ROUTERS = [settings.router, facets.router, shoppers.router, analytics.router, experiments.router, learning.router]

@@ -38,6 +38,7 @@ class SearchParameters(FilterParameters):
     q: str = Field("", max_length=limits.QUERY_CHARACTERS)
     mode: Mode = "hybrid"
     facets: list[str] = Field([], description="Repeated, or separated by commas.")
+    auto_facets: bool = False
     sort: Sort = "relevance"
     page: int = 1
     limit: int = 20

@@ -92,6 +92,9 @@ REFUSED = {  # by limit: the route, what makes the body, and words of the messag
     "ID_CHARACTERS": [("POST /search", lambda: {"session_id": "s" * FULL}, "256")],
     "FACETS": [("POST /search", lambda: {"facets": many(40_000)}, "30")],
     "FILTER_VALUES": [("POST /search", lambda: {"filters": {"brand": many(40_000)}}, "200")],
+    "MERGED_VALUES": [
+        ("PUT /settings", lambda: {"facets": [{"name": "brand", "merge": {v: [v] for v in many(9_000)}}]}, "100")
+    ],
     "SETTINGS_BYTES": [("PUT /settings", lambda: {"blocked_suggestions": many(45_000)}, "300,000")],
     "IMAGE_BYTES": [("POST /search/image", lambda: {"image": "A" * FULL}, "3,500,000")],
     "IMAGE_PIXELS": [("POST /search/image", lambda: {"image": pixel_bomb()}, "50,000,000")],

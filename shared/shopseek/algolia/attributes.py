@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..search.request import facet_named
+from ..model.facets import facet_named
 
 _LEVEL = re.compile(r"(?:hierarchical_?categories|categories|category)\.(?:lvl|level)(\d{1,2})", re.IGNORECASE)
 _ALIASES = {"objectID": "id", "id": "id", "_tags": "tags", "categories": "category"}

@@ -11,11 +11,11 @@ from .. import limits
 from ..errors import InvalidInput, validated
 from ..model.retrieval import AnyOf, Condition
 from ..query.query import KIND_CHIP
+from ..search.facets.values import merged_counts
 from ..search.outcome import Outcome
 from ..search.pipeline import Pipeline
 from ..search.reply import SearchReply
 from ..search.request import Filters, SearchRequest
-from ..search.stages.facets import merged_counts
 from ..steps import Steps
 from ..text.folding import fold, origins
 from ..text.options import options_of

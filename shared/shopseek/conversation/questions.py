@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ..model.entry import Entry, fold_value
 from ..query.filters.prices import PriceBound
-from ..search.stages.facets import merged_counts
+from ..search.facets.values import merged_counts
 from ..text.options import Options
 from . import refinements
 from .messages import Answer, Question

@@ -6,9 +6,10 @@ query "backlit gaming laptop without rgb", with the price and the brand as condi
 
 from .. import limits
 from ..model.entry import fold_value
+from ..model.facets import facet_named
 from ..model.retrieval import AnyOf, Between, Condition
 from ..search.reply import SearchReply, rewrite_chip
-from ..search.request import SearchRequest, facet_named
+from ..search.request import SearchRequest
 from .state import Conversation, Refinement
 
 _LEADING = ("words", "preference")  # put first, so that the last word still says what the product is

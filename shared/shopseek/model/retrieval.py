@@ -106,8 +106,13 @@ class Retrieval:
     boosts: Mapping[str, float] = field(default_factory=dict)  # label: the score added to matches that have it
     preferred: tuple[Condition, ...] = ()  # a match that meets all gets `PREFERRED_SCORE`; one must be positive
     facets: tuple[str, ...] = ()
+    value_groups: tuple[AnyOf, ...] = ()  # values of a facet that are shown as one, and so counted as one
     sort: Sort = "relevance"
     depth: int = 100
+
+    @property
+    def counted_groups(self) -> list[AnyOf]:
+        return [group for group in self.value_groups if group.facet in self.facets]
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,6 +131,7 @@ class MatchSet:
     extra_candidates: Sequence[Entry] = ()
     closeness: Mapping[str, float] = field(default_factory=dict)  # in the image space, each neighbour's cosine
     facets: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # counts by value, not case-folded
+    group_counts: Mapping[AnyOf, int] = field(default_factory=dict)  # for `counted_groups`
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # of `price` and `rating`, when faceted
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 from ..backends.artifacts import Artifacts
 from ..backends.index import Index
@@ -14,6 +14,9 @@ from ..ranking.precedents import Precedents
 from ..ranking.rules import Rulebook
 from ..steps import Steps
 from ..text.analysis import Analyser, analyser_for
+from ..text.options import Options, options_of
+from .facets.choosing import candidate_attributes
+from .facets.settings import FacetRules
 from .merchandising import MerchandisingSettings, MerchandisingStore
 
 _NO_LEXICON, _DEFAULT_SETTINGS = Lexicon(), MerchandisingSettings()
@@ -45,6 +48,18 @@ class QueryContext:
     @property
     def precedents(self) -> Precedents:
         return Precedents(self.model.precedents if self.model else {})
+
+    @property
+    def options(self) -> Options:
+        return options_of(self.interpreter.analyser.language)
+
+    @cached_property
+    def facet_rules(self) -> FacetRules:
+        return FacetRules(self.settings.facets, self.options)
+
+    @cached_property
+    def facet_candidates(self) -> frozenset[str]:
+        return candidate_attributes(self.interpreter.lexicon, self.options)
 
 
 class QueryContexts:

@@ -14,9 +14,11 @@ from ..model.shop_details import ShopDetails
 from ..query.synonyms import Phrase, Synonym
 from ..ranking.rules import Rule
 from ..ranking.weights import Weights
+from .facets.settings import FacetSettings
 
 MERCHANDISING = "tuning"
 _VERSIONS_KEPT = 50
+_LATER_PARTS = frozenset({"facets", "shop"})  # the first release's clients do not know these
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +32,7 @@ class Tuning(Model):
     weights: Weights = Weights()
     rules: list[Rule] = []
     blocked_suggestions: list[Phrase] = Field([], description="No suggestion or trending query has these words.")
+    facets: FacetSettings = Field([], description="In display order. Stays as it is when it is left out.")
     shop: ShopDetails = Field(ShopDetails(), description="Stays as it is when it is left out, even of a `PUT`.")
 
     def hidden_everywhere(self) -> set[str]:
@@ -68,14 +71,15 @@ class MerchandisingStore:
             return _DEFAULT.shop
 
     def with_shop(self, settings: MerchandisingSettings) -> MerchandisingSettings:
-        """Settings that do not mention `shop` take the saved one: a client that predates it must not wipe it."""
-        if "shop" in settings.model_fields_set:
+        """Settings that leave out `shop` or `facets` take the saved ones: an older client must not wipe them."""
+        if not (missing := _LATER_PARTS - settings.model_fields_set):
             return settings
         saved = self._artifacts.fetch_if_readable(MERCHANDISING, self._artifacts.current(MERCHANDISING))
         try:
-            return settings.model_copy(update={"shop": _decode(saved).shop}) if saved else settings
+            kept = _decode(saved) if saved else _DEFAULT
         except UnreadableData:  # a save is how corrupt settings are replaced
             return settings
+        return settings.model_copy(update={name: getattr(kept, name) for name in missing})
 
     def get(self, version: int | None = None) -> MerchandisingSettings:
         version = self._artifacts.current(MERCHANDISING) if version is None else version

@@ -21,6 +21,7 @@ from .outcome import Outcome, Source
 from .ports import Answer, Assignment, Personalisation, SearchLog, Trial
 from .reply import SearchReply
 from .request import SearchRequest
+from .stages.auto_facets import with_auto_facets
 from .stages.merchandise import merchandise
 from .stages.rank import rank
 from .stages.respond import respond
@@ -56,6 +57,9 @@ class Pipeline:
         if profiles is None:
             profiles = self.personalisation.profiles(request.user_id, request.session_id, steps)() or []
         understanding = understand(request, self.contexts.get(index, steps, overrides))
+        if request.auto_facets:
+            impersonal = partial(self.retriever.retrieve, index, source=source, profiles=(), steps=steps)
+            understanding = with_auto_facets(understanding, impersonal)
         retrieved = self.retriever.retrieve(index, understanding, source, profiles, steps)
         ranked = rank(understanding, retrieved)
         return merchandise(understanding, retrieved, ranked)

@@ -10,6 +10,7 @@ from ..query.query import ChipKind, Effect, Preference
 from .request import PriceRange
 
 ShownKind = Literal[ChipKind, "rewrite", "words", "like"]
+FacetKind = Literal["category", "brand", "price", "rating", "stock", "tags", "color", "size", "text"]
 
 
 class Result(Reply):
@@ -63,6 +64,13 @@ class FacetValue(Reply):
     count: int
     selected: bool = False
     range: PriceRange | None = Field(None, description="For a price band: the filter that selects it.")
+    swatch: str | None = Field(None, description="For a colour: a CSS colour to draw it with.")
+
+
+class ShownFacet(Reply):
+    name: str = Field(description="Its key in `facets`.")
+    label: str | None = Field(None, description="The merchant's name for it.")
+    kind: FacetKind
 
 
 class Insights(Reply):
@@ -82,6 +90,7 @@ class SearchReply(Reply):
     limit: int
     results: list[Result]
     facets: dict[str, list[FacetValue]]
+    facet_layout: list[ShownFacet] = Field([], description="With `auto_facets`: the facets to show, in order.")
     ranges: dict[str, PriceRange] = Field(description="Of `price` and `rating` when they are among the facets.")
     insights: Insights
     related: list[str] = Field(description="Other queries, each of which has results.")

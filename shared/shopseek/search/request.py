@@ -8,15 +8,13 @@ from pydantic import BeforeValidator, Field, PrivateAttr, StringConstraints, mod
 from .. import limits
 from ..catalog import enrichment
 from ..model.base import Id, Model, Money
-from ..model.entry import fold_value
-from ..model.facets import attribute_facet
+from ..model.facets import BUILT_IN_FACETS, attribute_facet
 from ..model.product import AttributeValue
 from ..model.retrieval import AnyOf, Between, Condition, Sort
 from ..query.lexicon import Lexicon
 from ..text.options import Options
 
 Mode = Literal["hybrid", "keyword", "vector"]
-_BUILT_IN_FACETS = ("brand", "category", "tags", "in_stock", "price", "rating")
 
 
 def _listed(value: Any) -> Any:
@@ -77,8 +75,9 @@ class SearchRequest(Model):
     mode: Mode = "hybrid"
     filters: Filters = Filters()
     facets: list[Name] = Field(
-        [], max_length=limits.FACETS, description=f"Any of {', '.join(_BUILT_IN_FACETS)}, or an attribute's name."
+        [], max_length=limits.FACETS, description=f"Any of {', '.join(BUILT_IN_FACETS)}, or an attribute's name."
     )
+    auto_facets: bool = Field(False, description="Also count the facets that suit the query: see `facet_layout`.")
     sort: Sort = "relevance"
     page: int = Field(1, ge=1, le=limits.RESULT_DEPTH)
     limit: int = Field(20, ge=0, le=limits.PAGE_SIZE)
@@ -102,9 +101,3 @@ class SearchRequest(Model):
     @property
     def end(self) -> int:
         return min(self.offset + self.limit, limits.RESULT_DEPTH)
-
-
-def facet_named(name: str) -> str:
-    """The index's name for a facet: `Color` and `attributes.color` are both `attributes.color`."""
-    folded = fold_value(name)
-    return folded if folded in _BUILT_IN_FACETS else attribute_facet(folded.removeprefix("attributes."))

@@ -16,6 +16,7 @@ from ... import limits
 from ...backends.index import Index
 from ...catalog.traits.patterns import text_of
 from ...model.entry import Entry, label
+from ...model.facets import facet_named
 from ...model.retrieval import (
     PREFERRED_SCORE,
     AnyOf,
@@ -38,7 +39,7 @@ from ...ranking.signals import Signals
 from ...steps import start_in_thread
 from ...text.analysis import Analyser
 from ..outcome import WINDOW, Matches
-from ..request import SearchRequest, facet_named
+from ..request import SearchRequest
 from . import sorting
 
 NARROW_WINDOW = 50  # for a relaxed query with no profile or learned ranker, where ranking more gains nothing

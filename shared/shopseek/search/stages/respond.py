@@ -2,13 +2,15 @@
 
 import secrets
 
+from ...model.facets import facet_named
 from ...model.retrieval import Between
-from ...text.options import options_of
+from ..facets.layout import in_numeric_order, kind_of, layout_of
+from ..facets.values import facet_values
 from ..outcome import WINDOW, Outcome
-from ..reply import SearchReply, ShownChip, Understood, rewrite_chip
-from ..request import PriceRange, facet_named
+from ..reply import FacetValue, SearchReply, ShownChip, ShownFacet, Understood, rewrite_chip
+from ..request import PriceRange
 from . import summary
-from .facets import facet_values
+from .auto_facets import filtered_facets
 from .results import result_of
 
 
@@ -25,6 +27,7 @@ def respond(outcome: Outcome) -> SearchReply:
     best = outcome.order[:WINDOW]
     full = [placed.entry for placed in best if placed.full]
     price = next((c for c in query.conditions if isinstance(c, Between)), None)
+    facets = {name: _values(outcome, facet_named(name)) for name in request.facets}
     return SearchReply(
         query_id=secrets.token_hex(16),
         understood=Understood(
@@ -44,18 +47,23 @@ def respond(outcome: Outcome) -> SearchReply:
             result_of(p, query_tokens, analyser, shop, explain=request.explain, verdict=verdicts.get(p.entry.id))
             for p in page
         ],
-        facets={
-            name: facet_values(
-                facet_named(name),
-                found.facets.get(facet_named(name), {}),
-                outcome.selected,
-                options_of(analyser.language),
-            )
-            for name in request.facets
-        },
+        facets=facets,
+        facet_layout=_layout(outcome, facets) if request.auto_facets else [],
         ranges={name: PriceRange(min=low, max=high) for name, (low, high) in found.ranges.items()},
         insights=summary.insights(full or [placed.entry for placed in best]),
         related=summary.related(query, [placed.entry for placed in page], outcome.context.interpreter),
         redirect=outcome.rules.redirect,
         personalized=outcome.personalized,
     )
+
+
+def _values(outcome: Outcome, facet: str) -> list[FacetValue]:
+    context = outcome.context
+    values = facet_values(facet, outcome.matches.found, outcome.selected, context.facet_rules, context.options)
+    ordered_by_number = outcome.request.auto_facets and kind_of(facet, context.options) == "text"
+    return in_numeric_order(values) if ordered_by_number else values
+
+
+def _layout(outcome: Outcome, facets: dict[str, list[FacetValue]]) -> list[ShownFacet]:
+    filtered, context = set(filtered_facets(outcome.selected)), outcome.context
+    return layout_of(facets, outcome.matches.found.total, filtered, context.facet_rules, context.options)

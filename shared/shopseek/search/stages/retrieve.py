@@ -50,6 +50,7 @@ class Retriever:
             signals = Signals(taste=signals.taste)
 
         base = matching.plan(request, query, understanding.selected, understanding.rules, signals)
+        base = replace(base, value_groups=context.facet_rules.value_groups)
         if query.phrases:
             base = matching.with_phrases(index, base, query, context.interpreter.analyser)
         if isinstance(source, Given):

@@ -3,7 +3,6 @@
 from datetime import UTC, datetime
 
 from ...model.retrieval import AnyOf
-from ...text.options import options_of
 from ..context import QueryContext
 from ..outcome import Understanding
 from ..request import SearchRequest
@@ -12,7 +11,9 @@ from ..request import SearchRequest
 def understand(request: SearchRequest, context: QueryContext) -> Understanding:
     interpreter, now = context.interpreter, datetime.now(UTC)
     query = interpreter.understand(request.query, request.ignore, unfinished=request.unfinished)
-    selected = request.filters.conditions(interpreter.lexicon, options_of(interpreter.analyser.language))
+    selected = tuple(
+        map(context.facet_rules.expanded, request.filters.conditions(interpreter.lexicon, context.options))
+    )
     named = [c for c in (*selected, *query.mentions) if isinstance(c, AnyOf) and c.facet == "category"]
     variants = [query.typed, query.corrected or query.typed, query.subject]
     rules = context.rulebook.apply(variants, [category for condition in named for category in condition.values], now)

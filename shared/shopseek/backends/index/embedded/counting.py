@@ -5,7 +5,7 @@ share one set of option combinations, so each distinct option set has a number. 
 is checked once in Python, and products whose set fails are excluded or subtracted from the counts.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,6 +49,18 @@ class Counter:
             if span := self._range(counted, facet):
                 ranges[facet] = span
         return facets, ranges
+
+    def group_counts(self, matches: Query, retrieval: Retrieval, facets: Mapping[str, Counts]) -> dict[AnyOf, int]:
+        """A group is counted by a query only when it has several values among the matches."""
+        totals = {}
+        for group in retrieval.counted_groups:
+            counts = [count for value, count in facets[group.facet].items() if fold_value(value) in group.values]
+            if len(counts) > 1 or len(facets[group.facet]) >= _MAX_VALUES:
+                others = (condition for condition in retrieval.selected if condition.facet != group.facet)
+                query = self.restrict(matches, (*retrieval.scope, *others, group))
+                counts = [self.searcher.search(query, 1, count=True).count or 0]
+            totals[group] = sum(counts)
+        return totals
 
     def _facet(self, query: Query, conditions: Sequence[Condition], facet: str) -> dict[str, int]:
         """`query` is already restricted to `conditions`."""

@@ -154,6 +154,7 @@ class EmbeddedIndex:
             extra_candidates=extra_candidates,
             closeness={entry.id: closeness[row] for row, entry in entries.items() if row in closeness},
             facets=facets,
+            group_counts=counter.group_counts(matches, retrieval, facets),
             ranges=ranges,
         )
 

@@ -7,7 +7,7 @@ not find it. Products with variants are counted through their nested documents, 
 from collections import Counter
 
 from ....limits import FACET_VALUES
-from ....model.retrieval import Retrieval, may_vary
+from ....model.retrieval import AnyOf, Retrieval, may_vary
 from .clauses import all_of, filters_for, variant_filters
 from .cluster import Json
 from .mapping import prefix_of
@@ -18,7 +18,12 @@ _VALUES = 10 * FACET_VALUES  # more than are shown, because spellings of one val
 
 def aggregations(retrieval: Retrieval) -> Json:
     """Named by position, since OpenSearch forbids some characters that a facet's name may have."""
-    return {str(position): _aggregation(facet, retrieval) for position, facet in enumerate(retrieval.facets)}
+    facets = {str(position): _aggregation(facet, retrieval) for position, facet in enumerate(retrieval.facets)}
+    return facets | {f"group{at}": _group(group, retrieval) for at, group in enumerate(retrieval.counted_groups)}
+
+
+def group_counts_in(results: Json, retrieval: Retrieval) -> dict[AnyOf, int]:
+    return {group: results[f"group{at}"]["doc_count"] for at, group in enumerate(retrieval.counted_groups)}
 
 
 def counts_in(results: Json, retrieval: Retrieval) -> dict[str, dict[str, int]]:
@@ -48,6 +53,11 @@ def _aggregation(facet: str, retrieval: Retrieval) -> Json:
     if facet in _RANGES:
         parts["span"] = {"stats": {"field": facet}}
     return {"filter": all_of(filters_for(others, retrieval.scope)), "aggs": parts}
+
+
+def _group(group: AnyOf, retrieval: Retrieval) -> Json:
+    others = [condition for condition in retrieval.selected if condition.facet != group.facet]
+    return {"filter": all_of(filters_for([*others, group], retrieval.scope))}
 
 
 def _values(field: str, facet: str) -> Json:

@@ -111,6 +111,7 @@ def match_set_of(reply: Reply, retrieval: Retrieval) -> MatchSet:
             if score > 2 * _EXTRA_ID_SCORE
         },
         facets=facets.counts_in(reply.aggregations, retrieval),
+        group_counts=facets.group_counts_in(reply.aggregations, retrieval),
         ranges=facets.ranges_in(reply.aggregations, retrieval),
     )
 

@@ -5,16 +5,19 @@ from collections.abc import Iterable, Mapping, Set
 from ... import limits
 from ...model.entry import fold_value
 from ...model.facets import PRICE_BANDS
-from ...model.retrieval import AnyOf, Condition
+from ...model.retrieval import AnyOf, Condition, MatchSet
 from ...text.options import Options
 from ..reply import FacetValue
 from ..request import PriceRange
+from .settings import FacetRules
+from .swatches import swatch_of
 
 
 def facet_values(
-    facet: str, counts: Mapping[str, int], selected: Iterable[Condition], options: Options
+    facet: str, found: MatchSet, selected: Iterable[Condition], rules: FacetRules, options: Options
 ) -> list[FacetValue]:
     """The commonest first, `Blue` and `blue` as one. A selected value is kept even beyond the limit."""
+    counts = found.facets.get(facet, {})
     if facet == "price":
         return [_price_band(low, counts[str(low)]) for low in PRICE_BANDS if counts.get(str(low))]
     if facet == "rating":
@@ -25,11 +28,32 @@ def facet_values(
         spelling, so_far = by_case.get(fold_value(value), (value, 0))
         by_case[fold_value(value)] = spelling, so_far + count
     shown = merged_counts(facet, dict(by_case.values()), options, chosen)
+    shown = with_merchant_merges(shown, rules.merged(facet), found.group_counts)
     ordered = sorted(shown, key=lambda value: (-shown[value], fold_value(value)))
     kept = [value for at, value in enumerate(ordered) if at < limits.FACET_VALUES or fold_value(value) in chosen]
     if options.option_of(facet) == "size":
         kept.sort(key=options.size_rank)
-    return [FacetValue(value=value, count=shown[value], selected=fold_value(value) in chosen) for value in kept]
+    is_color = options.option_of(facet) == "color"
+    return [
+        FacetValue(
+            value=value,
+            count=shown[value],
+            selected=fold_value(value) in chosen,
+            swatch=swatch_of(value, options) if is_color else None,
+        )
+        for value in kept
+    ]
+
+
+def with_merchant_merges(
+    shown: dict[str, int], merged: Mapping[str, AnyOf], group_counts: Mapping[AnyOf, int]
+) -> dict[str, int]:
+    """A product may have several of a group's values, so the engine counts each group, which a sum would overstate."""
+    if not merged:
+        return shown
+    members = {value for group in merged.values() for value in group.values}
+    kept = {value: count for value, count in shown.items() if fold_value(value) not in members}
+    return kept | {value: count for value, group in merged.items() if (count := group_counts.get(group))}
 
 
 def merged_counts(
