@@ -1,11 +1,11 @@
 """`/events`."""
 
+from dataclasses import replace
 from typing import Any
 
 from fastapi import APIRouter
 from pydantic import Field
 
-from shopseek.access import Caller
 from shopseek.events.replies import Receipt
 from shopseek.model.base import Model
 from shopseek.shop import Shop
@@ -23,7 +23,7 @@ class Events(Model):
 @router.post("/events")
 def post_events(batch: Events, shop: TheShop, caller: TheCaller) -> Receipt:
     """Stored durably when this returns. Bad events are reported by position and the rest are kept."""
-    return shop.events.record(batch.events, Caller(shop.settings, caller.credential or batch.token))
+    return shop.events.record(batch.events, replace(caller, credential=caller.credential or batch.token))
 
 
 def ready(shop: Shop) -> None:

@@ -12,6 +12,8 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from shopseek.access import Caller
 from shopseek.shop import Shop
 
+from .clients import client_address
+
 T = TypeVar("T")
 _loop_locks: WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Lock] = WeakKeyDictionary()
 _bearer = HTTPBearer(auto_error=False, description="The admin key, or a shopper's token.")
@@ -23,7 +25,11 @@ async def _shop(request: Request) -> Shop:
 
 
 async def _caller(request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> Caller:
-    return Caller(request.app.state.shop.settings, bearer.credentials if bearer else None)
+    settings = request.app.state.shop.settings
+    address = client_address(request.scope, settings.trusted_proxies)
+    return Caller(
+        settings, bearer.credentials if bearer else None, address and str(address), request.headers.get("user-agent")
+    )
 
 
 async def _body(request: Request) -> bytes:

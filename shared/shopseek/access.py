@@ -25,6 +25,8 @@ def shopper_token(user_id: str, secret: str, lifetime_seconds: int = 3600) -> st
 class Caller:
     settings: Settings
     credential: str | None
+    client_ip: str | None = None  # behind a trusted proxy, the address that it forwarded
+    user_agent: str | None = None
 
     @property
     def is_admin(self) -> bool:

@@ -13,6 +13,7 @@ from ..shop import Shop
 _host = click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 opens it to the network.")
 _port = click.option("--port", type=click.IntRange(1, 65535), default=8000, show_default=True)
 _QUIET: dict[str, Any] = {"access_log": False, "log_level": "warning", "server_header": False}
+_QUIET["proxy_headers"] = False  # the app reads X-Forwarded-For, and only from SHOPSEEK_TRUSTED_PROXIES
 
 
 @click.command()
