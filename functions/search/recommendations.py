@@ -47,5 +47,6 @@ def similar(id: str, request: TheRequest, shop: TheShop) -> Recommendations:
 
 
 @router.get("/products/{id:path}/bought-together")
-def bought_together(id: str, request: TheRequest, shop: TheShop) -> Recommendations:
-    return shop.recommender.bought_together(id, request)
+def bought_together(id: str, request: TheRequest, shop: TheShop, top_up: bool = True) -> Recommendations:
+    """Products from the same orders, topped up with related ones. With `top_up=false` the list may be empty."""
+    return shop.recommender.bought_together(id, request, top_up=top_up)

@@ -143,13 +143,13 @@ class Recommender:
         }
         return _top_results(source.shop, candidates, parts, request, steps)
 
-    def bought_together(self, id: str, request: RecommendationRequest) -> Recommendations:
+    def bought_together(self, id: str, request: RecommendationRequest, *, top_up: bool = True) -> Recommendations:
         """Co-purchases, topped up with related products of another kind: a sleeve for a laptop, not a second laptop."""
         source = self._candidate_source(request, {id}, steps := Steps())
         product, model = source.product(id), self.personaliser.model(steps)
         together = model.best(model.predict({id: 1}, model.together), source.base.depth)
         entries = source.among(together)
-        if len(entries) < request.limit:
+        if top_up and len(entries) < request.limit:
             department = (product.category or "").partition(CATEGORY_SEPARATOR)[0]
             related = [*source.near(product.vector), *(source.popular(department) if department else ())]
             entries += [entry for entry in related if entry.kinds.split()[:1] != product.kinds.split()[:1]]
