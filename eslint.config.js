@@ -7,7 +7,7 @@ const markup = ["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) =
 }));
 
 export default [
-  { ignores: ["**/vendor/", ".*/", "build/", "dist/", "infra/"] },
+  { ignores: ["**/vendor/", ".*/", "build/", "dist/", "infra/", "functions/pages/static/widget.js"] },
   js.configs.recommended,
   {
     languageOptions: { globals: { ...globals.browser, shopseek: "readonly", Chart: "readonly" } },
@@ -20,4 +20,5 @@ export default [
       "prefer-const": "error",
     },
   },
+  { files: ["functions/pages/bundle.js"], languageOptions: { globals: globals.node } },
 ];

@@ -1,7 +1,12 @@
-"""Static files. Their URLs are not versioned, so browsers revalidate by ETag each time and usually get a 304."""
+"""Static files. Their URLs are not versioned, so browsers revalidate by ETag each time and usually get a 304.
 
+The widget is the exception: every page of a shop loads it, so browsers keep it for an hour without asking.
+"""
+
+import gzip
 import hashlib
-from functools import cache
+import re
+from functools import cache, lru_cache
 from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
@@ -34,6 +39,12 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-cache",
 }
+_WIDGET_HEADERS = {
+    "Cache-Control": "public, max-age=3600, stale-while-revalidate=86400, stale-if-error=86400",
+    "Cross-Origin-Resource-Policy": "cross-origin",
+    "Vary": "Accept-Encoding",
+}
+_ACCEPTS_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(?![.\d]*[1-9]))", re.IGNORECASE)
 _READ_METHODS = ["GET", "HEAD"]
 
 
@@ -52,6 +63,14 @@ def client(request: Request) -> Response:
     return static("shopseek.js", request)
 
 
+@router.api_route("/widget.js", methods=_READ_METHODS)
+def widget(request: Request) -> Response:
+    content, headers = _files()["widget.js"].read_bytes(), _WIDGET_HEADERS
+    if _ACCEPTS_GZIP.search(request.headers.get("accept-encoding", "")):
+        content, headers = _compressed(content), {**headers, "Content-Encoding": "gzip"}
+    return _tagged(content, _MEDIA_TYPES[".js"], headers, request)
+
+
 @router.get("/static/demo.json")
 def demo(request: Request, response: Response) -> dict[str, object]:
     """The storefront's simulated shoppers and example queries under `shopseek demo`; otherwise empty."""
@@ -64,11 +83,19 @@ def demo(request: Request, response: Response) -> dict[str, object]:
 def static(name: str, request: Request) -> Response:
     if (path := _files().get(name)) is None:
         raise NotFound("there is no such file")
-    content = path.read_bytes()
+    return _tagged(path.read_bytes(), _MEDIA_TYPES[path.suffix], _HEADERS, request)
+
+
+def _tagged(content: bytes, media_type: str, headers: dict[str, str], request: Request) -> Response:
     etag = f'"{hashlib.sha256(content).hexdigest()[:32]}"'
     if etag in request.headers.get("if-none-match", ""):
-        return Response(status_code=304, headers={**_HEADERS, "ETag": etag})
-    return Response(content, headers={**_HEADERS, "ETag": etag}, media_type=_MEDIA_TYPES[path.suffix])
+        return Response(status_code=304, headers={**headers, "ETag": etag})
+    return Response(content, headers={**headers, "ETag": etag}, media_type=media_type)
+
+
+@lru_cache(maxsize=1)
+def _compressed(content: bytes) -> bytes:
+    return gzip.compress(content, mtime=0)  # without a time in it, every instance gives the same bytes and ETag
 
 
 @cache

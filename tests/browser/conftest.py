@@ -14,6 +14,7 @@ import pytest
 import uvicorn
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser import website
 from tests.browser.pages import NODE_MODULES
 from tests.support.shops import Api, open_shop, sample_products
 
@@ -57,6 +58,23 @@ def serve():
     """`serve(app)` gives the URL of an ASGI app, which runs until the test ends."""
     with ExitStack() as running:
         yield lambda app: running.enter_context(_served(app))
+
+
+@pytest.fixture(scope="module")
+def serve_for_module():
+    with ExitStack() as running:
+        yield lambda app: running.enter_context(_served(app))
+
+
+@pytest.fixture(scope="module")
+def outfitter(browser, serve_for_module, tmp_path_factory):
+    """One clothes shop for a module's tests, as an `Api`. Its own website, at another origin, is at `website`."""
+    api = Api(open_shop(tmp_path_factory.mktemp("outfitter"), website.PRODUCTS, log_level="ERROR"))
+    api.url = serve_for_module(api.app)
+    api.website = serve_for_module(website.create(api.url))
+    shop = {"url": api.website, "currency": "EUR"}
+    api.admin("PATCH", "/settings", {"shop": shop, "rules": [{"query": "returns", "redirect": "/pages/returns"}]})
+    return api
 
 
 @pytest.fixture

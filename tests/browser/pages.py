@@ -12,6 +12,7 @@ from tests.support.shops import ADMIN_KEY
 
 NODE_MODULES = Path(__file__).parents[2] / "node_modules"
 PHONE = {"width": 375, "height": 740}
+SMALL_PHONE = {"width": 360, "height": 640}
 
 
 def visit(page, url):
@@ -51,6 +52,17 @@ def actions(site):
     """The events that the shop has stored, oldest first."""
     stored = map(decode_event, site.shop.store.table("events").scan())
     return sorted((event for event in stored if isinstance(event, Action)), key=lambda event: event.at)
+
+
+def is_on_screen(locator):
+    """Whether all of it is in the window, and nothing covers its middle."""
+    return locator.evaluate(
+        """(element) => {
+          const { top, bottom, left, right } = element.getBoundingClientRect();
+          const hit = element.getRootNode().elementFromPoint((left + right) / 2, (top + bottom) / 2);
+          return top >= 0 && left >= 0 && bottom <= innerHeight && right <= innerWidth && element.contains(hit);
+        }"""
+    )
 
 
 def another_site(html):

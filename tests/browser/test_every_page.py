@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.pages import PHONE, button, serious_findings, sign_in, visit
+from tests.browser.pages import PHONE, serious_findings, sign_in, visit
 from tests.support.shops import ADMIN
 
 pytestmark = pytest.mark.browser
@@ -46,20 +46,6 @@ def check(page, where, shows=MARKUP):
     page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth", timeout=5_000)
     assert serious_findings(page) == [], where
     page.set_viewport_size(desktop)
-
-
-def test_the_storefront(page, site):
-    results = {"q": f"{MARKUP} torch", "brand": f"{MARKUP}0", "then": MARKUP}
-    for state in {}, {"product": ID}, {"q": "torch", "brand": MARKUP}, results:
-        visit(page, f"{site.url}/?{urlencode(state)}")
-        check(page, str(state))
-    expect(page.locator(".card mark").filter(has_text="Torch").first).to_have_text("Torch")  # after an emoji
-
-    page.get_by_role("combobox", name="Search products").fill("torch")
-    expect(page.get_by_role("listbox")).to_contain_text(MARKUP)
-    check(page, "suggestions")
-    button(page, "Search by photo").click()
-    check(page, "photo", shows="Choose a photo")
 
 
 def test_the_console(page, site):

@@ -1,8 +1,8 @@
-"""Search by photo in the storefront, on a model that sees only colour.
+"""Search by photo in the storefront and the widget, on a model that sees only colour.
 
 - An upload or a camera shot finds what looks like it, words and filters narrow that, and it survives a reload.
 - A product's view shows those that look similar.
-- A file that is no picture, or a shop with no model, gets a message that says so.
+- A file that is no picture gets a message that says so.
 """
 
 from io import BytesIO
@@ -12,7 +12,8 @@ from fastapi import FastAPI, Response
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser.pages import button, cards, link, search, visit
+from tests.browser import website
+from tests.browser.pages import button, cards, link, search, serious_findings, visit
 from tests.models.tiny import image_model
 
 pytestmark = pytest.mark.browser
@@ -65,19 +66,12 @@ def test_an_upload_is_narrowed_by_filters_and_words(page, pictured):
     expect(page.get_by_role("region", name="Looks similar").locator("h3").first).to_have_text("Stool")
 
 
-def test_the_camera(page, pictured):
-    visit(page, pictured.url)
-    button(page, "Search by photo").click()
-    button(page, "Use the camera").click()
-    button(page, "Take the photo").click()
-    expect(page.get_by_role("heading", level=1)).to_have_text("Like your photo")
-    expect(cards(page).first).to_have_text("Fern")  # Chromium's pretend camera films a green screen
-
-
-def test_no_picture_and_no_model(page, site):
-    visit(page, site.url)
+def test_the_camera_in_the_widget(page, pictured, serve):
+    page.goto(serve(website.create(pictured.url)) + "/?ss_q=chair")
     upload(page, b"not a picture")
     expect(page.get_by_role("alert")).to_contain_text("isn’t a picture")
-    page.keyboard.press("Escape")
-    upload(page, picture("f00"))
-    expect(page.locator("main")).to_contain_text("SHOPSEEK_IMAGE_MODEL")
+    assert serious_findings(page) == []
+    button(page, "Use the camera").click()
+    button(page, "Take the photo").click()
+    expect(page.get_by_role("dialog").get_by_role("heading", level=1)).to_have_text("Like your photo")
+    expect(cards(page).first).to_have_text("Fern")  # Chromium's pretend camera films a green screen

@@ -4,6 +4,7 @@
 - A click is tied to its search and changes the next one.
 - What was read into a query can be undone, and a conversation goes on for as many turns as the shopper likes.
 - Autocomplete works from the keyboard and never shows the answer to an older question.
+- On a phone the first product shows without scrolling. What the shop lacks, a camera or orders, is not shown.
 - When the server is away the page says so, and recovers.
 """
 
@@ -12,7 +13,18 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.pages import PHONE, actions, button, cards, link, search, settle, visit
+from tests.browser.pages import (
+    SMALL_PHONE,
+    actions,
+    button,
+    cards,
+    is_on_screen,
+    link,
+    search,
+    serious_findings,
+    settle,
+    visit,
+)
 
 pytestmark = pytest.mark.browser
 
@@ -142,6 +154,7 @@ def test_autocomplete_from_the_keyboard_ignores_a_late_reply(page, site):
 def test_empty_missing_and_unreachable(page, site):
     visit(page, site.url + "/?q=zzqqxx")
     expect(page.get_by_role("heading", name="No products found")).to_be_visible()
+    expect(page.get_by_role("region", name="Popular picks").get_by_role("link").first).to_be_visible()
     visit(page, site.url + "/?product=gone")
     expect(page.get_by_role("alert")).to_contain_text("couldn’t find")
     page.route("**/search", lambda route: route.abort(), times=1)
@@ -156,11 +169,29 @@ def test_a_rule_redirects_once(page, site):
     expect(cards(page).first).to_have_text("Three Seat Sofa")
 
 
-def test_filters_open_at_phone_width(page, open_site):
-    page.set_viewport_size(PHONE)
-    visit(page, open_site(LAPTOPS).url + "/?q=laptop")
+def test_on_a_phone_a_product_comes_first_and_filters_are_in_a_drawer(page, outfitter):
+    page.set_viewport_size(SMALL_PHONE)
+    visit(page, outfitter.url + "/?q=jaket+under+500")
+    expect(page.get_by_role("region", name="Conversation").get_by_role("link").first).to_be_visible()
+    assert is_on_screen(page.locator(".card").first)
+    expect(button(page, "Search by photo")).to_have_count(0)
     expect(page.get_by_role("checkbox", name="Norvik")).to_be_hidden()
     button(page, "Filters").click()
     page.get_by_role("checkbox", name="Norvik").click()
-    expect(cards(page)).to_have_count(10)
-    expect(page.get_by_role("checkbox", name="Norvik")).to_be_visible()
+    expect(cards(page)).to_have_count(3)
+    assert serious_findings(page) == []
+    button(page, "Show 3 products").click()
+    expect(button(page, "Filters")).to_be_focused()
+
+
+def test_a_product_opens_on_the_variant_that_was_found(page, outfitter):
+    visit(page, outfitter.url + "/?q=red+scarf")
+    link(page, "Wool Scarf").click()
+    expect(link(page, "View in the shop")).to_have_attribute("href", f"{outfitter.website}/products/scarf?variant=902")
+    expect(page.get_by_role("region", name="Similar products")).to_be_visible()
+    expect(page.get_by_role("region", name="Often bought together")).to_have_count(0)
+
+
+def test_a_relative_redirect_goes_to_the_shops_site(page, outfitter):
+    page.goto(outfitter.url + "/?q=returns")
+    expect(page).to_have_url(f"{outfitter.website}/pages/returns")

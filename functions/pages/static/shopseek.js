@@ -2,8 +2,10 @@
 //
 // It keeps an anonymous id, sends it with every call, and batches events. A click remembers the search that showed the
 // product, so a later cart or purchase is attributed to that search, even from another page.
+// The widget contains this file. On a page that loads both, the first to run is the client of both.
 
 (() => {
+  if (window.shopseek?.track) return;
   const script = document.currentScript;
   const host = new URL(script.dataset.host ?? ".", script.src).href.replace(/\/$/, "");
   const BATCH = 20; // a keepalive request is limited to 64 KB
@@ -11,6 +13,7 @@
   const RETRY_MS = 15000;
   const MAX_QUEUED = 200;
   const MAX_CLICKS = 50;
+  const MAX_ALIASES = 100;
   const ATTRIBUTION_MS = 24 * 3600 * 1000;
 
   const memory = new Map(); // the fallback when localStorage is unavailable
@@ -40,7 +43,12 @@
   const randomId = () =>
     Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
 
-  const tracking = () => load("tracking") ?? !(script.dataset.tracking === "off" || navigator.globalPrivacyControl);
+  const waitsForConsent = () =>
+    script.dataset.tracking === "off" ||
+    document.querySelector('script[data-tracking="off"]:is([src*="shopseek.js"], [src*="widget.js"])');
+
+  const tracking = () => load("tracking") ?? !(waitsForConsent() || navigator.globalPrivacyControl);
+  const announceSession = () => void dispatchEvent(new Event("shopseek:session"));
 
   function identity() {
     if (!tracking()) return {};
@@ -51,6 +59,7 @@
   function forget() {
     save("id", null);
     save("clicks", null);
+    announceSession();
   }
 
   async function call(path, { body, token = tracking() && shopper?.token, ...options } = {}) {
@@ -83,21 +92,27 @@
     return get(path, { ...identity(), ...parameters }, options);
   }
 
-  function attribute(type, { product_id, query_id, position }) {
+  /** `aliases` are the product's other names, since a cart may know only the variant of a product that was clicked. */
+  function attribute(type, { product_id, query_id, position }, aliases) {
     const clicks = (load("clicks") ?? []).filter((click) => click.at > Date.now() - ATTRIBUTION_MS);
     const id = String(product_id);
+    const names = [id, ...aliases.filter(Boolean).map(String)].slice(0, MAX_ALIASES);
     if (query_id) {
       const others = clicks.filter((click) => click.id !== id);
-      save("clicks", [...others, { id, query_id, position, at: Date.now() }].slice(-MAX_CLICKS));
+      save("clicks", [...others, { id, names, query_id, position, at: Date.now() }].slice(-MAX_CLICKS));
     }
-    const click = query_id || type === "click" || type === "view" ? null : clicks.find((click) => click.id === id);
-    return click && { query_id: click.query_id, position: click.position };
+    if (query_id || type === "click" || type === "view") return null;
+    const click =
+      clicks.find((click) => click.id === id) ??
+      clicks.findLast((click) => click.names?.some((name) => names.includes(name)));
+    return click && { product_id: click.id, query_id: click.query_id, position: click.position };
   }
 
-  function track(type, fields = {}) {
+  function track(type, { aliases = [], ...fields } = {}) {
     if (!tracking()) return;
     const id = fields.order_id ? undefined : randomId(); // order lines are deduplicated by order id, even on reload
-    queue.push({ token: shopper?.token, event: { id, type, ...identity(), ...fields, ...attribute(type, fields) } });
+    const event = { id, type, ...identity(), ...fields, ...attribute(type, fields, aliases) };
+    queue.push({ token: shopper?.token, event });
     if (queue.length === BATCH) flush();
     else timer ??= setTimeout(flush, DELAY_MS);
   }
@@ -132,6 +147,7 @@
   const product = (id) => `/products/${encodeURIComponent(id)}`;
 
   window.shopseek = {
+    host,
     search: (request, options) => search("/search", request, options),
     searchByPhoto: (image, request, options) => search("/search/image", { ...request, image }, options),
     autocomplete: (q, parameters, options) => get("/autocomplete", { q, ...identity(), ...parameters }, options),
@@ -154,7 +170,10 @@
       shopper = null;
       forget();
     },
-    optIn: () => save("tracking", true),
+    optIn() {
+      save("tracking", true);
+      announceSession();
+    },
     optOut() {
       queue = [];
       save("tracking", false);

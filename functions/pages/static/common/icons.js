@@ -14,6 +14,9 @@ const PATHS = {
   category: "M4 4h6v6H4zM14 4h6v6h-6zM4 14h6v6H4zM14 14h6v6h-6z",
   brand: "M3 4h8l10 10-7 7L3 11zM7.5 8.5h.01",
   product: "M5 8h14l1 12H4zM9 11V7a3 3 0 0 1 6 0v4",
+  down: "M6 9l6 6 6-6",
+  back: "M19 12H5M11 6l-6 6 6 6",
+  recent: "M21 12a9 9 0 1 1-18 0 9 9 0 0 1 18 0zM12 7v5l3 2",
   warning: "M12 4l9 16H3zM12 10v4M12 17h.01",
 };
 

@@ -3,7 +3,7 @@
 
 import { h, toast } from "../common/dom.js";
 import { icon } from "../common/icons.js";
-import { pageUrl, changed, go, requestOf } from "./state.js";
+import { pageUrl, changed, go, requestOf } from "../ui/state.js";
 
 /** The request fields that continue the URL's conversation. If its state is corrupt, the first query is used. */
 export function turnOf(state) {
@@ -65,6 +65,11 @@ export function conversationPanel(reply, state) {
       ),
     h("form", { onsubmit }, icon("talk"), input, h("button.button", "Refine")),
     question &&
-      h("div.row", { role: "group", "aria-label": question.text }, h("b", question.text), question.answers.map(answer)),
+      h(
+        "div.row.strip",
+        { role: "group", "aria-label": question.text },
+        h("b", question.text),
+        question.answers.map(answer),
+      ),
   );
 }

@@ -1,9 +1,9 @@
 import { h } from "../common/dom.js";
 import { icon } from "../common/icons.js";
-import { productRow } from "./card.js";
+import { picture } from "../ui/products/picture.js";
+import { fetchList, productRow } from "../ui/products/rows.js";
+import { pageUrl } from "../ui/state.js";
 import { demo } from "./demo.js";
-import { picture } from "./picture.js";
-import { pageUrl } from "./state.js";
 
 const ROW_SIZE = 6;
 const TILES = 12;
@@ -12,6 +12,7 @@ const queryChip = (q, mark) => h("a.chip", { href: pageUrl({ q }) }, mark && ico
 
 function hero(products) {
   const kinds = new Map(products.map((product) => [product.category ?? product.id, product]));
+  const varied = new Set([...kinds.values(), ...products]);
   return h(
     "section.hero",
     h(
@@ -26,7 +27,7 @@ function hero(products) {
     ),
     h(
       "div.collage",
-      [...kinds.values()].slice(0, 6).map((product) => picture(product)),
+      [...varied].slice(0, 6).map((product) => picture(product)),
     ),
   );
 }
@@ -56,18 +57,18 @@ function emptyShop() {
 export async function homePage() {
   const [catalog, feed, trending] = await Promise.all([
     shopseek.search({ facets: ["category"], limit: 2 * ROW_SIZE, track: false }),
-    shopseek.recommendations({ limit: ROW_SIZE }).catch(() => null),
+    fetchList("recommendations", { limit: ROW_SIZE }),
     shopseek.trending({ limit: 2 * ROW_SIZE, window: "7d" }).catch(() => null),
   ]);
   if (!catalog.total) return { content: emptyShop() };
-  const inFeed = new Set(feed?.results.map(({ product }) => product.id));
+  const inFeed = new Set(feed.results.map(({ product }) => product.id));
   const rising = trending?.products.filter(({ product }) => !inFeed.has(product.id)).slice(0, ROW_SIZE);
   const searches = trending?.queries.map(({ query }) => queryChip(query, "rising")) ?? [];
   const content = [
     hero(catalog.results.map((result) => result.product)),
-    productRow(feed?.personalized ? "Picked for you" : "Popular picks", feed?.results, "recommendations"),
+    productRow(feed),
     departments(catalog.facets.category),
-    productRow("Trending now", rising, "trending"),
+    productRow({ title: "Trending now", results: rising, source: "trending" }),
     searches.length > 0 && h("section.page-section", h("h2", "People are searching for"), h("div.row", searches)),
   ];
   return { content };

@@ -2,18 +2,21 @@
 
 import { fill, h, requestSequence } from "../common/dom.js";
 import { icon } from "../common/icons.js";
-import { startAutocomplete } from "./autocomplete.js";
+import { paint } from "../ui/paint.js";
+import { skeletons } from "../ui/products/card.js";
+import { addSearchBox } from "../ui/search/box.js";
+import { loadShop, shop, site } from "../ui/site.js";
+import { current, followLink, go, isSearch, pageUrl } from "../ui/state.js";
 import { startDemo } from "./demo.js";
 import { homePage } from "./home.js";
-import { askForPhoto } from "./photo.js";
-import { productPage } from "./product.js";
+import { placeholder } from "./placeholder.js";
+import { productPage, productViewUrl } from "./product.js";
 import { resultsPage } from "./results.js";
-import { shop, startShop } from "./shop.js";
-import { current, go, isSearch } from "./state.js";
 
 const element = (id) => document.getElementById(id);
 const main = element("page");
 const nextRequest = requestSequence();
+const shopName = () => shop.name ?? "Shopseek";
 
 function failurePage(error) {
   const missing = error.status === 404;
@@ -37,49 +40,37 @@ function failurePage(error) {
 async function show(reply) {
   const [state, isNewest] = [current(), nextRequest()];
   const page = state.has("product") ? productPage : isSearch(state) ? resultsPage : homePage;
-  element("query").value = state.get("q") ?? "";
+  input.value = state.get("q") ?? "";
   main.ariaBusy = "true";
   const { title, content, announcement, redirect } = await page(state, reply).catch(failurePage);
   if (!isNewest()) return;
   if (redirect) return location.replace(redirect);
 
-  // Rendering replaces the focused control. Refocus its replacement; if there is none, treat this as a new page.
-  const { key } = document.activeElement.dataset;
-  const wasInside = main.contains(document.activeElement);
-  fill(main, content);
-  main.ariaBusy = "false";
-  document.title = title ? `${title} · ${shop.name}` : shop.name;
+  paint(main, content);
+  document.title = title ? `${title} · ${shopName()}` : shopName();
   element("announcer").textContent = announcement ?? title ?? "";
-  const replacement = key && main.querySelector(`[data-key="${CSS.escape(key)}"]`);
-  if (replacement || wasInside) (replacement || main).focus({ preventScroll: true });
-  if (!replacement) scrollTo(0, history.state?.scroll ?? 0);
+  scrollTo(0, history.state?.scroll ?? 0);
 }
 
-document.addEventListener("click", (event) => {
-  const href = event.target.closest("a")?.getAttribute("href") ?? "";
-  const hasModifier = event.metaKey || event.ctrlKey || event.shiftKey || event.altKey;
-  if (href === "#page") main.focus();
-  else if (/^\/(\?|$)/.test(href) && !hasModifier) go(href);
-  else return;
-  event.preventDefault();
-});
-addEventListener("shopseek:go", (event) => show(event.detail));
+function navigate(to, reply) {
+  history.replaceState({ scroll: scrollY }, "");
+  if (to !== location.href) history.pushState(null, "", to);
+  show(reply);
+}
+
+const productUrl = (id, url, variant) => productViewUrl(id, variant);
+Object.assign(site, { root: document.body, navigate, productUrl, placeholder, explains: true });
+const input = addSearchBox(element("search"), (q) => go(pageUrl({ q })));
+
+element("skip").addEventListener("click", (event) => (event.preventDefault(), main.focus()));
+document.addEventListener("click", followLink);
 addEventListener("popstate", () => show());
 history.scrollRestoration = "manual";
 
-element("submit").append(icon("search"));
-element("by-photo").append(icon("camera"));
-element("by-photo").addEventListener("click", askForPhoto);
 element("tracking").checked = shopseek.tracking();
 element("tracking").addEventListener("change", ({ target }) => (target.checked ? shopseek.optIn() : shopseek.optOut()));
-startAutocomplete(element("search"), element("query"), element("suggestions"));
 
-fill(
-  main,
-  h(
-    "div.grid",
-    Array.from({ length: 10 }, () => h("div.skeleton")),
-  ),
-);
-await Promise.all([startShop(element("shop-name")), startDemo(element("shoppers"), element("credit"), show)]);
+fill(main, h("div.grid", skeletons(10)));
+await Promise.all([loadShop(), startDemo(element("shoppers"), element("credit"), show)]);
+element("shop-name").textContent = shopName();
 show();

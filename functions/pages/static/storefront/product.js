@@ -1,11 +1,17 @@
 import { fill, h, toast, httpUrl } from "../common/dom.js";
 import { sentence } from "../common/format.js";
-import { price, rating, productRow } from "./card.js";
+import { offerOf, price, rating } from "../ui/products/card.js";
+import { picture } from "../ui/products/picture.js";
+import { fetchList, productRow } from "../ui/products/rows.js";
+import { shop } from "../ui/site.js";
+import { pageUrl } from "../ui/state.js";
 import { demo } from "./demo.js";
-import { picture } from "./picture.js";
-import { pageUrl } from "./state.js";
 
 const ROW_OPTIONS = { limit: 6 };
+
+const variantKey = (variant) => variant?.id ?? variant?.sku;
+
+export const productViewUrl = (id, variant) => pageUrl({ product: id, variant: variantKey(variant) });
 
 function crumbs(category) {
   const levels = category?.split(" > ") ?? [];
@@ -13,8 +19,8 @@ function crumbs(category) {
   return h("nav.crumbs.row", { "aria-label": "Breadcrumb" }, h("a", { href: "/" }, "Home"), levels.map(link));
 }
 
-function gallery(product) {
-  const large = h("div", picture(product));
+function gallery(product, offer) {
+  const large = h("div", picture(product, offer.image));
   const thumbnail = (image, at) =>
     h(
       "button",
@@ -39,11 +45,11 @@ function specifications(product) {
 }
 
 /** There is no checkout here: a real product links to its own page, and the demo's cart only records the event. */
-function action(product) {
-  const href = httpUrl(product.url);
+function action(product, offer) {
+  const href = httpUrl(offer.url);
   if (href) return h("a.button.primary", { href }, "View in the shop");
   const onclick = () => {
-    shopseek.track("cart", { product_id: product.id, price: product.price, quantity: 1 });
+    shopseek.track("cart", { product_id: product.id, price: offer.price, quantity: 1 });
     toast("Added. The demo has no checkout, but it learns from this.");
   };
   return (
@@ -54,13 +60,12 @@ function action(product) {
 
 export async function productPage(state) {
   const id = state.get("product");
-  const optional = (request) => request.then((reply) => reply.results).catch(() => []);
   const product = await shopseek.product(id);
-  const [similar, together, lookalikes] = await Promise.all([
-    optional(shopseek.similar(id, ROW_OPTIONS)),
-    optional(shopseek.boughtTogether(id, ROW_OPTIONS)),
-    product.images.length ? optional(shopseek.looksSimilar(id, ROW_OPTIONS)) : [],
-  ]);
+  const lookalikes = shop.features.photo_search && product.images.length ? ["looks-similar"] : [];
+  const sources = ["bought-together", "similar", ...lookalikes];
+  const lists = await Promise.all(sources.map((source) => fetchList(source, ROW_OPTIONS, id)));
+  const variant = product.variants.find((variant) => variantKey(variant) === state.get("variant"));
+  const offer = offerOf(product, variant);
   shopseek.track("view", { product_id: id });
   const details = h(
     "div.stack",
@@ -70,22 +75,20 @@ export async function productPage(state) {
       h("h1", product.name),
       rating(product),
     ),
-    price(product),
+    price(offer),
     product.description && h("p.description", product.description),
     product.features.length > 0 &&
       h(
         "ul.features",
         product.features.map((feature) => h("li", feature)),
       ),
-    h("div.row", action(product), product.in_stock === false && h("span.muted", "Out of stock")),
+    h("div.row", action(product, offer), offer.in_stock === false && h("span.muted", "Out of stock")),
     specifications(product),
   );
   const content = [
     crumbs(product.category),
-    h("article.product", gallery(product), details),
-    productRow("Often bought together", together, "bought-together"),
-    productRow("Similar products", similar, "similar"),
-    productRow("Looks similar", lookalikes, "looks-similar"),
+    h("article.product", gallery(product, offer), details),
+    lists.map(productRow),
   ];
   return { title: product.name, content };
 }

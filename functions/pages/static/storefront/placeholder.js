@@ -1,6 +1,6 @@
-// A product's picture. If it is missing or broken, the placeholder is a line drawing of the product type.
+// In place of a missing or broken picture, a line drawing of the product type.
 
-import { drawing, fill, h, httpUrl } from "../common/dom.js";
+import { drawing, h } from "../common/dom.js";
 import { ANYTHING, DRAWINGS } from "./drawings.js";
 
 const HUES = [28, 42, 95, 160, 195, 220, 262, 345];
@@ -9,22 +9,15 @@ const known = (word) => BY_NOUN.get(word) ?? BY_NOUN.get(word.replace(/e?s$/, ""
 const words = (text) => text.toLowerCase().match(/\p{L}+/gu) ?? [];
 
 /** Picks a drawing by the name's head noun ("sleeve" in "Laptop Sleeve for Tablets"), or else by the category. */
-export function drawingOf({ name = "", category }) {
+function drawingOf({ name = "", category }) {
   const head = words(name.split(/,| (?:for|with) /i)[0]).slice(-2);
   const levels = (category ?? "").split(" > ").reverse();
   const paths = [...head.reverse(), ...levels.flatMap(words)].map(known).find(Boolean);
   return drawing("drawing", 48, paths ?? ANYTHING);
 }
 
-export function hueOf(text) {
+function hueOf(text) {
   return HUES[Array.from(text).reduce((hash, letter) => (hash * 31 + letter.codePointAt(0)) % 9973, 7) % HUES.length];
 }
 
-export function picture(product, url = product.images?.[0]) {
-  const frame = h("div.picture", { style: { "--hue": hueOf(product.id) } });
-  const showPlaceholder = () => fill(frame, drawingOf(product));
-  const src = httpUrl(url);
-  if (src) fill(frame, h("img", { loading: "lazy", alt: "", src, onerror: showPlaceholder }));
-  else showPlaceholder();
-  return frame;
-}
+export const placeholder = (product) => h("div.sketch", { style: { "--hue": hueOf(product.id) } }, drawingOf(product));

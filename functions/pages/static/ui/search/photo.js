@@ -1,15 +1,21 @@
 // Getting a photo from a file, a drop, a paste or the camera. It is shrunk here, so a phone's largest photo still fits
 // in a request and its location data never leaves the device. The URL holds its name; sessionStorage holds its data.
 
-import { fill, h } from "../common/dom.js";
-import { icon } from "../common/icons.js";
-import { pageUrl, go } from "./state.js";
+import { fill, h } from "../../common/dom.js";
+import { icon } from "../../common/icons.js";
+import { openDialog } from "../dialog.js";
+import { pageUrl, go } from "../state.js";
+import { t } from "../texts/texts.js";
 
 const LONGEST_SIDE = 640;
 let latest = null;
 
 export function photoNamed(name) {
-  latest ??= JSON.parse(sessionStorage.getItem("shopseek.photo"));
+  try {
+    latest ??= JSON.parse(sessionStorage.getItem("shopseek.photo"));
+  } catch {
+    // Storage is blocked, so there is no photo from before this page was loaded.
+  }
   return latest?.name === name ? latest.url : null;
 }
 
@@ -41,7 +47,7 @@ export function askForPhoto() {
 
   async function use(source) {
     const url = await shrunk(source).catch(() => null);
-    if (!url) return fill(problem, "That isn’t a picture we can read. Try a JPEG, PNG or WebP.");
+    if (!url) return fill(problem, t("badPhoto"));
     dialog.close();
     go(pageUrl({ photo: savePhoto(url) }));
   }
@@ -49,10 +55,10 @@ export function askForPhoto() {
   async function openCamera() {
     stopCamera();
     stream = await navigator.mediaDevices.getUserMedia({ video: { facingMode: "environment" } }).catch(() => null);
-    if (!stream) return fill(problem, "The camera isn’t available. Choose a photo instead.");
+    if (!stream) return fill(problem, t("noCamera"));
     if (!dialog.open) return stopCamera();
-    const shutter = h("button.button.primary", { disabled: true, onclick: () => use(video) }, "Take the photo");
-    const video = h("video", { autoplay: true, playsinline: true, "aria-label": "Camera", onplaying: ready });
+    const shutter = h("button.button.primary", { disabled: true, onclick: () => use(video) }, t("takePhoto"));
+    const video = h("video", { autoplay: true, playsinline: true, "aria-label": t("yourPhoto"), onplaying: ready });
     function ready() {
       shutter.disabled = false;
       shutter.focus();
@@ -65,22 +71,13 @@ export function askForPhoto() {
   const file = h("input", { type: "file", accept: "image/*", hidden: true, onchange: () => take(file.files) });
   const buttons = h(
     "div.row",
-    h("button.button.primary", { onclick: () => file.click(), autofocus: true }, "Choose a photo"),
-    navigator.mediaDevices && h("button.button", { onclick: openCamera }, icon("camera"), "Use the camera"),
+    h("button.button.primary", { onclick: () => file.click(), autofocus: true }, t("choosePhoto")),
+    navigator.mediaDevices && h("button.button", { onclick: openCamera }, icon("camera"), t("useCamera")),
   );
-  const stage = h("div.stack", h("div.drop", icon("upload"), h("p", "Drop or paste a photo here"), buttons, file));
-  const events = {
-    ondragover: (event) => event.preventDefault(),
-    ondrop: (event) => (event.preventDefault(), take(event.dataTransfer.files)),
-    onpaste: (event) => take(event.clipboardData.files),
-    onclose: () => (stopCamera(), dialog.remove()),
-  };
-  const close = h("button.plain", { "aria-label": "Close", onclick: () => dialog.close() }, icon("close"));
-  const dialog = h(
-    "dialog",
-    { "aria-label": "Search by photo", ...events },
-    h("div.stack", h("div.row.spread", h("h2", "Search by photo"), close), stage, problem),
-  );
-  document.body.append(dialog);
-  dialog.showModal();
+  const stage = h("div.stack", h("div.drop", icon("upload"), h("p", t("dropPhoto")), buttons, file));
+  const dialog = openDialog("photo-dialog", t("byPhoto"), h("div.stack", stage, problem));
+  dialog.addEventListener("dragover", (event) => event.preventDefault());
+  dialog.addEventListener("drop", (event) => (event.preventDefault(), take(event.dataTransfer.files)));
+  dialog.addEventListener("paste", (event) => take(event.clipboardData.files));
+  dialog.addEventListener("close", stopCamera);
 }

@@ -1,0 +1,24 @@
+// From the state in the URL to a search reply.
+
+import { httpUrl } from "../../common/dom.js";
+import { photoNamed } from "../search/photo.js";
+import { requestOf } from "../state.js";
+
+/** The data URL of the search's photo: undefined if it has none, and null if the photo is not in this tab. */
+export const photoOf = (state) => (state.has("photo") ? photoNamed(state.get("photo")) : undefined);
+
+/** `changes` are further fields of the request. */
+export function fetchResults(state, changes, options) {
+  const [photo, request] = [photoOf(state), { ...requestOf(state), ...changes }];
+  return photo ? shopseek.searchByPhoto(photo.split(",")[1], request, options) : shopseek.search(request, options);
+}
+
+/** Where a rule sends this search, unless that is this very search again, which would be a loop. */
+export function redirectOf(reply, searchUrl = location.href) {
+  const redirect = httpUrl(reply.redirect);
+  if (!redirect) return null;
+  const [to, from] = [new URL(redirect), new URL(searchUrl)];
+  const samePage = to.origin === from.origin && to.pathname === from.pathname;
+  const sameSearch = [...to.searchParams].every(([name, value]) => from.searchParams.getAll(name).includes(value));
+  return samePage && to.search && sameSearch ? null : redirect;
+}
