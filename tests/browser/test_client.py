@@ -50,7 +50,7 @@ def test_events_go_together_and_outlast_a_failure(shop_page, site):
 def test_signing_in_names_the_shopper_and_signing_out_forgets_them(shop_page, site):
     page = shop_page()
     page.evaluate("(token) => shopseek.identify('ada', token)", shopper_token("ada", TOKEN_SECRET))
-    page.evaluate("shopseek.track('cart', { product_id: 'p564' })")
+    page.evaluate("shopseek.track('cart', { product_id: 'p564' }); shopseek.flush()")
     assert page.evaluate("shopseek.recommendations()")["personalized"]
     page.evaluate("shopseek.track('view', { product_id: 'p564' }); shopseek.signOut()")
     page.evaluate("shopseek.track('view', { product_id: 'p500' }); shopseek.flush()")

@@ -135,11 +135,11 @@ def test_autocomplete_from_the_keyboard_ignores_a_late_reply(page, site):
         box.fill("lap")
     box.fill("hiking")
     expect(options.first).to_contain_text(re.compile("hiking", re.IGNORECASE))
-    offered = options.all_inner_texts()
     with page.expect_request_finished():
         held[0].continue_()
     page.evaluate("shopseek.trending()")  # a round trip, by when the late reply has been handled
-    assert options.all_inner_texts() == offered
+    expect(options.first).to_contain_text(re.compile("hiking", re.IGNORECASE))
+    expect(options.filter(has_text="Laptop")).to_have_count(0)
 
     box.press("Escape")
     expect(box).to_have_attribute("aria-expanded", "false")

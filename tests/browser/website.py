@@ -65,8 +65,8 @@ def create(host):
     """`host` is Shopseek's URL."""
     app = FastAPI()
     policy = (
-        f"default-src 'none'; script-src 'self' {host}; connect-src 'self' {host}; style-src 'self'; img-src *; "
-        "require-trusted-types-for 'script'; trusted-types 'none'"
+        f"default-src 'none'; script-src 'self' {host}; connect-src 'self' {host}; style-src 'self'; "
+        "img-src * data:; require-trusted-types-for 'script'; trusted-types 'none'"
     )
     app.get("/theme.css")(lambda: Response(_CSS, media_type="text/css"))
     app.get("/pictures/{name}")(lambda: Response(_PICTURE, media_type="image/svg+xml"))

@@ -61,7 +61,7 @@ function action(product, offer) {
 export async function productPage(state) {
   const id = state.get("product");
   const product = await shopseek.product(id);
-  const lookalikes = shop.features.photo_search && product.images.length ? ["looks-similar"] : [];
+  const lookalikes = shop.features.photo_search !== false && product.images.length ? ["looks-similar"] : [];
   const sources = ["bought-together", "similar", ...lookalikes];
   const lists = await Promise.all(sources.map((source) => fetchList(source, ROW_OPTIONS, id)));
   const variant = product.variants.find((variant) => variantKey(variant) === state.get("variant"));

@@ -18,14 +18,15 @@ export const site = {
   explains: false,
 };
 
-/** The reply of `GET /shop`, once `loadShop` has succeeded. */
+/** The reply of `GET /shop`, once `fetchShop` has succeeded. */
 export const shop = { features: {} };
 
+const SHOP_WAIT_MS = 3000;
 let loading;
 
 /** Never fails: without the shop's details pages use defaults, and the next call asks again. */
-export function loadShop() {
-  return (loading ??= shopseek.shop({ signal: AbortSignal.timeout(3000) }).then(
+export function fetchShop() {
+  return (loading ??= shopseek.shop().then(
     (details) => {
       Object.assign(shop, details);
       if (shop.locale) setPriceLocale(shop.locale);
@@ -33,3 +34,9 @@ export function loadShop() {
     () => (loading = null),
   ));
 }
+
+/** What `promise` gives, or undefined if it takes longer than `ms`. It goes on either way. */
+export const within = (ms, promise) => Promise.race([promise, new Promise((resolve) => setTimeout(resolve, ms))]);
+
+/** For whatever can be drawn without the details, if they are late. */
+export const loadShop = () => within(SHOP_WAIT_MS, fetchShop());

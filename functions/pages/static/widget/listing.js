@@ -8,7 +8,7 @@ import { t } from "../ui/texts/texts.js";
 import { rememberReplies } from "./history.js";
 
 const MAX_PAGES_FROM_URL = 8;
-const TIMEOUT_MS = 10000;
+const TIMEOUT_MS = 15000;
 
 export const fetchPage = (state, page, timeout = TIMEOUT_MS) =>
   fetchResults(state, { page, auto_facets: page === 1 }, { signal: AbortSignal.timeout(timeout) });

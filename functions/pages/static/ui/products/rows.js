@@ -5,6 +5,8 @@ import { icon } from "../../common/icons.js";
 import { t } from "../texts/texts.js";
 import { card } from "./card.js";
 
+const TIMEOUT_MS = 15000;
+
 const titled = (title) => (reply) => ({ title: t(title), results: reply.results });
 
 /** Each gives a `title` and `results`. Its name is also the `source` of its clicks. */
@@ -24,7 +26,7 @@ export const LISTS = {
 
 /** A row is an extra, so a list that fails or is late is empty. */
 export function fetchList(source, parameters, id) {
-  const fetched = LISTS[source](parameters, id, { signal: AbortSignal.timeout(8000) });
+  const fetched = LISTS[source](parameters, id, { signal: AbortSignal.timeout(TIMEOUT_MS) });
   return fetched.catch(() => ({ results: [] })).then((list) => ({ ...list, source }));
 }
 

@@ -2,7 +2,7 @@
 
 import { h } from "../../common/dom.js";
 import { icon } from "../../common/icons.js";
-import { loadShop, shop } from "../site.js";
+import { fetchShop, shop } from "../site.js";
 import { t } from "../texts/texts.js";
 import { askForPhoto } from "./photo.js";
 import { attachSuggestions } from "./suggestions.js";
@@ -25,7 +25,7 @@ export function addSearchBox(parent, search) {
     input,
   );
   parent.append(form);
-  loadShop().then(() => shop.features.photo_search && form.append(h("button.plain", camera, icon("camera"))));
+  fetchShop().then(() => shop.features.photo_search && form.append(h("button.plain", camera, icon("camera"))));
 
   const { close } = attachSuggestions(input, { container: form, anchor: form, search });
   form.addEventListener("submit", (event) => {

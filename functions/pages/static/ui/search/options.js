@@ -4,13 +4,13 @@ import { h } from "../../common/dom.js";
 import { icon } from "../../common/icons.js";
 import { aliasesOf, offerOf, price, trackedLink } from "../products/card.js";
 import { picture } from "../products/picture.js";
-import { loadShop, site } from "../site.js";
+import { loadShop, site, within } from "../site.js";
 import { pageUrl } from "../state.js";
 import { t } from "../texts/texts.js";
 
 const LIMIT = 10;
 const [MIN_PRODUCTS, MAX_PRODUCTS] = [3, 5];
-const [TIMEOUT_MS, TOP_UP_MS] = [3000, 1000];
+const TOP_UP_WAIT_MS = 300;
 
 function withTypedMarked(text, typed) {
   const at = typed ? text.toLowerCase().indexOf(typed.toLowerCase()) : -1;
@@ -43,7 +43,7 @@ function productOption({ text, product_id, preview, variant, aliases }, typed, p
 /** Autocomplete matches only names, and a boot may be called "Coco". A search, kept out of the log, finds it. */
 async function searchedProducts(query) {
   const request = { query, unfinished: true, limit: MAX_PRODUCTS, track: false };
-  const reply = await shopseek.search(request, { signal: AbortSignal.timeout(TOP_UP_MS) }).catch(() => null);
+  const reply = await shopseek.search(request).catch(() => null);
   return (reply?.results ?? [])
     .filter(({ relaxed }) => !relaxed)
     .map(({ product, variant }) => ({
@@ -55,31 +55,26 @@ async function searchedProducts(query) {
     }));
 }
 
-/** Null if Shopseek does not answer. `isWanted()` says whether the shopper has typed nothing since. */
-export async function fetchOptions(text, isWanted) {
-  const asked = shopseek.autocomplete(
-    text,
-    { limit: LIMIT, previews: true },
-    { signal: AbortSignal.timeout(TIMEOUT_MS) },
-  );
-  const [reply] = await Promise.all([asked.catch(() => null), loadShop()]);
-  if (!reply) return null;
-  const typed = text.trim();
-  const named = reply.suggestions.filter(({ product_id }) => product_id);
-  const searched = named.length < MIN_PRODUCTS && typed.length > 1 && isWanted() ? await searchedProducts(text) : [];
-  const products = new Map([...named, ...searched].map((product) => [product.product_id, product]));
+function optionsFor(suggestions, typed) {
+  const texts = suggestions.filter(({ product_id }) => !product_id);
+  const products = new Map(suggestions.filter((one) => one.product_id).map((one) => [one.product_id, one]));
   const options = [
-    ...reply.suggestions
-      .filter(({ product_id }) => !product_id)
-      .slice(0, LIMIT - MAX_PRODUCTS)
-      .map((one) => textOption(one, typed)),
+    ...texts.slice(0, LIMIT - MAX_PRODUCTS).map((one) => textOption(one, typed)),
     ...[...products.values()].slice(0, MAX_PRODUCTS).map((one, at) => productOption(one, typed, at + 1)),
   ];
-  const all = h(
-    "a.see-all.directed",
-    { href: pageUrl({ q: typed }), "data-query": typed },
-    h("span", t("seeAll", typed)),
-    icon("next"),
-  );
-  return typed && options.length ? [...options, all] : options;
+  const all = { href: pageUrl({ q: typed }), "data-query": typed };
+  if (typed && options.length) options.push(h("a.see-all.directed", all, h("span", t("seeAll", typed)), icon("next")));
+  return options;
+}
+
+/** Yields the options, and again if more products come late. Yields null if Shopseek does not answer. */
+export async function* fetchOptions(text, isWanted) {
+  const asked = shopseek.autocomplete(text, { limit: LIMIT, previews: true }).catch(() => null);
+  const [reply] = await Promise.all([asked, loadShop()]);
+  if (!reply) return yield null;
+  const [{ suggestions }, typed] = [reply, text.trim()];
+  const few = suggestions.filter(({ product_id }) => product_id).length < MIN_PRODUCTS;
+  const searched = few && typed.length > 1 && isWanted() ? searchedProducts(text) : [];
+  if (!(await within(TOP_UP_WAIT_MS, searched))) yield optionsFor(suggestions, typed);
+  yield optionsFor([...suggestions, ...(await searched)], typed);
 }

@@ -7,14 +7,14 @@ import { t } from "../texts/texts.js";
 import { fetchOptions } from "./options.js";
 
 const DEBOUNCE_MS = 120;
-const [MIN_WIDTH, MARGIN] = [440, 8];
+const [MIN_WIDTH, MAX_WIDTH, MARGIN] = [440, 720, 8];
 let boxes = 0;
 
 /** Under `anchor`, inside what is visible of the window: on a phone, the keyboard covers the rest. */
 function place(list, anchor) {
   const box = anchor.getBoundingClientRect();
   const room = document.documentElement.clientWidth - 2 * MARGIN;
-  const width = Math.min(Math.max(box.width, MIN_WIDTH), room);
+  const width = Math.min(Math.max(box.width, MIN_WIDTH), MAX_WIDTH, room);
   const start = getComputedStyle(list).direction === "rtl" ? box.right - width : box.left;
   const below = visualViewport.offsetTop + visualViewport.height - box.bottom - 2 * MARGIN;
   const upward = below < 160 && box.top > 2 * below;
@@ -83,9 +83,13 @@ export function attachSuggestions(input, { container, anchor = input, search }) 
     clearTimeout(timer);
     activate(-1);
     timer = setTimeout(async () => {
-      const fetched = await fetchOptions(input.value, isNewest);
-      controller.failed = !fetched;
-      if (isNewest()) show(fetched ?? []);
+      for await (const fetched of fetchOptions(input.value, isNewest)) {
+        controller.failed = !fetched;
+        if (!isNewest()) return;
+        const chosen = options[active]?.href;
+        show(fetched ?? []);
+        activate(options.findLastIndex(({ href }) => href === chosen));
+      }
     }, DEBOUNCE_MS);
   }
 
