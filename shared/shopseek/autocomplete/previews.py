@@ -21,7 +21,7 @@ def with_previews(suggestions: list[Suggestion], store: Store, shop: ShopDetails
 
 def _preview(product: Product) -> Preview:
     price = enrichment.price(product)
-    offers = [(offer.price, offer.original_price) for offer in (product, *product.variants)]
+    offers = [(product.price, product.original_price), *((one.price, one.original_price) for one in product.variants)]
     pictures = (*product.images, *(variant.image for variant in product.variants))
     return Preview(
         image=next(filter(None, pictures), None),

@@ -62,7 +62,9 @@ export function attachSuggestions(input, { container, anchor = input, search }) 
     for (const [at, option] of options.entries()) {
       Object.assign(option, { id: `${id}-${at}`, tabIndex: -1 }).setAttribute("role", "option");
     }
-    fill(list, options);
+    for (const old of [...list.children]) if (!options.includes(old)) old.remove();
+    for (const [at, option] of options.entries())
+      if (!option.parentNode) list.insertBefore(option, list.children[at] ?? null);
     fill(status, options.length > 0 && `${t("suggestions")}: ${options.length}`);
     list.hidden = !options.length;
     list.setAttribute("aria-label", t("suggestions"));
@@ -83,12 +85,14 @@ export function attachSuggestions(input, { container, anchor = input, search }) 
     clearTimeout(timer);
     activate(-1);
     timer = setTimeout(async () => {
+      let drawn = []; // late products join these, since replacing one would lose a click that is under way
       for await (const fetched of fetchOptions(input.value, isNewest)) {
         controller.failed = !fetched;
         if (!isNewest()) return;
-        const chosen = options[active]?.href;
-        show(fetched ?? []);
-        activate(options.findLastIndex(({ href }) => href === chosen));
+        const chosen = options[active];
+        const kept = (option, at) => (drawn[at]?.href === option.href ? drawn[at] : option);
+        show((drawn = (fetched ?? []).map(kept)));
+        activate(options.findLastIndex(({ href }) => href === chosen?.href));
       }
     }, DEBOUNCE_MS);
   }
