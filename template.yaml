@@ -98,6 +98,7 @@ Resources:
       ImageConfig: {Command: [shopseek_functions.autocomplete.handler.handler]}
       Policies:
         - !Ref Start
+        - !Ref ReadCatalog
         - Statement:
             - {Effect: Allow, Action: [dynamodb:BatchGetItem], Resource: [!GetAtt ShoppersTable.Arn]}
             - {Effect: Allow, Action: [dynamodb:Query], Resource: [!GetAtt CountersTable.Arn]}

@@ -18,6 +18,7 @@ router = APIRouter(tags=["discovery"])
 class AutocompleteParameters(BaseModel):
     q: str = Field("", max_length=limits.QUERY_CHARACTERS)
     limit: int = Field(8, ge=1, le=limits.PAGE_SIZE)
+    previews: bool = Field(False, description="Suggest more products, each with its picture, price and link.")
     user_id: Id | None = None
     session_id: Id | None = None
 
@@ -28,7 +29,9 @@ def autocomplete(
 ) -> Suggestions:
     """A query under two characters gets the shopper's recent searches and trending queries."""
     caller.require_shopper(parameters.user_id)
-    return shop.autocomplete.suggest(parameters.q, parameters.limit, parameters.user_id, parameters.session_id)
+    return shop.autocomplete.suggest(
+        parameters.q, parameters.limit, parameters.user_id, parameters.session_id, previews=parameters.previews
+    )
 
 
 def ready(shop: Shop) -> None:

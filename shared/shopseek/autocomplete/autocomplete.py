@@ -8,7 +8,7 @@ profile and recent searches.
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, islice
 
 from ..backends import nightly
@@ -24,6 +24,7 @@ from ..search.merchandising import MerchandisingStore
 from ..steps import Steps
 from ..text.completions import Completions, words
 from .popular import POPULAR, PopularQueries
+from .previews import with_previews
 from .replies import Suggestion, Suggestions
 
 _MIN_CHARACTERS, _EXTRA_CANDIDATES, _KINDS = 2, 24, 3
@@ -125,7 +126,15 @@ class Autocomplete:
     language: str
     timeout_ms: int | None  # for the store, when it is across a network
 
-    def suggest(self, text: str, limit: int, user_id: str | None = None, session_id: str | None = None) -> Suggestions:
+    def suggest(
+        self,
+        text: str,
+        limit: int,
+        user_id: str | None = None,
+        session_id: str | None = None,
+        *,
+        previews: bool = False,
+    ) -> Suggestions:
         steps, typed, timeout_ms = Steps(), words(text), self.timeout_ms
         visitor = (user_id or session_id) and steps.run(
             "profile", lambda: self._visitor(user_id, session_id), timeout_ms
@@ -147,10 +156,14 @@ class Autocomplete:
             shown = _fill_slots(groups, [(limit + 1) // 2, limit, 0], limit, allowed)
         else:
             slots = [2, limit - limit // 4, 0, 1, 1, limit] if sources.popular.votes else [2, 0, 2, 2, 1, limit]
+            if previews:  # half of the slots are kept for products
+                slots = [1, max(limit // 2 - 3, 0), 0, 1, 1, limit // 2]
             for typos in (False, True):
                 groups = [sources.recent(typed), *sources.groups(typed, limit + _EXTRA_CANDIDATES, typos=typos)]
                 if shown := _fill_slots(groups, slots, limit, allowed) if typed else []:
                     break
+        if previews:
+            shown = steps.run("previews", partial(with_previews, shown, self.store, settings.shop), timeout_ms) or shown
         personal = bool(sources.visitor.affinities) or any(suggestion.source == "recent" for suggestion in shown)
         return Suggestions(suggestions=shown, personalized=personal, degraded=steps.degraded)
 

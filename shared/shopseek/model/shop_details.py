@@ -53,6 +53,10 @@ class ShopDetails(Model):
         None, description="How pages write prices, such as `pt-BR`."
     )
 
+    def absolute(self, link: str | None) -> str | None:
+        """A link such as `/pages/returns` leads to the shop's site, whichever host the page that follows it is on."""
+        return urljoin(self.url, link) if self.url and link and not _is_absolute(link) else link
+
     def present(self, product: P) -> P:
         """The product as replies show it. Its own absolute links and its own currency are left as they are."""
         filled: dict[str, object] = {"currency": self.currency} if self.currency and not product.currency else {}

@@ -52,7 +52,7 @@ def respond(outcome: Outcome) -> SearchReply:
         ranges={name: PriceRange(min=low, max=high) for name, (low, high) in found.ranges.items()},
         insights=summary.insights(full or [placed.entry for placed in best]),
         related=summary.related(query, [placed.entry for placed in page], outcome.context.interpreter),
-        redirect=outcome.rules.redirect,
+        redirect=shop.absolute(outcome.rules.redirect),
         personalized=outcome.personalized,
     )
 
