@@ -194,6 +194,8 @@ Resources:
         SettingsMore: {Type: HttpApi, Properties: {Method: ANY, Path: "/settings/{rest+}"}}
         Users: {Type: HttpApi, Properties: {Method: ANY, Path: "/users/{rest+}"}}
         Analytics: {Type: HttpApi, Properties: {Method: GET, Path: "/analytics/{rest+}"}}
+        Traffic: {Type: HttpApi, Properties: {Method: GET, Path: /traffic}}
+        Exclusions: {Type: HttpApi, Properties: {Method: ANY, Path: "/traffic/{rest+}"}}
         Experiments: {Type: HttpApi, Properties: {Method: ANY, Path: /experiments}}
         Experiment: {Type: HttpApi, Properties: {Method: ANY, Path: "/experiments/{rest+}"}}
         Models: {Type: HttpApi, Properties: {Method: GET, Path: /models}}

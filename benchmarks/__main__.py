@@ -8,7 +8,7 @@ import click
 
 from .dataset import Dataset
 
-NAMES = ("relevance", "learning", "experiments", "speed", "opensearch", "cold_start", "scale", "load")
+NAMES = ("relevance", "learning", "experiments", "attacks", "speed", "opensearch", "cold_start", "scale", "load")
 
 
 @click.command()

@@ -1,5 +1,13 @@
 """The routes that this function serves."""
 
-from . import analytics, experiments, facets, learning, settings, shoppers
+from . import analytics, experiments, facets, learning, settings, shoppers, traffic
 
-ROUTERS = [settings.router, facets.router, shoppers.router, analytics.router, experiments.router, learning.router]
+ROUTERS = [
+    settings.router,
+    facets.router,
+    shoppers.router,
+    analytics.router,
+    traffic.router,
+    experiments.router,
+    learning.router,
+]

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from shopseek.algolia.insights import record_insights
 
 from ..web.algolia import AlgoliaRoute
-from ..web.dependencies import TheShop
+from ..web.dependencies import TheCaller, TheShop
 
 router = APIRouter(tags=["instantsearch"], route_class=AlgoliaRoute)
 
@@ -23,6 +23,6 @@ class InsightsReceipt(BaseModel):
 
 
 @router.post("/1/events")
-def post_insights(batch: InsightsBatch, shop: TheShop) -> InsightsReceipt:
-    record_insights(shop.events, batch.events)
+def post_insights(batch: InsightsBatch, shop: TheShop, caller: TheCaller) -> InsightsReceipt:
+    record_insights(shop.events, batch.events, caller)
     return InsightsReceipt()

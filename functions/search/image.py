@@ -17,7 +17,7 @@ router = APIRouter(tags=["search"])
 def search_by_photo(request: PhotoRequest, shop: TheShop, caller: TheCaller) -> SearchReply:
     """`query` may add to the photo: "but cheaper", "in red"."""
     caller.require_shopper(request.user_id)
-    return by_photo(shop.pipeline, shop.photos, request)
+    return by_photo(shop.pipeline, shop.photos, request.sent_by(caller))
 
 
 @router.get("/products/{id:path}/looks-similar")

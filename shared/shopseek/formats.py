@@ -1,7 +1,9 @@
-"""The format header ("stamp") on everything Shopseek stores: `shopseek/1`, a line feed, then JSON.
+"""The format header ("stamp") on everything Shopseek stores: `shopseek/2`, a line feed, then usually JSON.
 
 A release reads its own format and every earlier one, and refuses a later one rather than guess at it.
 Adding a field with a default needs no new version; renaming or reinterpreting one does.
+
+Format 2 differs from format 1 in the search log, which is compressed, and in the embedded store's daily records.
 """
 
 import re
@@ -13,7 +15,7 @@ from pydantic import BaseModel, ValidationError
 
 from .errors import NewerFormat, UnreadableData
 
-VERSION = 1
+VERSION = 2
 _STAMP = b"shopseek/"
 _STAMPED = re.compile(_STAMP + rb"(\d+)\n")
 

@@ -27,3 +27,10 @@ FEED_BYTES = 1_000_000_000
 FEED_SECONDS = 240
 SOURCE_WAIT_SECONDS = 120
 SHRINK_PERCENT = 30
+
+# What browsers' events can add. A network is a block of addresses: see `events.trust.origin`.
+NETWORK_VOTES = 3
+NETWORK_SHOPPERS = 50
+NETWORK_ORDER_LINES = 100
+BROWSER_QUANTITY = 20
+EXCLUSIONS = 1_000

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .catalog.sale.clock import SaleClock
     from .events.ingest import Events
     from .events.stream import Stream
+    from .events.trust.exclusions import Exclusions
     from .experiments.experiments import Experiments
     from .experiments.reports import Reports
     from .jobs.jobs import Jobs
@@ -273,6 +274,12 @@ class Shop:
         from .events.ingest import Events
 
         return Events(self.store, self.aliases, self.shoppers, self.stream, self.settings.retention_days)
+
+    @cached_property
+    def exclusions(self) -> "Exclusions":
+        from .events.trust.exclusions import Exclusions
+
+        return Exclusions(self.store, self.settings)
 
     @cached_property
     def personaliser(self) -> "Personaliser":

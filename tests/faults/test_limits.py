@@ -102,6 +102,7 @@ REFUSED = {  # by limit: the route, what makes the body, and words of the messag
 # These cut short and do not refuse, or bound what Shopseek fetches or hands out, not what it is sent.
 NOT_REFUSALS = {"QUERY_TERMS", "FACET_VALUES", "IMAGES_EMBEDDED", "PICTURE_BYTES", "FETCH_SECONDS", "REFINEMENTS"}
 NOT_REFUSALS |= {"FEED_BYTES", "FEED_SECONDS", "SOURCE_WAIT_SECONDS", "SHRINK_PERCENT"}
+NOT_REFUSALS |= {"NETWORK_VOTES", "NETWORK_SHOPPERS", "NETWORK_ORDER_LINES", "BROWSER_QUANTITY"}
 REFUSED_IN_SYNC_TESTS = {"SOURCES"}
 
 

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field
 
 from .. import limits
+from ..access import Caller
 from ..errors import InvalidInput, validated
 from ..events.ingest import Events
 from ..model.base import Id
@@ -36,7 +37,7 @@ class _Insight(BaseModel):
     timestamp: int | None = None
 
 
-def record_insights(events: Events, insights: Sequence[object]) -> None:
+def record_insights(events: Events, insights: Sequence[object], caller: Caller) -> None:
     """Store the valid events, then raise for the first invalid one: the client checks only the HTTP status."""
     if len(insights) > limits.BATCH_ITEMS:
         raise InvalidInput(f"a batch holds at most {limits.BATCH_ITEMS:,} events", "events")
@@ -47,7 +48,7 @@ def record_insights(events: Events, insights: Sequence[object]) -> None:
             translated += [(position, event) for event in _events_of(validated(_Insight, fields))]
         except InvalidInput as error:
             problems.append((position, error.field, error.message))
-    receipt = events.record([event for _, event in translated])
+    receipt = events.record([event for _, event in translated], caller)
     problems += [(translated[bad.position][0], bad.field, bad.message) for bad in receipt.rejected]
     if problems:
         position, field, message = problems[0]

@@ -15,6 +15,7 @@ from ..backends.artifacts import Artifacts
 from ..backends.store import Store
 from ..events import daily
 from ..events.journal import journal_of
+from ..events.trust.bounds import Trust
 from ..model.events import DAY
 from . import tallies
 from .replies import DayFigures, Figures, QueryFigures, SearchReport
@@ -42,8 +43,9 @@ class Analytics:
         closed = nightly.load(self.artifacts, CLOSED_DAYS, ClosedDays) or ClosedDays()
         counted = dict(closed.days)
         if last >= closed.until_day:  # read 7 more days: a later order may still be attributed to a search
-            with journal_of(daily.read_days(self.store, max(closed.until_day, day_numbers[0]), last + 7)) as journal:
-                counted.update(tallies.by_day(journal.searches()))
+            recent = daily.read_days(self.store, max(closed.until_day, day_numbers[0]), last + 7)
+            with journal_of(self.store, recent) as journal:
+                counted.update(tallies.by_day(journal.searches(Trust.REPORTED)))
         by_date = {_EPOCH + timedelta(number): counted.get(number, Day()) for number in day_numbers}
         total = tallies.sum_days(by_date.values())
         top, empty, unclicked = ([_query(*row) for row in rows] for rows in tallies.query_lists(total.queries, limit))

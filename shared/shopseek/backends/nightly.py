@@ -31,3 +31,12 @@ def publish(artifacts: Artifacts, parts: Mapping[str, object]) -> int:
         since_live = sum(version >= live.get(part, 0) for version in artifacts.versions(part))
         versions[part] = artifacts.publish(part, msgspec.msgpack.encode(value), keep=since_live + 1)
     return artifacts.publish(_MANIFEST, msgspec.msgpack.encode(versions), keep=2)
+
+
+def discard_earlier(artifacts: Artifacts) -> None:
+    """Delete the parts that the live manifest has replaced. Call it once every instance has seen that manifest."""
+    manifest = artifacts.fetch_if_readable(_MANIFEST, artifacts.current(_MANIFEST))
+    for part, live in (_decode_manifest(manifest) if manifest else {}).items():
+        for version in artifacts.versions(part):
+            if version < live:
+                artifacts.discard(part, version)

@@ -2,11 +2,11 @@
 
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from .. import formats
 from ..errors import Unavailable, UnreadableData
@@ -19,6 +19,7 @@ class Database:
 
     def __init__(self, path: Path, schema: str, *, mapped_bytes: int = 0) -> None:
         self.path, self._mapped_bytes = path, mapped_bytes
+        self._rewrite_lock = Path(f"{path}.rewrite.lock")
         self._idle: list[sqlite3.Connection] = []
         with self._connection() as connection:
             version = connection.execute("PRAGMA user_version").fetchone()[0]
@@ -36,6 +37,9 @@ class Database:
 
     @contextmanager
     def transaction(self, *, durable: bool = True) -> Iterator[sqlite3.Connection]:
+        """A write that need not be durable, such as a log record, is refused rather than wait for a `rewrite`."""
+        if not durable and self._being_rewritten():
+            raise Unavailable(f"{self.path.name} is being rewritten")
         with self._connection() as connection:
             connection.execute(f"PRAGMA synchronous={'FULL' if durable else 'NORMAL'}")
             connection.execute("BEGIN IMMEDIATE")
@@ -47,12 +51,32 @@ class Database:
         with self._connection() as connection:
             connection.execute("VACUUM INTO ?", (str(path),))
 
+    def rewrite(self) -> bool:
+        """Rebuild the file from its live rows and empty the write-ahead log. Returns whether the log was emptied."""
+        with self._connection() as connection, FileLock(self._rewrite_lock):
+            try:
+                connection.execute("VACUUM")
+                busy, _, _ = connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
+            finally:
+                with suppress(OSError):
+                    self._rewrite_lock.unlink()
+        return not busy
+
     def close(self) -> None:
         while self._idle:
             self._idle.pop().close()
 
     def __del__(self) -> None:
         self.close()
+
+    def _being_rewritten(self) -> bool:
+        if not self._rewrite_lock.exists():
+            return False
+        try:
+            with FileLock(self._rewrite_lock, timeout=0):  # left by a process that was killed
+                return False
+        except Timeout:
+            return True
 
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:

@@ -9,12 +9,16 @@ from .. import limits
 from ..access import Caller
 from ..backends.store import Record, Store
 from ..catalog.aliases import Aliases
+from ..catalog.stored import stored_products
 from ..errors import InvalidInput, validated
-from ..model.events import DAY, Event, Search
+from ..model.events import DAY, Action, Event, Search
 from .matching import matched_records, newly_matched
-from .records import decode_event, record_of_search
+from .records import decode_event, encode_event, record_of_search
 from .replies import Receipt, RejectedEvent
 from .stream import ProfileLearner, Stream
+from .trust.bounds import Trust
+from .trust.origin import is_crawler, network_of
+from .trust.revenue import newly_trusted, within_catalog_prices
 
 if TYPE_CHECKING:
     from .journal import AttributedSearch
@@ -29,7 +33,10 @@ class Events:
     retention_days: int
 
     def record(self, batch: Sequence[object], caller: Caller | None = None) -> Receipt:
-        """Each item is an `Event` or its fields. Nothing is stored unless `caller` may act for every user named."""
+        """Each item is an `Event` or its fields. Nothing is stored unless `caller` may act for every user named.
+
+        With no `caller` the events are trusted. A crawler's are accepted and dropped.
+        """
         if len(batch) > limits.BATCH_ITEMS:
             raise InvalidInput(f"a batch holds at most {limits.BATCH_ITEMS:,} events", "events")
         events, rejected, now = [], [], time.time()
@@ -41,7 +48,12 @@ class Events:
         if caller:
             for user_id in {event.user_id for event in events}:
                 caller.require_shopper(user_id)
-        records, unmatched = matched_records(events, self.aliases, now, self.retention_days)
+        if is_crawler(caller):
+            return Receipt(accepted=len(events), duplicates=0, rejected=rejected)
+        network = network_of(caller)
+        records, unmatched = matched_records(events, self.aliases, now, self.retention_days, network=network)
+        if network and any(event.price is not None or event.quantity for event in events):
+            records = self._within_catalog_prices(records)
         duplicates = len(records) - self.add(records)
         return Receipt(accepted=len(records), duplicates=duplicates, unmatched=len(unmatched), rejected=rejected)
 
@@ -58,7 +70,7 @@ class Events:
         table = self.store.table("events")
         added = table.add_many(records) if records else []
         existing = table.get_many({record[:2] for record in records} - {record[:2] for record in added})
-        if corrected := newly_matched(records, existing, self.aliases):
+        if corrected := [*newly_matched(records, existing, self.aliases), *newly_trusted(records, existing)]:
             table.put_many(corrected)
             existing |= {(record.partition, record.key): record.value for record in corrected}
         stored = [*added, *(r._replace(value=existing[r.partition, r.key]) for r in records if r[:2] in existing)]
@@ -74,10 +86,20 @@ class Events:
         if not self.store.remote:
             self.stream.apply([record])
 
-    def searches(self, since: float = 0) -> Iterator["AttributedSearch"]:
+    def searches(self, since: float = 0, trust: Trust = Trust.VERIFIED) -> Iterator["AttributedSearch"]:
         """Searches served since `since`, oldest first, with their attributed actions. Scans the events table once."""
         from .journal import journal_of
 
         stored_events = (event for event in map(decode_event, self.store.table("events").scan()) if event.at >= since)
-        with journal_of(stored_events) as journal:
-            yield from (attributed for attributed in journal.searches() if attributed.search.total is not None)
+        with journal_of(self.store, stored_events) as journal:
+            yield from (attributed for attributed in journal.searches(trust) if attributed.search.total is not None)
+
+    def _within_catalog_prices(self, records: list[Record]) -> list[Record]:
+        events = list(map(decode_event, records))
+        products = stored_products(self.store, {e.product_id for e in events if isinstance(e, Action) and e.price})
+        return [
+            record._replace(value=encode_event(within_catalog_prices(event, products.get(event.product_id))))
+            if isinstance(event, Action)
+            else record
+            for record, event in zip(records, events, strict=True)
+        ]

@@ -3,6 +3,8 @@
 An action is attributed to the search that its `query_id` names. Without one, it is attributed to the shopper's last
 search for the same query within the hour or, for a cart or a purchase, to the search from which they last reached that
 product within a week. So an order that the shop's backend reports still counts for the search that led to it.
+
+The views `searches` and `actions` hold only the events that may change what other shoppers see: see `trust.bounds`.
 """
 
 import sqlite3
@@ -14,39 +16,65 @@ from typing import Any
 
 import msgspec
 
+from ..backends.store import Store
 from ..batching import batches
 from ..errors import Unavailable
 from ..model.events import DAY, WEIGHTS, Action, Search, StoredEvent
 from .queries import normalise_query
+from .trust import bounds
+from .trust.bounds import Trust
+from .trust.exclusions import without_excluded
 
-_SCHEMA = """
+_SCHEMA = f"""
 PRAGMA journal_mode=OFF; PRAGMA cache_size=-65536; PRAGMA temp_store=FILE;
-CREATE TABLE searches (id TEXT PRIMARY KEY, at REAL, shopper TEXT, text TEXT, total INTEGER, payload BLOB);
-CREATE TABLE actions (
-    search TEXT, at REAL, shopper TEXT, session TEXT, text TEXT, product TEXT, type TEXT, weight REAL, basket TEXT,
-    payload BLOB
+CREATE TABLE all_searches (
+    id TEXT PRIMARY KEY, at REAL, day INTEGER, shopper TEXT, session TEXT, network TEXT, trust INTEGER, text TEXT,
+    total INTEGER, payload BLOB
 );
+CREATE TABLE all_actions (
+    search TEXT, at REAL, day INTEGER, shopper TEXT, session TEXT, network TEXT, trust INTEGER, text TEXT, product TEXT,
+    type TEXT, weight REAL, basket TEXT, order_id TEXT, payload BLOB
+);
+CREATE VIEW searches AS SELECT * FROM all_searches WHERE trust = {Trust.VOTING:d};
+CREATE VIEW actions AS SELECT * FROM all_actions WHERE trust = {Trust.VOTING:d};
 """
-_ADD_SEARCH = """INSERT INTO searches VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
-    SET at = excluded.at, shopper = excluded.shopper, text = excluded.text, total = excluded.total,
-        payload = excluded.payload
-    WHERE excluded.total IS NOT NULL"""  # a search both served here and reported as an event counts once
-_ATTRIBUTE_ACTIONS = f"""
-CREATE INDEX by_words ON searches (shopper, text, at);
-UPDATE actions AS a SET search = (
-    SELECT id FROM searches s WHERE s.shopper IN (a.shopper, a.session) AND s.text = a.text
-    AND s.at BETWEEN a.at - 3600 AND a.at + 5 ORDER BY s.at DESC LIMIT 1
+# A search that was both served here and reported as an event counts once, as served.
+_ADD_SERVED_SEARCH = "INSERT OR REPLACE INTO all_searches VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+_ADD_REPORTED_SEARCH = _ADD_SERVED_SEARCH.replace("REPLACE", "IGNORE")
+_ADD_ACTION = "INSERT INTO all_actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+_ATTRIBUTE_BY_QUERY = """
+CREATE INDEX by_words ON all_searches (shopper, text, at);
+CREATE INDEX by_shopper ON all_searches (shopper, at) WHERE total IS NOT NULL;
+UPDATE all_actions AS a SET search = (
+    SELECT id FROM all_searches s WHERE s.shopper IN (a.shopper, a.session) AND s.text = a.text
+    AND s.at BETWEEN a.at - 3600 AND a.at + 5 ORDER BY s.total IS NULL, s.at DESC LIMIT 1
 ) WHERE search IS NULL AND text != '';
-CREATE INDEX by_product ON actions (shopper, product, at) WHERE search IS NOT NULL;
-UPDATE actions AS a SET search = (
-    SELECT search FROM actions b WHERE b.shopper IN (a.shopper, a.session) AND b.product = a.product
-    AND b.search IS NOT NULL AND b.type != 'purchase' AND b.at BETWEEN a.at - {7 * DAY} AND a.at
-    ORDER BY b.at DESC LIMIT 1
-) WHERE search IS NULL AND type IN ('cart', 'purchase');
-UPDATE actions AS a SET text = s.text FROM searches s WHERE s.id = a.search AND a.text = '';
-CREATE INDEX by_search ON actions (search, at) WHERE search IS NOT NULL;
-CREATE INDEX by_time ON searches (at, id);
+UPDATE all_actions AS a SET text = s.text FROM all_searches s
+WHERE s.id = a.search AND a.text = '' AND a.network IS NULL
+    AND (s.network IS NULL OR showed(s.payload, a.product));
 """
+# The query comes from the earlier action, where `bounds.VERIFY` has already blanked a false one.
+_EARLIER_ACTION = f"""all_actions b WHERE b.shopper IN (a.shopper, a.session) AND b.product = a.product
+    AND b.search IS NOT NULL AND b.type != 'purchase' AND b.at BETWEEN a.at - {7 * DAY} AND a.at"""
+_ATTRIBUTE_BY_PRODUCT = f"""
+CREATE INDEX by_product ON all_actions (shopper, product, at) WHERE search IS NOT NULL;
+UPDATE all_actions AS a SET (search, text) = (
+    SELECT b.search, CASE WHEN a.text = '' THEN b.text ELSE a.text END FROM {_EARLIER_ACTION}
+    ORDER BY b.at DESC LIMIT 1
+) WHERE search IS NULL AND type IN ('cart', 'purchase') AND EXISTS (SELECT 1 FROM {_EARLIER_ACTION});
+"""
+_INDEXES = """
+CREATE INDEX by_search ON all_actions (search, at) WHERE search IS NOT NULL;
+CREATE INDEX by_time ON all_searches (at, id);
+"""
+_STEPS = (
+    _ATTRIBUTE_BY_QUERY,
+    bounds.VERIFY,
+    _ATTRIBUTE_BY_PRODUCT,
+    bounds.PREFER_TRUSTED_ORDERS,
+    bounds.BOUND_NETWORKS,
+    _INDEXES,
+)
 _BATCH = 5_000
 _encode = msgspec.msgpack.encode
 _decode_search, _decode_action = msgspec.msgpack.Decoder(Search).decode, msgspec.msgpack.Decoder(Action).decode
@@ -87,43 +115,59 @@ class Journal:
         """Run SQL, which may call `decay(seconds, half_life)` for an exponential time decay."""
         return self.connection.execute(sql, parameters)
 
-    def searches(self) -> Iterator[AttributedSearch]:
+    def searches(self, trust: Trust) -> Iterator[AttributedSearch]:
+        """With the actions that have at least this trust. A search needs no vote of its own for its actions to have."""
         rows = self.rows(
-            "SELECT s.payload, a.payload FROM searches s LEFT JOIN actions a ON a.search = s.id "
-            "ORDER BY s.at, s.id, a.at"
+            "SELECT s.payload, a.payload FROM all_searches s "
+            "LEFT JOIN all_actions a ON a.search = s.id AND a.trust >= :trust "
+            "AND (NOT :trust OR a.network IS NULL OR showed(s.payload, a.product)) "
+            "WHERE s.trust >= :search_trust ORDER BY s.at, s.id, a.at",
+            trust=int(trust),
+            search_trust=int(min(trust, Trust.VERIFIED)),
         )
         for search, pairs in groupby(rows, key=lambda row: row[0]):
             yield AttributedSearch(_decode_search(search), [_decode_action(action) for _, action in pairs if action])
 
 
 @contextmanager
-def journal_of(stored_events: Iterable[StoredEvent]) -> Iterator[Journal]:
+def journal_of(store: Store, stored_events: Iterable[StoredEvent]) -> Iterator[Journal]:
+    """Leaves out the events that the merchant has excluded in `store`."""
     try:
         with closing(sqlite3.connect("", check_same_thread=False)) as connection:
             connection.create_function("decay", 2, lambda age, half: 2 ** (-max(age, 0) / half), deterministic=True)
+            connection.create_function("showed", 2, _showed, deterministic=True)
             connection.executescript(_SCHEMA)
-            for batch in batches(stored_events, _BATCH):
-                connection.executemany(
-                    _ADD_SEARCH, [_search_row(event) for event in batch if isinstance(event, Search)]
-                )
-                connection.executemany(
-                    "INSERT INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                    [_action_row(event) for event in batch if isinstance(event, Action)],
-                )
-            connection.executescript(_ATTRIBUTE_ACTIONS)
+            for batch in batches(without_excluded(store, stored_events), _BATCH):
+                searches = [event for event in batch if isinstance(event, Search)]
+                connection.executemany(_ADD_SERVED_SEARCH, (_search_row(s) for s in searches if s.total is not None))
+                connection.executemany(_ADD_REPORTED_SEARCH, (_search_row(s) for s in searches if s.total is None))
+                connection.executemany(_ADD_ACTION, (_action_row(a) for a in batch if isinstance(a, Action)))
+            connection.executescript("".join(_STEPS))
             yield Journal(connection)
     except sqlite3.OperationalError as error:
         raise Unavailable(f"cannot process the events in the temporary folder: {error}") from error
 
 
+def _showed(search: bytes, product_id: str) -> bool:
+    return product_id in _decode_search(search).shown
+
+
+def _shared_columns(event: StoredEvent) -> tuple[object, ...]:
+    """The day is that of receipt, since a browser can claim any time."""
+    session, trust = (
+        event.session_id and f"session:{event.session_id}",
+        Trust.REPORTED if event.network else Trust.VOTING,
+    )
+    return event.at, int((event.received or event.at) // DAY), event.shopper, session, event.network, int(trust)
+
+
 def _search_row(search: Search) -> tuple[object, ...]:
-    return search.query_id, search.at, search.shopper, normalise_query(search.query), search.total, _encode(search)
+    return search.query_id, *_shared_columns(search), normalise_query(search.query), search.total, _encode(search)
 
 
 def _action_row(action: Action) -> tuple[object, ...]:
     """Purchases with no order id are taken to be one order a day."""
-    session = action.session_id and f"session:{action.session_id}"
-    basket = (action.order_id or str(action.at // DAY)) if action.type == "purchase" else None
-    text, weight = normalise_query(action.query or ""), WEIGHTS[action.type]
-    who = action.shopper, session
-    return action.query_id, action.at, *who, text, action.product_id, action.type, weight, basket, _encode(action)
+    order_id = action.order_id.removeprefix("#") if action.type == "purchase" and action.order_id else None
+    basket = (order_id or str(action.at // DAY)) if action.type == "purchase" else None
+    what = normalise_query(action.query or ""), action.product_id, action.type, WEIGHTS[action.type]
+    return action.query_id, *_shared_columns(action), *what, basket, order_id, _encode(action)

@@ -7,15 +7,20 @@ from collections.abc import Mapping, Sequence
 
 from msgspec.structs import replace
 
-from .. import formats
 from ..backends.store import Key, Record
 from ..catalog.aliases import Aliases, Matches
 from ..model.events import Action, Event, ExportedEvent
-from .records import decode_event, record_of_event
+from .records import decode_event, encode_event, record_of_event
 
 
 def matched_records(
-    events: Sequence[Event], aliases: Aliases, now: float, retention_days: int, *, imported: bool = False
+    events: Sequence[Event],
+    aliases: Aliases,
+    now: float,
+    retention_days: int,
+    *,
+    imported: bool = False,
+    network: str | None = None,
 ) -> tuple[list[Record], list[str]]:
     """The records to store, and the product name of each event that matched none."""
     matches = aliases.match(name for event in events for name in (*_ids(event), _sku(event)) if name)
@@ -26,7 +31,9 @@ def matched_records(
             unmatched.append(event.product_id)
             if isinstance(event, ExportedEvent) and event.guessed:
                 continue
-        records.append(record_of_event(event, now, retention_days, imported=imported, product_id=product_id))
+        records.append(
+            record_of_event(event, now, retention_days, imported=imported, product_id=product_id, network=network)
+        )
     return records, unmatched
 
 
@@ -36,11 +43,16 @@ def newly_matched(records: Sequence[Record], stored: Mapping[Key, bytes], aliase
     for record in records:
         if (value := stored.get((record.partition, record.key), record.value)) != record.value:
             old, new = decode_event(record._replace(value=value)), decode_event(record)
-            if isinstance(old, Action) and isinstance(new, Action) and old.product_id != new.product_id:
+            if (
+                isinstance(old, Action)
+                and isinstance(new, Action)
+                and old.product_id != new.product_id
+                and (old.network or not new.network)
+            ):
                 differing.append((record, old, new.product_id))
     ids = aliases.match(id for _, old, matched in differing for id in (old.product_id, matched)).ids
     return [
-        record._replace(value=formats.pack(replace(old, product_id=matched)))
+        record._replace(value=encode_event(replace(old, product_id=matched)))
         for record, old, matched in differing
         if old.product_id not in ids and matched in ids
     ]

@@ -1,6 +1,7 @@
 """Query normalisation for counting, and checks on which queries are safe to show to other shoppers."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 
 from ..text.analysis import analyser_for
@@ -9,6 +10,7 @@ from ..text.folding import fold
 
 MIN_SHOPPERS = 3  # a query is shown to others only when this many have typed it
 _MAX_CHARACTERS = 80
+_NAME_SYMBOLS = str.maketrans("", "", "©®™°")
 _PERSONAL_DATA = re.compile(
     r"\S@\S|https?:|www\."  # an email address or a link
     r"|(?:\d[ ().+/-]{0,2}){9}|\d{7}|\b\d{3}[-.]\d{4}\b"  # a phone, card or account number
@@ -25,7 +27,10 @@ def normalise_query(query: str) -> str:
 
 
 def is_safe_to_show(text: str) -> bool:
-    return 1 < len(text) <= _MAX_CHARACTERS and text.isprintable() and not _PERSONAL_DATA.search(fold(text))
+    """Search ignores emoji and other symbols, so they could be added to any query."""
+    has_symbols = any(unicodedata.category(character) == "So" for character in text.translate(_NAME_SYMBOLS))
+    plain = 1 < len(text) <= _MAX_CHARACTERS and text.isprintable() and not has_symbols
+    return plain and not _PERSONAL_DATA.search(fold(text))
 
 
 def blocklist_filter(blocked: Sequence[str], language: str) -> Callable[[str], bool]:

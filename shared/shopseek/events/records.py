@@ -5,6 +5,7 @@ is a hash of the event's identity, so retries and repeated imports are idempoten
 """
 
 import hashlib
+import zlib
 
 import msgspec
 
@@ -15,9 +16,15 @@ from ..model.events import DAY, Action, Event, Search, StoredEvent
 
 ACTION, SEARCH = "action#", "search#"  # key prefixes
 _DEDUPLICATION_SECONDS = 60
+_DEFLATED = b"z"  # begins a payload that is deflated MessagePack, and not JSON
+# Deflate's preset dictionary, so that field names cost next to nothing. It is part of the format: never change it.
+_FIELD_NAMES = (
+    b"\xa2is\xa6search\xa2at\xcb\xa8received\xcb\xa7user_id\xaasession_id\xd9 \xa7network\xaa"
+    b"\xa8query_id\xd9 \xa5query\xa5total\xa6offset\xa5shown\xa7took_ms\xcb\xa8snapshot\xa5trial"
+)
+_RAW_DEFLATE = -13  # no header, and an 8 KB window, which is quick to set up
 
-
-_decode = msgspec.json.Decoder(StoredEvent).decode
+_decode_json, _decode_msgpack = msgspec.json.Decoder(StoredEvent).decode, msgspec.msgpack.Decoder(StoredEvent).decode
 
 
 def digest(text: str) -> str:
@@ -25,7 +32,13 @@ def digest(text: str) -> str:
 
 
 def record_of_event(
-    event: Event, now: float, retention_days: int, *, imported: bool = False, product_id: str | None = None
+    event: Event,
+    now: float,
+    retention_days: int,
+    *,
+    imported: bool = False,
+    product_id: str | None = None,
+    network: str | None = None,
 ) -> Record:
     """A timestamp in the future is clamped to `now`.
 
@@ -34,6 +47,7 @@ def record_of_event(
     """
     at, identity = min(event.timestamp.timestamp(), now) if event.timestamp else now, digest(_identity(event, now))
     shared = {"at": at, "received": None if imported else now, "user_id": event.user_id, "session_id": event.session_id}
+    shared["network"] = network
     if event.type == "search":
         query_id = event.query_id or digest(f"{event.user_id}\n{event.session_id}\n{identity}")
         search = Search(**shared, query_id=query_id, query=event.query or "")  # type: ignore[arg-type]
@@ -47,16 +61,29 @@ def record_of_search(search: Search, retention_days: int) -> Record:
     return _record(search, SEARCH + search.query_id, retention_days)
 
 
+def encode_event(event: StoredEvent) -> bytes:
+    """Served searches are most of the bytes in the store, so they are compressed."""
+    if isinstance(event, Action) or not event.shown:
+        return formats.pack(event)
+    deflate = zlib.compressobj(wbits=_RAW_DEFLATE, memLevel=5, zdict=_FIELD_NAMES)
+    return formats.stamp(_DEFLATED + deflate.compress(msgspec.msgpack.encode(event)) + deflate.flush())
+
+
 def decode_event(record: Record) -> StoredEvent:
+    payload = formats.unstamp(record.value)
     try:
-        decoded: StoredEvent = _decode(formats.unstamp(record.value))
-    except msgspec.DecodeError as error:
+        decoded: StoredEvent = (
+            _decode_msgpack(zlib.decompressobj(_RAW_DEFLATE, _FIELD_NAMES).decompress(payload[1:]))
+            if payload.startswith(_DEFLATED)
+            else _decode_json(payload)
+        )
+    except (msgspec.DecodeError, UnicodeDecodeError, zlib.error) as error:
         raise UnreadableData("a stored event is corrupt") from error
     return decoded
 
 
 def _record(event: StoredEvent, key: str, retention_days: int) -> Record:
-    return Record(event.shopper or key, key, formats.pack(event), int(event.at) + retention_days * DAY)
+    return Record(event.shopper or key, key, encode_event(event), int(event.at) + retention_days * DAY)
 
 
 def _identity(event: Event, now: float) -> str:

@@ -48,9 +48,8 @@ class Stream:
     def apply(self, records: Sequence[Record]) -> list[str]:
         """Returns the shoppers whose profile changed. Imported history reaches profiles in the next rebuild."""
         stored_events, now = list(map(decode_event, records)), time.time()
-        daily_records = [
-            copy for pair in zip(records, stored_events, strict=True) for copy in daily.daily_records(*pair)
-        ]
+        pairs, by_key = zip(records, stored_events, strict=True), not self._store.remote
+        daily_records = [copy for pair in pairs for copy in daily.daily_records(*pair, by_key=by_key)]
         if current := [copy for copy in daily_records if (copy.expires_at or 0) > now]:
             self._store.table("counters").put_many(current, durable=False)
             self.last_written = time.time()

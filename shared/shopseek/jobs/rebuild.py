@@ -24,11 +24,13 @@ from ..catalog.indexing.indexer import Indexer
 from ..errors import NewerFormat, UnreadableData
 from ..events.journal import Journal, journal_of
 from ..events.records import decode_event
+from ..events.trust.bounds import Trust
 from ..model.entry import Entry
 from ..model.events import DAY, Action, StoredEvent
 from ..personalisation import training
 from ..personalisation.collaborative import COLLABORATIVE
 from ..personalisation.engagement import ENGAGEMENT, count_engagement
+from ..shoppers.scrubbing import scrub_if_erased
 from ..shoppers.shoppers import Shoppers
 from ..shoppers.summaries import summarise
 from ..text.analysis import analyser_for
@@ -77,15 +79,20 @@ class Rebuild:
     def run(self) -> RebuildReport:
         run = _Run(time.time())
         self.shoppers.traits.forget()
-        with journal_of(self._scan_events(self.store.table("events").scan(), run)) as journal:
+        with journal_of(self.store, self._scan_events(self.store.table("events").scan(), run)) as journal:
             demand = training.count_demand(journal, run.now)
             nightly.publish(self.artifacts, self._parts(journal, demand, run))
+        published = time.monotonic()
         self._set_demand(demand)
         self.trending.refresh()
         if self.chat:
             run.report.summaries = summarise(self.shoppers, self.chat, run.to_summarise)
         for table in TABLES:
             self.store.table(table).sweep()
+        scrub_if_erased(self.store)
+        # Earlier nights' artifacts may hold the queries of shoppers who have been erased since.
+        time.sleep(max(published + self.artifacts.refresh_seconds - time.monotonic(), 0))
+        nightly.discard_earlier(self.artifacts)
         run.report.seconds = round(time.time() - run.now, 1)
         return run.report
 
@@ -132,7 +139,7 @@ class Rebuild:
         # Yesterday stays open: a 24-hour window reaches into it, and its searches are still turning into orders.
         until = int(run.now // DAY) - 1
         span = (until - trends.LONGEST_DAYS) * DAY, until * DAY
-        closed = {number: day for number, day in tallies.by_day(journal.searches()) if number < until}
+        closed = {number: day for number, day in tallies.by_day(journal.searches(Trust.REPORTED)) if number < until}
         return {
             ENGAGEMENT: engagement,
             POPULAR: popular,

@@ -38,7 +38,11 @@ def examples_from_searches(
     split = len(clicked) - len(clicked) // HELD_OUT
     examples = [example for _, example in clicked]
     judged = [(id, precedent) for id, known in previous.items() for precedent in known if precedent.judged]
-    return Examples(examples[:split], examples[split:], top_precedents([*judged, *_precedents(clicked[:split])]))
+    # A ranker outlives an erasure, so it keeps only queries that are made of the catalog's own words.
+    plain = [
+        pair for pair in clicked[:split] if interpreter.lexicon.has(interpreter.analyser.tokens(pair[1].query.typed))
+    ]
+    return Examples(examples[:split], examples[split:], top_precedents([*judged, *_precedents(plain)]))
 
 
 def _clicked(

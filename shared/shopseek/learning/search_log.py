@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..events.ingest import Events
+from ..events.trust.origin import is_crawler, network_of
 from ..model.events import Search
 from ..search.outcome import Outcome
 from ..search.ports import Answer
@@ -22,12 +23,15 @@ class SearchLogger:
         return take_snapshot(outcome)
 
     def record(self, request: SearchRequest, answer: Answer, steps: Steps) -> None:
+        if is_crawler(request.caller):
+            return
         reply = answer.reply
         search = Search(
             at=(now := time.time()),
             received=now,
             user_id=request.user_id,
             session_id=request.session_id,
+            network=network_of(request.caller),
             query_id=reply.query_id,
             query=reply.understood.completed or request.query,  # or partial words would become suggestions
             total=reply.total,

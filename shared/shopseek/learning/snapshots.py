@@ -15,21 +15,43 @@ from ..ranking.overlap import Floats, floats
 from ..search.outcome import Outcome
 
 _MAX_ROWS = 20  # lower results are examined too rarely to learn from
+_LEVELS = 63  # a value is stored as one of 64 steps between its feature's lowest and highest on the page
+# Each list of features that a release has logged, so that a snapshot names its list by number. Only ever append.
+_FEATURE_LISTS = (
+    "bm25 coverage name_coverage terms_found literal numbers word_order proximity tightness leads length use "
+    "is_kind only_kind in_category head_asked has_kind body_coverage noun_coverage mentioned asked_for "
+    "asked_briefly same_model exact similarity typical precedent precedent_terms precedent_share preference "
+    "popularity quality freshness stock discount price_rank engagement chosen repeat collaborative taste",
+)
 _NAMES = " ".join(LEARNABLE)
 
 
 class Snapshot(NamedTuple):
-    """Feature names are stored with the values, so a release that adds a feature can still train on older searches."""
+    """Features are named, so a release that adds one can still train on older searches."""
 
-    names: str
-    values: bytes  # float16, a row per result and a column per feature
+    names: list[str]
+    values: Floats  # a row per result and a column per feature
     formula: list[float]
     tiers: list[int]
 
     def table(self, names: Sequence[str]) -> Floats:
-        columns = {name: at for at, name in enumerate(self.names.split())}
-        stored = np.frombuffer(self.values, np.float16).reshape(len(self.formula), -1)
-        return floats(np.pad(stored, [(0, 0), (0, 1)])[:, [columns.get(name, -1) for name in names]])
+        columns = {name: at for at, name in enumerate(self.names)}
+        return floats(np.pad(self.values, [(0, 0), (0, 1)])[:, [columns.get(name, -1) for name in names]])
+
+
+class _Stored(NamedTuple):
+    names: int | str  # an index into `_FEATURE_LISTS`, or the names themselves
+    bounds: bytes  # float16: each feature's lowest value, then each one's highest
+    steps: bytes  # a byte per result, for each feature that varies
+    formula: bytes  # float16, less its mean, which no order depends on
+    tiers: bytes
+
+
+class _StoredInFormat1(NamedTuple):
+    names: str
+    values: bytes  # float16
+    formula: list[float]
+    tiers: list[int]
 
 
 def take_snapshot(outcome: Outcome) -> bytes | None:
@@ -47,15 +69,31 @@ def take_snapshot(outcome: Outcome) -> bytes | None:
     candidates, rows = page[0].ranking.candidates, [placed.at for placed in page]
     if any(placed.ranking.candidates is not candidates for placed in page):
         return None
-    scores = page[0].ranking.scores
-    return msgspec.msgpack.encode(
-        Snapshot(
-            names=_NAMES,
-            values=feature_table(candidates, LEARNABLE)[rows].astype(np.float16).tobytes(),
-            formula=scores.formula[rows].round(4).tolist(),
-            tiers=[0 if placed.pinned else 1 if placed.full else 2 for placed in page],
-        )
+    table, formula = feature_table(candidates, LEARNABLE)[rows].T, page[0].ranking.scores.formula[rows]
+    bounds = np.array([table.min(axis=1), table.max(axis=1)], np.float16)
+    low, high = floats(bounds)[:, :, None]
+    varies = bounds[0] < bounds[1]
+    steps = (_LEVELS * (table[varies] - low[varies]) / (high - low)[varies]).round().clip(0, _LEVELS)
+    stored = _Stored(
+        names=_FEATURE_LISTS.index(_NAMES) if _NAMES in _FEATURE_LISTS else _NAMES,
+        bounds=bounds.tobytes(),
+        steps=steps.astype(np.uint8).tobytes(),
+        formula=(formula - formula.mean()).astype(np.float16).tobytes(),
+        tiers=bytes(0 if placed.pinned else 1 if placed.full else 2 for placed in page),
     )
+    return msgspec.msgpack.encode(stored)
 
 
-read_snapshot = msgspec.msgpack.Decoder(Snapshot).decode
+def read_snapshot(content: bytes) -> Snapshot:
+    fields = msgspec.msgpack.decode(content)
+    if len(fields) == len(_StoredInFormat1._fields):
+        old = _StoredInFormat1(*fields)
+        values = np.frombuffer(old.values, np.float16).reshape(len(old.formula), -1)
+        return Snapshot(old.names.split(), floats(values), old.formula, old.tiers)
+    stored = _Stored(*fields)
+    low, high = floats(np.frombuffer(stored.bounds, np.float16)).reshape(2, -1)
+    steps = np.zeros((len(low), len(stored.tiers)))
+    steps[low < high] = np.frombuffer(stored.steps, np.uint8).reshape(-1, len(stored.tiers))
+    names = _FEATURE_LISTS[stored.names] if isinstance(stored.names, int) else stored.names
+    formula = np.frombuffer(stored.formula, np.float16).tolist()
+    return Snapshot(names.split(), low + steps.T / _LEVELS * (high - low), formula, list(stored.tiers))

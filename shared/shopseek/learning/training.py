@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InvalidInput, UnreadableData
 from ..events.ingest import Events
+from ..events.trust.bounds import Trust
 from ..model.events import DAY
 from ..ranking.learned import LEARNABLE, LearnedModel
 from ..search.pipeline import Pipeline
@@ -49,7 +50,7 @@ class Trainer:
         return self._train(examples_from_judgments(self.pipeline, judgments), "judgments", go_live)
 
     def from_searches(self, *, go_live: bool = True, correct_bias: bool = True) -> ModelCard:
-        searches = self.events.searches(since=time.time() - _LOG_DAYS * DAY)
+        searches = self.events.searches(since=time.time() - _LOG_DAYS * DAY, trust=Trust.VOTING)
         interpreter, live = self.pipeline.context(Steps()).interpreter, self._live()
         data = examples_from_searches(searches, interpreter, live.precedents if live else {}, correct_bias=correct_bias)
         return self._train(data, "searches", go_live)

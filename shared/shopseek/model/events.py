@@ -62,6 +62,7 @@ class _StoredEvent(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True
     received: float | None = None  # None for imported history
     user_id: str | None = None
     session_id: str | None = None
+    network: str | None = None  # a hash of the block of addresses that a browser sent it from; None if it is trusted
 
     @property
     def shopper(self) -> str | None:

@@ -3,6 +3,9 @@
 Each shopper votes once for a product under a query, with their strongest action, decayed by its age. A product needs
 two voters, so no one shopper can promote it. Its share is smoothed: 2 votes of 2 count for less than 200 of 200.
 
+A product comes to match a query without having its words once three trusted shoppers have chosen it for that query,
+or browsers on ten networks have.
+
 Two queries match exactly when their concatenated stems are equal ("Battle Field 3", "battlefield 3"), and loosely when
 they have the same stems in any order. Loose matches count for little once a query has votes of its own, which keeps
 "milk chocolate" apart from "chocolate milk".
@@ -26,12 +29,14 @@ ENGAGEMENT = "engagement"
 _HALF_LIFE = 7 * DAY
 _LONG_TERM_WEIGHT, _LONG_HALF_LIFE = 0.15, 60 * DAY  # part of each vote decays slowly, for tail queries
 _SMOOTHING, _LOOSE_MATCH_WEIGHT = 0.5, 0.2
-_MATCH_MIN_SHOPPERS, _MATCH_MIN_SHARE = 3, 0.1
+_MATCH_MIN_SHOPPERS, _MATCH_MIN_NETWORKS, _MATCH_MIN_SHARE = 3, 10, 0.1
 _MAX_QUERIES, _PRODUCTS_PER_QUERY = 200_000, 12
 
-_VOTES = """
-SELECT key, product, sum(vote), count(*) FROM (
-    SELECT key, product, max(
+_VOTES = f"""
+SELECT key, product, sum(vote),
+    sum(trusted) + count(DISTINCT iif(trusted, NULL, network)) * {_MATCH_MIN_SHOPPERS} / {_MATCH_MIN_NETWORKS}
+FROM (
+    SELECT key, product, max(network IS NULL) AS trusted, min(network) AS network, max(
         (1 + weight) / 2 * ((1 - :long_weight) * decay(:now - at, :half) + :long_weight * decay(:now - at, :long_half))
     ) AS vote
     FROM actions JOIN keys USING (text) GROUP BY key, product, shopper
@@ -45,7 +50,9 @@ class Choices(NamedTuple):
 
 
 class Engagement(msgspec.Struct, frozen=True):
-    votes: dict[str, list[tuple[str, float, int]]] = {}  # by query key: (product id, votes, number of voters)
+    votes: dict[
+        str, list[tuple[str, float, int]]
+    ] = {}  # by query key: (product id, votes, trusted voters or their equivalent)
 
     def choices(self, analyser: Analyser, spellings: Iterable[str | None]) -> Choices:
         """`spellings` are one query as typed and as corrected."""

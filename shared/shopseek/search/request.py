@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PrivateAttr, StringConstraints, model_validator
 
 from .. import limits
+from ..access import Caller
 from ..catalog import enrichment
 from ..model.base import Id, Model, Money
 from ..model.facets import BUILT_IN_FACETS, attribute_facet
@@ -87,6 +88,17 @@ class SearchRequest(Model):
     session_id: Id | None = None
     explain: bool = False
     track: bool = Field(True, description="False keeps the search out of the log.")
+    _caller: Caller | None = PrivateAttr(None)  # not a field, so that no request body can set it
+
+    def sent_by(self, caller: Caller | None) -> Self:
+        copy = self.model_copy()
+        copy._caller = caller
+        return copy
+
+    @property
+    def caller(self) -> Caller | None:
+        """None for a search that the library itself makes."""
+        return self._caller
 
     @model_validator(mode="after")
     def _within_depth(self) -> Self:

@@ -25,6 +25,7 @@ from ..model.events import DAY, Action, StoredEvent
 from ..model.profile import Interaction, Profile
 from .affinities import interest, with_affinities, with_interactions
 from .replies import ProfileReply
+from .scrubbing import request_scrub
 from .traits import TraitReader
 
 PROFILE = "profile"
@@ -89,6 +90,7 @@ class Shoppers:
         for session_id in {decode_event(record).session_id for record in records} - {None}:
             self._erase(f"session:{session_id}")
         self._erase(f"user:{user_id}")
+        request_scrub(self.store)
 
     def forget_erased(self, events: Mapping[str, Key]) -> None:
         """Delete the profiles just written for shoppers erased concurrently. `events` has one event key per shopper."""

@@ -97,7 +97,7 @@ class Trending:
 
         now = time.time()
         past = nightly.load(self.artifacts, trends.PAST, Visits) or Visits()
-        with journal_of(daily.read_days(self.store, past.until_day, int(now // DAY))) as journal:
+        with journal_of(self.store, daily.read_days(self.store, past.until_day, int(now // DAY))) as journal:
             live = trends.count_visits(journal, self.traits, (0, now + DAY), _PERIOD_SECONDS)
         counted = (counts for kinds in (past.counts, live) for counts in kinds.values())
         history_start = min((at for counts in counted for periods in counts.values() for at, _ in periods), default=now)

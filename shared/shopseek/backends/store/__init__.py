@@ -64,6 +64,9 @@ class Table(Protocol):
     def sweep(self) -> None:
         """Reclaim the space of expired records, where the backend does not do so by itself."""
 
+    def scrub(self) -> bool:
+        """Remove every trace of deleted records from our own files. False if a reader was in the way: try later."""
+
 
 class Store(Protocol):
     @property

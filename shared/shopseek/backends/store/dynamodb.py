@@ -108,6 +108,10 @@ class DynamoTable:
     def sweep(self) -> None:
         """Nothing to do: the table's TTL deletes expired items."""
 
+    def scrub(self) -> bool:
+        """The files are DynamoDB's."""
+        return True
+
     def _pages(self, operation: str, request: Item) -> Iterator[Record]:
         while True:
             page = self._service.call(operation, TableName=self._name, ConsistentRead=True, **request)

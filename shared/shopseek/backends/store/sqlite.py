@@ -83,6 +83,9 @@ class SqliteTable:
         with self.database.transaction() as connection:
             connection.execute("DELETE FROM records WHERE expires_at <= ?", (time.time(),))
 
+    def scrub(self) -> bool:
+        return self.database.rewrite()
+
 
 class SqliteStore:
     remote = False

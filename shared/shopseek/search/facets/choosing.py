@@ -15,7 +15,7 @@ from ...query.lexicon import Lexicon
 from ...text.options import Options
 from .settings import FacetRules
 
-_BEFORE_ATTRIBUTES, _AFTER_ATTRIBUTES = ("category", "price", "brand"), ("rating", "in_stock")
+BEFORE_ATTRIBUTES, AFTER_ATTRIBUTES = ("category", "price", "brand"), ("rating", "in_stock")
 _MOST_ATTRIBUTES = 6
 _MIN_COVERAGE = 0.3
 _UNIQUE_SHARE, _ENOUGH_TO_TELL = 0.8, 10
@@ -62,7 +62,7 @@ def chosen_facets(
     hidden = {facet for facet, setting in rules.settings.items() if setting.show == "never"}
     always = [facet for facet, setting in rules.settings.items() if setting.show == "always"]
     attributes = _best_attributes(sample(), candidates - hidden, options) if candidates - hidden else []
-    facets = dict.fromkeys([*_BEFORE_ATTRIBUTES, *attributes, *filtered, *always, *_AFTER_ATTRIBUTES])
+    facets = dict.fromkeys([*BEFORE_ATTRIBUTES, *attributes, *filtered, *always, *AFTER_ATTRIBUTES])
     ordered = dict.fromkeys([*(facet for facet in rules.settings if facet in facets), *facets])
     own = {facet_named(name): name for name in asked_for}
     shown = [facet for facet in ordered if facet not in hidden and facet not in own][: limits.FACETS - len(own)]

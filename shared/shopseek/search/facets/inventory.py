@@ -7,7 +7,7 @@ from ...model.facets import BUILT_IN_FACETS, public_name
 from ...query.lexicon import Lexicon
 from ...text.options import Options
 from ..reply import FacetKind
-from .choosing import why_unsuitable
+from .choosing import AFTER_ATTRIBUTES, BEFORE_ATTRIBUTES, why_unsuitable
 from .layout import kind_of
 from .settings import is_mergeable
 from .values import merged_counts
@@ -27,11 +27,12 @@ class CatalogFacets(Reply):
 
 
 def catalog_facets(lexicon: Lexicon, options: Options) -> CatalogFacets:
+    """In about the order that they are shown in by default."""
     attributes = [facet for facet, counts in lexicon.values.items() if counts and facet not in BUILT_IN_FACETS]
-    attributes.sort(key=lambda facet: -sum(lexicon.values[facet].values()))
-    return CatalogFacets(
-        facets=[_described(facet, lexicon, options) for facet in (*BUILT_IN_FACETS, *attributes[:_MOST_FACETS])]
-    )
+    attributes.sort(key=lambda facet: (not options.option_of(facet), -sum(lexicon.values[facet].values())))
+    facets = (*BEFORE_ATTRIBUTES, *attributes[:_MOST_FACETS], *AFTER_ATTRIBUTES, "tags")
+    described = (_described(facet, lexicon, options) for facet in facets)
+    return CatalogFacets(facets=sorted(described, key=lambda facet: bool(facet.unsuitable)))
 
 
 def _described(facet: str, lexicon: Lexicon, options: Options) -> CatalogFacet:

@@ -1,0 +1,31 @@
+"""What a browser says about an order is bounded by the catalog, and gives way to the shop's own report."""
+
+from collections.abc import Mapping, Sequence
+
+from msgspec.structs import replace
+
+from ... import limits
+from ...backends.store import Key, Record
+from ...model.events import Action
+from ...model.product import Product
+from ..records import decode_event, encode_event
+
+
+def within_catalog_prices(action: Action, product: Product | None) -> Action:
+    """A product that is unknown or has no price brings no revenue."""
+    offers = [product, *product.variants] if product else []
+    prices = [price for offer in offers for price in (offer.price, offer.original_price) if price is not None]
+    price = min(action.price, max(prices)) if prices and action.price is not None else None
+    return replace(action, price=price, quantity=action.quantity and min(action.quantity, limits.BROWSER_QUANTITY))
+
+
+def newly_trusted(records: Sequence[Record], stored: Mapping[Key, bytes]) -> list[Record]:
+    """Trusted repeats of events that a browser reported first. Each keeps the browser's link to a search."""
+    replacements = []
+    for record in records:
+        if (value := stored.get((record.partition, record.key), record.value)) != record.value:
+            old, new = decode_event(record._replace(value=value)), decode_event(record)
+            if isinstance(old, Action) and isinstance(new, Action) and old.network and not new.network:
+                new = replace(new, query_id=new.query_id or old.query_id)
+                replacements.append(record._replace(value=encode_event(new)))
+    return replacements
