@@ -32,7 +32,7 @@ def run(data: Dataset) -> None:
         honest = {query: _HONEST[at // _QUERIES] for at, query in enumerate(queries)}
         targets = {query: _found(shop, query)[_TARGET] for query in queries}
         strangers = {query: _not_found(shop, data, query, draw) for query in queries}
-        for query in (query for query in queries for _ in range(honest[query])):
+        for query in [q for q in queries for _ in range(honest[q])]:
             shown, event = _visit(shop, browser := next(browsers), query, draw)
             clicked = shoppers.clicks(shown, data.test[query], top, draw)
             shop.events.record([{**event, "type": "click", "product_id": id} for id in clicked], browser)
