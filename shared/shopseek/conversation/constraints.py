@@ -12,9 +12,7 @@ from ..query.query import Query
 from ..query.understanding import Interpreter
 from ..text.analysis import Word
 from ..text.units import GAP_RATIO, quantity_of
-from .state import Conversation, Refinement
-
-_LABEL_CHARACTERS = 200
+from .state import LABEL_CHARACTERS, Conversation, Refinement
 
 
 class Constraint(NamedTuple):
@@ -63,7 +61,7 @@ def _constraints_in(text: str, interpreter: Interpreter) -> Iterator[tuple[Const
     size = interpreter.choices.size(words, any_size=True)
     for choice in filter(None, (size, interpreter.choices.audience(words))):
         first, last, chip = choice.words[0], choice.words[-1], choice.chip
-        typed, label = (part[:_LABEL_CHARACTERS] for part in (text[first.start : last.end], chip.label))
+        typed, label = (part[:LABEL_CHARACTERS] for part in (text[first.start : last.end], chip.label))
         refinement = Refinement(id=f"only:{choice.trait[1:]}", kind=chip.kind, label=label, constraint=typed)
         yield Constraint(refinement, [choice.condition(strictly=choice is size)], chip.id), first, last
     for word in (word for word in words if word.kind == "measure" and not (size and word in size.words)):
@@ -74,6 +72,6 @@ def _constraints_in(text: str, interpreter: Interpreter) -> Iterator[tuple[Const
 
 
 def _of_range(found: Range, typed: str, interpreter: Interpreter) -> Constraint:
-    label, typed = found.label[:_LABEL_CHARACTERS], typed[:_LABEL_CHARACTERS]
+    label, typed = found.label[:LABEL_CHARACTERS], typed[:LABEL_CHARACTERS]
     refinement = Refinement(id=f"only:{found.unit}", kind="measure", label=label, constraint=typed)
     return Constraint(refinement, found.conditions(interpreter.lexicon), found.chip.id)

@@ -8,20 +8,20 @@ from ..query.filters.prices import PriceBound
 from ..query.query import Chip, Query
 from ..search.reply import ShownKind
 from ..search.request import PriceRange
-from .state import Refinement
+from .state import LABEL_CHARACTERS, Refinement
 
 _SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹", "BRL": "R$", "KRW": "₩"}
 _SIGNS |= dict.fromkeys(("AUD", "CAD", "MXN", "NZD"), "$")
-_LABEL_CHARACTERS, _MAX_VALUES, _MAX_PRICE = 200, 10, 1e12
+_MAX_VALUES, _MAX_PRICE = 10, 1e12
 _CENT = 0.01
 
 
 def choice(facet: str, values: Sequence[str], *, negated: bool = False) -> Refinement:
     name, values = facet.removeprefix("attributes."), values[:_MAX_VALUES]
-    shown = " or ".join({fold_value(leaf): leaf for leaf in map(last_level, values)}.values())[:_LABEL_CHARACTERS]
+    shown = " or ".join({fold_value(leaf): leaf for leaf in map(last_level, values)}.values())[:LABEL_CHARACTERS]
     kind: ShownKind = "brand" if facet == "brand" else "category" if facet == "category" else "attribute"
     return Refinement(
-        id=f"not:{fold_value(shown)}"[:_LABEL_CHARACTERS] if negated else f"only:{name}",
+        id=f"not:{fold_value(shown)}"[:LABEL_CHARACTERS] if negated else f"only:{name}",
         kind="exclusion" if negated else kind,
         label=f"Not {shown}" if negated else f"{name.capitalize()}: {shown}",
         facet=facet,
@@ -52,7 +52,7 @@ def other_than(entry: Entry) -> Refinement:
 
 
 def plain(query: Query) -> Refinement:
-    words = " ".join(term.text for term in query.terms)[:_LABEL_CHARACTERS]
+    words = " ".join(term.text for term in query.terms)[:LABEL_CHARACTERS]
     covers = [chip.id for chip in query.chips if chip.kind in ("brand", "category", "attribute")][:_MAX_VALUES]
     return Refinement(id=f"words:{words}", kind="words", label=words, words=words, covers=covers)
 
@@ -61,7 +61,7 @@ def of_chip(chip: Chip) -> Refinement:
     """A refinement that query text can express, such as a preference or an exclusion, stored as that text."""
     preference = chip.id.removeprefix("preference:")
     words = {"new": "newest"}.get(preference, preference) if chip.kind == "preference" else chip.label.lower()
-    id, label, words = (text[:_LABEL_CHARACTERS] for text in (chip.id, chip.label, words))
+    id, label, words = (text[:LABEL_CHARACTERS] for text in (chip.id, chip.label, words))
     return Refinement(id=id, kind=chip.kind, label=label, words=words)
 
 
@@ -75,4 +75,4 @@ def last_level(value: str) -> str:
 
 
 def _name(entry: Entry) -> str:
-    return PublicProduct.model_validate_json(entry.product).name[:_LABEL_CHARACTERS]
+    return PublicProduct.model_validate_json(entry.product).name[:LABEL_CHARACTERS]

@@ -13,6 +13,7 @@ from ..model.base import Id, Model
 from ..search.reply import ShownChip, ShownKind
 from ..search.request import Name, PriceRange
 
+LABEL_CHARACTERS = 200  # a refinement's texts are cut to this, so that the state that is sent back is valid
 _IGNORED = 30
 
 Facet = Annotated[str, StringConstraints(pattern=r"^(brand|category|attributes\.[^=]{0,200})$")]

@@ -21,7 +21,7 @@ def only_mentions(candidates: Candidates) -> Floats:
     if not query.asked.kind:
         return candidates.zeros()
     labelled = candidates.overlap.name[query.head] + candidates.overlap.details[query.head] > 0
-    return floats(~labelled & (_meeting(query.asked.kind, candidates) == 0))
+    return floats(~labelled & (candidates[_of_kind] == 0))
 
 
 def full_match(candidates: Candidates) -> Floats:
@@ -37,7 +37,7 @@ def asked_for(candidates: Candidates) -> Floats:
     query, exact_match = candidates.query, candidates[exact] >= 1
     if not query.asked.kind and not query.required:
         return floats(exact_match)
-    asked = _meeting(query.asked.kind, candidates) * candidates[full_match]
+    asked = candidates[_of_kind] * candidates[full_match]
     return floats(np.maximum(asked * (0.5 + 0.5 * candidates[stock]) if query.required else asked, exact_match))
 
 
@@ -66,6 +66,10 @@ def exact(candidates: Candidates) -> Floats:
     if query.code:
         scores = np.maximum(scores, _meeting([AnyOf.of(CODE, [query.code])], candidates))
     return floats(scores)
+
+
+def _of_kind(candidates: Candidates) -> Floats:
+    return _meeting(candidates.query.asked.kind, candidates)
 
 
 def _meeting(conditions: Iterable[AnyOf], candidates: Candidates) -> Floats:
