@@ -70,3 +70,10 @@ def test_a_comparison_that_is_not_understood_filters_nothing(tmp_path):
 def test_other_forms_of_a_word(tmp_path, language, name, query):
     api = shop_in(language, tmp_path, {"name": name}, {"name": "Other"})
     assert ids(api.search(query, mode="keyword")) == ["0"]
+
+
+def test_suggestions_keep_their_accents(tmp_path):
+    api = shop_in("portuguese", tmp_path, *({"name": f"Coloração {n}", "brand": "Lume"} for n in ("Loira", "Ruiva")))
+    suggestions = api.get("/autocomplete", params={"q": "colorac"}).json()["suggestions"]
+    assert [s["text"] for s in suggestions if s["type"] == "query"] == ["coloração"]
+    assert api.search("loira")["related"] == ["lume coloração"]

@@ -69,6 +69,7 @@ def test_bounds(phrase, bounds):
         "shelf holds up to 50 kg",
         "rug between 5 and 8 feet",
         "$50 gift card",
+        "hoodie not between 50 and 60",
     ],
 )
 def test_what_is_not_a_price(text):

@@ -94,3 +94,34 @@ def test_removing_a_chip_never_lists_the_whole_catalog(api, query):
     assert chips
     for chip in chips:
         assert 0 < api.search(query, ignore=[chip["id"]])["total"] < 20
+
+
+def test_a_quoted_phrase_may_be_an_attribute_or_lie_within_unspaced_text(tmp_path):
+    api = shop_of(tmp_path, {"name": "Tee", "variants": [{"attributes": {"color": "Heather Grey"}}]}, "无线耳机盒")
+    assert [names(api.search(query)) for query in ('"heather grey"', '"耳机"')] == [["Tee"], ["无线耳机盒"]]
+
+
+def test_ranges_may_be_negated_or_combined(tmp_path):
+    laptops = [f"Laptop {memory}GB {disk}GB" for memory, disk in ((4, 1000), (16, 128), (16, 1000))]
+    api = shop_of(tmp_path, *(f'{inches}" TV' for inches in (32, 46, 65)), *laptops)
+    for query, found in {
+        "tv not under 50 inch": ['65" TV'],
+        "tv no less than 50 inch": ['65" TV'],
+        "tv not larger than 40 inch": ['32" TV'],
+        "tv over 40 inch under 50 inch": ['46" TV'],
+        "laptop at least 8gb at least 500gb": laptops[2:],
+    }.items():
+        reply = api.search(query)
+        assert names(reply) == found
+        assert [chip["kind"] for chip in reply["understood"]["chips"]] == ["measure"]
+    assert api.search("tv not between 40 and 50 inch")["total"] == 3
+
+
+def test_a_product_line_is_not_what_is_sold_for_it(tmp_path):
+    own = [f"Korvo - Zeta 360 {name}" for name in ("Slim Black Console", "Elite White Console")]
+    own += [f"Korvo - Zeta 360 {name}" for name in ("Controller", "Red Controller")]
+    others = [f"{maker} - Controller for Zeta 360" for maker in ("Ansa", "Brel")]
+    guides = [f"{title} (Game Guide) - Zeta 360" for title in ("Dawn", "Dusk")]
+    api = shop_of(tmp_path, *own, *others, *guides)
+    for query in ("zeta", "zeta 360"):
+        assert set(names(api.search(query))[:2]) == set(own[:2])

@@ -74,3 +74,36 @@ def test_facets_merge_spellings_and_keep_sizes_in_order(api):
     assert {color["value"]: color["count"] for color in facets["color"]} == {"Red": 3, "Grey": 2, "Navy": 1}
     for spelling in ("M", "med", "Medium"):
         assert api.search("sweater", filters={"attributes": {"size": [spelling]}})["total"] == 3
+
+
+def test_a_refused_colour_needs_one_variant_that_is_another(tmp_path):
+    others = [
+        sweater("wine", variant("Burgundy", "M", 5), variant("Red/Black", "M", 5)),
+        sweater("duo", variant("Red/Black", "M", 7), variant("Black", "M", 7)),
+        {"id": "named", "name": "Red Sweater", "price": 5},
+    ]
+    api = Api(open_shop(tmp_path, [*PRODUCTS, *others]))
+
+    def colors(query):
+        results = (r for r in api.search(query)["results"] if not r["relaxed"])
+        return {r["product"]["id"]: r["variant"] and r["variant"]["attributes"]["Color"] for r in results}
+
+    assert colors("sweater not red") == {
+        "moor": "Heather Grey", "fell": "Gray", "tarn": "Navy", "duo": "Black", "comb": None
+    }  # fmt: skip
+    assert colors("sweater size m not red") == {"moor": "Heather Grey", "duo": "Black"}
+    assert colors("sweater without red or gray").keys() == {"tarn", "duo", "comb"}
+
+
+def test_preferences_and_reasons_go_by_the_price_that_is_shown(tmp_path):
+    reduced = sweater("moor", variant("Red", "S", 10) | {"original_price": 20}, variant("Red", "XL", 90))
+    api = Api(open_shop(tmp_path, [reduced, sweater("fell", variant("Red", "XL", 30))]))
+    reply = api.search("cheap sweater size xl")
+    assert offered(reply) == [("fell", 30), ("moor", 90)]
+    assert "off" not in reply["results"][1]["reason"]
+    assert "50% off" in api.search("sweater size s")["results"][0]["reason"]
+
+
+def test_a_number_picks_the_variant_that_has_it_as_a_measure(tmp_path):
+    board = {"id": "board", "name": "Snowboard", "variants": [variant("Red", f"{n}cm", n) for n in (154, 158)]}
+    assert offered(Api(open_shop(tmp_path, [board])).search("snowboard 158")) == [("board", 158)]

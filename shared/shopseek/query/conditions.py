@@ -1,11 +1,11 @@
 """The steps that turn a query's words into conditions: prices, ranges, sizes, colours and an audience."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 from ..model.retrieval import AnyOf, Between, Form, Term
 from ..model.traits import COLOR
-from ..text.analysis import Analyser
+from ..text.analysis import Analyser, Word
 from ..text.options import options_of
 from .draft import Draft
 from .filters.choices import Choice, Choices
@@ -47,7 +47,10 @@ class ConditionReader:
         draft.has_numbers = bool(ranges or price)
         if price and draft.keep(Chip("price", "price", str(price))):
             draft.conditions.append(Between("price", price.low, price.high))
-        for found in (found for found in ranges if draft.keep(found.chip)):
+        for found in ranges:
+            label = ", ".join(other.label for other in ranges if other.unit == found.unit)  # a unit has one chip
+            draft.keep(replace(found.chip, label=label))
+        for found in (found for found in ranges if found.chip.id not in draft.ignored):
             tokens = found.tokens(self.lexicon)[:_RANGE_FORMS]
             near = Term(found.label.lower(), tuple(Form((token,)) for token in tokens or [found.label]))
             if self.analyser.legacy:  # its index has no traits, so the nearest measures are searched for as words
@@ -62,6 +65,13 @@ class ConditionReader:
         if size and size.instead:
             draft.words = [word for word in draft.words if word not in size.words]
             draft.conditions += [size.instead] * draft.keep(size.chip)
+
+    def take_refused_colors(self, draft: Draft, excluded: Sequence[Sequence[Word]]) -> list[Word]:
+        """After "not red", the variant that answers the query must have another colour. Returns the colour words."""
+        refused = list(self.choices.colors(phrase[0] for phrase in excluded if len(phrase) == 1))
+        if refused:
+            draft.conditions.append(self.choices.other_colors(refused))
+        return [color.words[0] for color in refused]
 
     def take_options(self, draft: Draft, literal: Collection[int]) -> None:
         """Removing an option's chip removes its words, unless they are all there is to search for."""

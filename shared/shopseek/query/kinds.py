@@ -85,6 +85,9 @@ class Kinds:
         return next(filter(None, map(self._line, [term.forms[0].tokens[-1], *named])), ())
 
     def _share(self, term: Term) -> float:
+        """A number is never a kind, though titles may end in one: "Guide - Xbox 360"."""
+        if term.text.isdigit():
+            return 0
         heads, named = self._lexicon.heads, self._lexicon.named
         counts = named or self._lexicon.frequency  # a lexicon from before `named` was counted
         return max((heads[token] / max(counts.get(token, 0), 1) for token in self._heads(term)), default=0)
@@ -106,7 +109,9 @@ class Kinds:
             return ()
         for _, head, count in (row for row in own if row[0] == owner):
             kinds[head] += count
-        usual = [head for head, count in kinds.items() if count >= _LINE_KIND_SHARE * max(kinds.values())]
+        # The maker's "Wii Controller" is no Wii, since as many names say "Controller for Wii".
+        things = {head: n for head, n in kinds.items() if n > lexicon.sold_for.get(f"{head} {token}", 0)} or kinds
+        usual = [head for head, count in things.items() if count >= _LINE_KIND_SHARE * max(things.values())]
         return AnyOf.of(KIND, [token, *usual]), AnyOf.of(MAKER, [owner])
 
     def _implied_noun(self, term: Term) -> str | None:

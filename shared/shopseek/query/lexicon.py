@@ -7,7 +7,7 @@ Ranking takes its statistics from here and not from the engine, which is why bot
 import math
 import re
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import accumulate, pairwise, takewhile
@@ -47,11 +47,13 @@ class Lexicon:
     values: dict[str, dict[str, int]] = field(default_factory=dict)  # facet: value: products
     prices: dict[str, dict[str, int]] = field(default_factory=dict)  # category, or "" for all: price step: products
     named: dict[str, int] = field(default_factory=dict)  # token: names that have it
-    called: dict[str, int] = field(default_factory=dict)  # a head noun as written, or with the word before: products
+    called: dict[str, int] = field(default_factory=dict)  # a head noun unstemmed, or with the word before: products
     accessories: dict[str, int] = field(default_factory=dict)  # head noun: those of its products that are for another
     leads: dict[str, int] = field(default_factory=dict)  # "lead maker head", as in "ipod apple player": products
     traits: dict[str, dict[str, int]] = field(default_factory=dict)  # trait: value: products
     counted: int = 0  # the size when the whole catalog was last counted
+    sold_for: dict[str, int] = field(default_factory=dict)  # "head fits", as in "case ipod": products
+    accented: dict[str, int] = field(default_factory=dict)  # a key of `called` as written, if that differs: products
 
     def absorb(self, entries: Iterable[Entry], sign: int = 1) -> None:
         """Add entries, or with a `sign` of -1 take them away. Only for a lexicon that is not yet being searched."""
@@ -82,7 +84,9 @@ class Lexicon:
             traits.setdefault(trait, []).append(value)
         head, called = entry.kinds.partition(" ")[0], entry.called.split()
         _count(self.named, set(filter(str.isalpha, entry.name.split())), sign)
-        _count(self.called, {" ".join(called[-length:]) for length in (1, 2) if called}, sign)
+        _count(self.called, phrases := _endings(called), sign)
+        _count(self.accented, _endings(as_written(called, entry)) - phrases, sign)
+        _count(self.sold_for, (f"{head} {token}" for token in traits.get(FITS, ())), sign)
         if FITS in traits or ACCESSORY in traits.get(ROLE, ()):
             _count(self.accessories, [head], sign)
         elif LEAD in traits and MAKER in traits:
@@ -104,8 +108,13 @@ class Lexicon:
             yield maker, head, self.leads[key]
 
     def nouns_after(self, word: str) -> dict[str, int]:
-        """The head nouns that directly follow the word, as written, with their counts."""
+        """The head nouns that directly follow the word, unstemmed, with their counts."""
         return {key.partition(" ")[2]: self.called[key] for key in _starting(self._sorted_called, f"{word} ", 200)}
+
+    def with_accents(self, called: str) -> str:
+        """A key of `called` as most names write it: "coloracao" is "coloração"."""
+        written = self._commonest_accented.get(called, called)
+        return written if 2 * self.accented.get(written, 0) >= self.called.get(called, 0) else called
 
     @property
     def priced(self) -> bool:
@@ -174,6 +183,10 @@ class Lexicon:
         return sizes
 
     @cached_property
+    def _commonest_accented(self) -> dict[str, str]:
+        return {fold(written): written for written in sorted(self.accented, key=lambda w: (self.accented[w], w))}
+
+    @cached_property
     def _histograms(self) -> dict[str, tuple[list[int], list[int]]]:
         return {}
 
@@ -200,6 +213,17 @@ class Lexicon:
 
 def name_length(entry: Entry) -> int:
     return entry.places[-1] + 1 if entry.places else 0
+
+
+def as_written(words: Sequence[str], entry: Entry) -> list[str]:
+    """Folded words of the entry's name, in lower case but with their accents."""
+    name = "" if entry.product.isascii() else msgspec.json.decode(entry.product, type=_ProductText).name
+    written = {fold(word): word.lower() for word in _PLAIN_WORD.findall(name)}
+    return [written.get(word, word) for word in words]
+
+
+def _endings(called: Sequence[str]) -> set[str]:
+    return {" ".join(called[-length:]) for length in (1, 2) if called}
 
 
 def _count(counts: dict[str, int], keys: Iterable[str], step: int) -> None:

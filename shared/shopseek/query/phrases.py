@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterable
 
+from ..text.analysis import UNSPACED
 from ..text.folding import fold
 from ..text.markup import without_markup
 
 _QUOTED = re.compile(r'(?<!\S)"([^"]*[^\W\d_][^"]*)"(?!\w)')  # not the inch marks of: 55" or 65"
+_SPACED = rf"[^\W_{UNSPACED}]"  # a letter or digit of a script that has spaces
 _EXCLUDED = re.compile(r'(?<!\S)-"([^"]+)"')
 
 
@@ -18,11 +20,15 @@ def take_phrases(folded: str) -> tuple[list[str], str]:
 
 
 def spans_of(phrases: Iterable[str], folded: str) -> list[range]:
-    return [range(start, start + len(phrase)) for phrase in phrases if (start := folded.find(phrase)) >= 0]
+    return [range(*found.span()) for phrase in phrases if (found := _whole(re.escape(phrase)).search(folded))]
 
 
 def has_phrase(texts: Iterable[str], phrase: str) -> bool:
     """Case, accents and the punctuation between words do not matter."""
-    words = re.findall(r"[^\W_]+", phrase)
-    pattern = re.compile(r"(?<![^\W_])" + r"[\W_]+".join(map(re.escape, words)) + r"(?![^\W_])")
+    pattern = _whole(r"[\W_]+".join(map(re.escape, re.findall(r"[^\W_]+", phrase))))
     return any(pattern.search(fold(without_markup(text))) for text in texts)
+
+
+def _whole(pattern: str) -> re.Pattern[str]:
+    """Matches whole words only. In a script without spaces, a word may begin and end anywhere."""
+    return re.compile(rf"(?:(?<!{_SPACED})|(?!{_SPACED})){pattern}(?:(?<!{_SPACED})|(?!{_SPACED}))")

@@ -71,6 +71,7 @@ class Interpreter:
         draft.words = [word for word in words if not (audience and word in audience.words)]
         self._conditions.take_refused_size(draft, literal)
         intent = read_intent(draft, self.analyser.language, self.lexicon, literal, self._kinds.is_line)
+        refused_colors = self._conditions.take_refused_colors(draft, intent.excluded)
         self._conditions.take_options(draft, literal | {w.start for w in words if w.token in spelling.alternatives})
         mentions = self._take_mentions(draft)
         self._conditions.take_audience(draft, audience)
@@ -90,7 +91,7 @@ class Interpreter:
             subject=subject,
             terms=tuple(terms),
             required=tuple(draft.required) if terms else (),
-            hints=(*self._hints(draft, intent), *draft.hints)[: limits.QUERY_TERMS],
+            hints=(*self._hints(draft, intent, refused_colors), *draft.hints)[: limits.QUERY_TERMS],
             head=head,
             asked=asked,
             length=sum(word.kind != "stop" for word in words),
@@ -180,11 +181,12 @@ class Interpreter:
         body, head = body_and_head(draft.words, draft.text, self.analyser.language)
         return draft.words[:body], draft.words[head] if draft.words else None
 
-    def _hints(self, draft: Draft, intent: Intent) -> list[Term]:
+    def _hints(self, draft: Draft, intent: Intent, refused_colors: Collection[Word]) -> list[Term]:
         """The optional words, negations of what was excluded ("nut-free"), and the stop word "a" of "vitamin a"."""
         hints = [term for term, _ in self._terms.make(intent.optional, {})]
         for phrase in intent.excluded:
-            if self.lexicon.has(negated := (DENIED + phrase[-1].token,)):
+            negated = (DENIED + phrase[-1].token,)  # for a colour it says only that some variant has another
+            if self.lexicon.has(negated) and phrase[-1] not in refused_colors:
                 hints.append(Term(f"without {phrase[-1].text}", (Form(negated),)))
         if len(draft.words) > 1 and (last := draft.words[-1]).kind == "stop" and len(last.text) == 1:
             hints.append(self._terms.in_name(last, {}))

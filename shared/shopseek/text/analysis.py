@@ -21,15 +21,15 @@ from .folding import fold
 from .language import language_named
 
 _ELIDED = re.compile(r"^(?:[cdjlmnst]|qu|un|[adns][aeu]?ll)'(?=\w)")  # the d of "huile d'olive"
-_UNSPACED = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af\uf900-\ufaff"  # Thai, kana, Han, Hangul
-_LETTERS = rf"(?:[a-z]+|[^\W\d_{_UNSPACED}]|[\u0900-\u0963\u0980-\u0dff])++"  # `\w` leaves out Indic vowel signs
+UNSPACED = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af\uf900-\ufaff"  # Thai, kana, Han, Hangul
+_LETTERS = rf"(?:[a-z]+|[^\W\d_{UNSPACED}]|[\u0900-\u0963\u0980-\u0dff])++"  # `\w` leaves out Indic vowel signs
 _ATOM = (
     rf"&#?\w{{2,6}};"  # a stray HTML entity
     rf"|(?P<by>(?<=[\d\"'.])x(?= ?\d))"
     rf"|(?P<letters>{_LETTERS}(?:'[a-z]+)?+(?:\+\+|(?<=\b[a-z])#(?!\w))?)"
     rf"|(?<=[a-z])(?<![\d\"'. m]x)(?<!inx|ftx)(?P<digits>\d+(?:\.\d+)?)"
     rf"|(?P<number>{units.NUMBER})(?:[- ]{{0,2}}(?P<unit>UNITS)(?:(?<=[\"'])(?!s\b)|(?=x ?\d)|(?![\w/])))?"
-    rf"|(?P<unspaced>[{_UNSPACED}]+)"
+    rf"|(?P<unspaced>[{UNSPACED}]+)"
 )
 _PLUS = r"|(?P<plus>(?<=[a-z\d])\+(?![+\w]))"  # "K9+" and "K9 Plus" are one model, and "K9" is another
 _ARABIC_FORMS = str.maketrans("أإآٱىةؤئیک", "اااايهوييك", "ـ")

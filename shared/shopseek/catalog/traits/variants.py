@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from ...model.facets import Facets
 from ...model.product import Attributes, PublicProduct
-from ...model.traits import MEASURE, PER_VARIANT, PRICE
+from ...model.traits import COLOR, MEASURE, PER_VARIANT, PRICE
 from ...text.analysis import Analyser, Word
-from ...text.options import options_of
+from ...text.options import Options, options_of
 from ...text.units import quantity_of
 from .. import enrichment
 from ..facets import facets_of, price_bands, variant_facets
@@ -20,6 +20,7 @@ class Offers(NamedTuple):
     traits: Facets
     variants: list[Facets]  # facets and traits together, in the order of `Product.variants`
     prices: tuple[float, ...]
+    avoidable: tuple[str, ...] = ()  # tokens of the colours that only some variants have: "not red" keeps the product
 
 
 def offers_of(product: PublicProduct, name: Sequence[Word], measures: Sequence[str], analyser: Analyser) -> Offers:
@@ -48,7 +49,16 @@ def offers_of(product: PublicProduct, name: Sequence[Word], measures: Sequence[s
         traits={trait: list(dict.fromkeys(value for own in traits for value in own[trait])) for trait in PER_VARIANT},
         variants=variants,
         prices=tuple(every_price) if len(every_price) > 1 else (),
+        avoidable=tuple(map(analyser.stem, _avoidable_colors(traits, options))),
     )
+
+
+def _avoidable_colors(variants: Sequence[Facets], options: Options) -> list[str]:
+    """Every spelling of each."""
+    colors = [set(variant[COLOR]) for variant in variants]
+    avoidable = set.union(*colors) - set.intersection(*colors)
+    spellings = [word for word, family in options.colors.items() if family in avoidable]
+    return sorted({*spellings, *avoidable.intersection(options.shades)})
 
 
 def _with_own_measures(attributes: Attributes, measures: Sequence[str], analyser: Analyser) -> list[str]:

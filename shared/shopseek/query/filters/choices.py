@@ -128,6 +128,12 @@ class Choices:
                 label = f"{name.capitalize()}: {word.text.capitalize()}"
                 yield Choice(COLOR, (color,), [word], Chip(f"{name}:{word.text}", "attribute", label, required=True))
 
+    def other_colors(self, refused: Iterable[Choice]) -> AnyOf:
+        """Some variant has a colour that is none of these, nor a shade of one, or states no colour."""
+        colors, shades = {value for choice in refused for value in choice.values}, self._options.shades
+        others = (c for c in self._lexicon.traits.get(COLOR, ()) if colors.isdisjoint((c, shades.get(c))))
+        return AnyOf.of(COLOR, {*others, UNSTATED})
+
     def _tells_apart(self, who: str) -> bool:
         """A shop that marks only its women's range still says which products are not for men."""
         marked = {"men", "women"} if who in ("men", "women") else _ACCEPTED[who]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ...text import units
 from ...text.language import Language, alternation
+from .denials import denial_start, opposite
 
 _ABOUT_TOLERANCE = 0.2
 _SIGN = r"[$€£¥₹]"
@@ -48,7 +49,6 @@ class _Grammar:
             (re.compile(rf"(?:\b{any_of(words.lead_ins)} )?{pattern}"), unambiguous) for pattern, unambiguous in phrases
         ]
         negation = language.negation
-        self.denied = re.compile(rf"\b{any_of(negation.not_ | negation.no)} $")
         self.doubted = re.compile(rf"\b{any_of(negation.not_ | negation.without)} \w+ {any_of(words.from_)} $")
         self.money = re.compile(rf"{_SIGN}|{currency}")
         unit = units.units_of(language).pattern
@@ -103,9 +103,9 @@ def take_price(
                 or (unambiguous and _stands_alone(match, max(amounts.values()), in_a_name, grammar))
             ):
                 continue
-            start = match.start()
-            if amounts.keys() in ({"low"}, {"high"}) and (denial := grammar.denied.search(folded, 0, start)):
-                start, amounts = denial.start(), {"high" if "low" in amounts else "low": max(amounts.values())}
+            start = denial_start(folded, match.start(), language)
+            if start < match.start() and not (amounts := opposite(amounts)):
+                continue
             if "middle" in amounts:
                 beside = (*folded[: match.start()].split()[-1:], *folded[match.end() :].split()[:1])
                 is_doubtful = grammar.doubted.search(folded, 0, start) or not all(map(is_known, beside))

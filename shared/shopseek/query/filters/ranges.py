@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from ...text import units
 from ...text.language import Language, alternation
 from ..lexicon import Lexicon
 from ..query import Chip
+from .denials import denial_start, opposite
 
 _LITERAL_SHARE = 0.2  # "18-55mm" is a lens, and no range, when this many of the products in that range are named so
 
@@ -51,19 +53,33 @@ class Range(NamedTuple):
 
 def take_ranges(folded: str, lexicon: Lexicon, language: Language) -> tuple[list[Range], str]:
     """The ranges, and the text with their words blanked."""
-    ranges = []
+    ranges: list[Range] = []
     for pattern in _patterns(language) if any(map(str.isdigit, folded)) else ():
         for match in pattern.finditer(folded):
-            if found := _range_of(match, lexicon, units.units_of(language)):
-                ranges.append(found._replace(span=match.span()))
-                folded = folded[: match.start()] + " " * len(match[0]) + folded[match.end() :]
+            start, end = denial_start(folded, match.start(), language), match.end()
+            if found := _range_of(match, lexicon, units.units_of(language), denied=start < match.start()):
+                ranges = _adding(found._replace(span=(start, end)), ranges)
+                folded = folded[:start] + " " * (end - start) + folded[end:]
     return ranges, folded
 
 
-def _range_of(match: re.Match[str], lexicon: Lexicon, known: units.Units) -> Range | None:
+def _adding(new: Range, ranges: Sequence[Range]) -> list[Range]:
+    """The two ends of "over 40 inch under 50 inch" are one range."""
+    for old in (old for old in ranges if old.unit == new.unit):
+        lower, upper = (old, new) if old.high is None else (new, old)
+        if lower.high is None and upper.low is None and (lower.low or 0) <= (upper.high or 0):
+            span = min(*old.span, *new.span), max(*old.span, *new.span)
+            both = Range(lower.low, upper.high, new.unit, f"{lower.label}, {upper.label.lower()}", span)
+            return [both if other is old else other for other in ranges]
+    return [*ranges, new]
+
+
+def _range_of(match: re.Match[str], lexicon: Lexicon, known: units.Units, *, denied: bool) -> Range | None:
     parts, unit = match.groupdict(), known.named(match["unit"])
     first_unit = known.named(parts["first_unit"]) if parts.get("first_unit") else unit
     numbers = {end: units.plain_number(parts[end]) for end in ("low", "high") if parts.get(end)}
+    if denied and not (numbers := opposite(numbers)):
+        return None
     sizes = {end: units.in_smallest_unit(float(n), first_unit if end == "low" else unit) for end, n in numbers.items()}
     if len(families := {family for _, family in sizes.values()}) > 1 or not families <= lexicon.sizes.keys():
         return None

@@ -8,35 +8,29 @@ Only when full matches are scarce is the query relaxed: half of the terms are en
 The page and the selected filters never change the set. An explicit sort may narrow it: see `sorting`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from ... import limits
 from ...backends.index import Index
-from ...catalog.traits.patterns import text_of
 from ...model.entry import Entry, label
 from ...model.retrieval import (
     PREFERRED_SCORE,
     AnyOf,
     Condition,
-    Form,
     MatchSet,
     Near,
     Retrieval,
     Sort,
-    Term,
     admits,
     terms_in,
 )
 from ...model.traits import CODE, MODEL
 from ...query.lexicon import Lexicon
-from ...query.phrases import has_phrase
 from ...query.query import Preference, Query
 from ...ranking.rules import RuleEffects
 from ...ranking.signals import Signals
 from ...steps import start_in_thread
-from ...text.analysis import Analyser
 from ..outcome import WINDOW, Matches
 from ..request import SearchRequest, facet_named
 from . import sorting
@@ -93,55 +87,30 @@ def by_words(
     `only_asked` is for an explicit sort, which leaves out all but the thing asked for when the shop has it.
     """
     if not query.terms:
-        found = index.retrieve(base) if query.blank else MatchSet()
-        return Matches(
-            sorting.by_variant_price(index, base, found), full=_preference_candidates(index, base, query, found)
-        )
+        return _browse(index, base, query)
     near = Near(vector, _NEIGHBOURS, floor) if vector and query.meaningful else None
     base = replace(base, terms=query.terms, hints=query.hints, boosts={**_boosts(query), **base.boosts})
     known = [term.text for term in query.terms if any(lexicon.has(form.tokens) for form in term.forms)]
     every_term = replace(base, minimum=len(query.terms), scope=base.scope + query.required, preferred=query.asked.kind)
     if only_asked and (matches := sorting.only_what_was_asked_for(index, every_term, query)):
         return matches
-    if known and all(len(text) < 2 or (text.isdigit() and len(text) < 4) for text in known):  # a stray "1" is no match
+    if known and all(map(_is_stray, known)):
         return Matches(index.retrieve(replace(every_term, near=near)))
 
     window = WINDOW if wide else NARROW_WINDOW
-    half = replace(base, minimum=max((len(known) + 1) // 2, 1), near=near, depth=max(end, window))
-    if half.minimum == 1 and not all(map(str.isdigit, known)):
-        half = _with_optional_numbers(half)
-    relaxed: Callable[[], MatchSet] = partial(index.retrieve, half)
-    strict = MatchSet()
-    if len(known) == len(query.terms) or not lexicon.size:
-        if index.remote and _usually_relaxed(query, lexicon):
-            relaxed = start_in_thread(relaxed)
-        strict = _strict(index, every_term, query, lexicon, near)
-        if strict.text_matches >= _min_full_matches(query, lexicon) and not _only_mentions(
-            index, every_term, query, strict
-        ):
-            strict = sorting.by_variant_price(index, every_term, strict)
-            return Matches(strict, full=_preference_candidates(index, every_term, query, strict))
+    half = _half_of_the_terms(replace(base, near=near, depth=max(end, window)), known)
+    possible = len(known) == len(query.terms) or not lexicon.size
+    ahead = possible and index.remote and _usually_relaxed(query, lexicon)
+    relaxed = start_in_thread(partial(index.retrieve, half)) if ahead else partial(index.retrieve, half)
+    strict = _strict(index, every_term, query, lexicon, near) if possible else MatchSet()
+    only_mentions = _only_mentions(index, every_term, query, strict)
+    if strict.text_matches >= _min_full_matches(query, lexicon) and not only_mentions:
+        strict = sorting.by_variant_price(index, every_term, strict)
+        return Matches(strict, full=_preference_candidates(index, every_term, query, strict))
 
-    found = relaxed()
-    if not found.text_matches and half.minimum > 1:
-        found = index.retrieve(replace(half, minimum=1))
-    found = sorting.by_variant_price(index, half, found)
-    return Matches(found, relaxed=True, window=window, full=strict.entries if base.sort == "relevance" else ())
-
-
-def with_phrases(index: Index, base: Retrieval, query: Query, analyser: Analyser) -> Retrieval:
-    """The engines keep no positions. So the best products with a phrase's words are checked here, by their text."""
-    words = [word for phrase in query.phrases for word in analyser.words(phrase)]
-    content = [word for word in words if word.kind != "stop"] or words
-    terms = tuple(Term(word.text, (Form((word.token,)),)) for word in content[: limits.QUERY_TERMS])
-    having_words = Retrieval(terms, len(terms), scope=base.scope, hints=query.terms, depth=limits.RESULT_DEPTH)
-    ids = []
-    for entry in index.retrieve(having_words).entries:
-        text = text_of(entry.product)
-        texts = [text.name, text.brand or "", text.category or "", text.description or "", *text.features]
-        if all(has_phrase([*texts, *entry.values("tags")], phrase) for phrase in query.phrases):
-            ids.append(entry.id)
-    return replace(base, scope=(*base.scope, AnyOf.of("id", ids)))
+    found = sorting.by_variant_price(index, half, _or_any_term(index, half, relaxed()))
+    full = strict.entries if base.sort == "relevance" else ()
+    return Matches(found, relaxed=True, window=window, full=full, only_mentions=only_mentions)
 
 
 def by_vector(index: Index, base: Retrieval, near: Near) -> Matches:
@@ -161,6 +130,11 @@ def given(index: Index, ids: Sequence[str], rules: RuleEffects) -> Matches:
     return Matches(MatchSet(total=len(entries), extra_candidates=entries))
 
 
+def _browse(index: Index, base: Retrieval, query: Query) -> Matches:
+    found = index.retrieve(base) if query.blank else MatchSet()
+    return Matches(sorting.by_variant_price(index, base, found), full=_preference_candidates(index, base, query, found))
+
+
 def _strict(index: Index, every_term: Retrieval, query: Query, lexicon: Lexicon, near: Near | None) -> MatchSet:
     if not near or query.has_code:
         return index.retrieve(every_term)
@@ -173,20 +147,34 @@ def _strict(index: Index, every_term: Retrieval, query: Query, lexicon: Lexicon,
 
 def _only_mentions(index: Index, every_term: Retrieval, query: Query, strict: MatchSet) -> bool:
     """Whether the full matches merely mention the thing asked for, as ski jackets do goggles. Filters have no say."""
-    if not query.asked.kind or len(query.terms) < 2:
+    kind = query.asked.kind
+    if not kind or not strict.text_matches:
         return False
     labelled = query.terms[query.head]._replace(fields=("name", "details"))
-    if any(terms_in(entry, [labelled]) for entry in strict.entries[:WINDOW]):
+    if any(admits(kind, entry) or terms_in(entry, [labelled]) for entry in strict.entries[:WINDOW]):
         return False
+    unfiltered = Retrieval(query.terms, len(query.terms), scope=every_term.scope, without=every_term.without, depth=1)
     terms = tuple(labelled if at == query.head else term for at, term in enumerate(query.terms))
-    return not index.retrieve(Retrieval(terms, len(terms), scope=every_term.scope, depth=1)).text_matches
+    things = replace(unfiltered, terms=terms), replace(unfiltered, scope=unfiltered.scope + kind)
+    return not any(index.retrieve(retrieval).text_matches for retrieval in things)
 
 
-def _with_optional_numbers(retrieval: Retrieval) -> Retrieval:
+def _is_stray(text: str) -> bool:
+    """A letter or a short number, which is no match on its own."""
+    return len(text) < 2 or (text.isdigit() and len(text) < 4)
+
+
+def _half_of_the_terms(retrieval: Retrieval, known: Sequence[str]) -> Retrieval:
     """When one term is enough, it must not be the 4 of "gta 4"."""
-    numbers = [term for term in retrieval.terms if term.text.isdigit() and len(term.text) < 4]
-    words = tuple(term for term in retrieval.terms if term not in numbers)
-    return replace(retrieval, terms=words, hints=(*numbers, *retrieval.hints))
+    half = replace(retrieval, minimum=max((len(known) + 1) // 2, 1))
+    if half.minimum > 1 or all(map(str.isdigit, known)):
+        return half
+    numbers = [term for term in half.terms if term.text.isdigit() and _is_stray(term.text)]
+    return replace(half, terms=tuple(t for t in half.terms if t not in numbers), hints=(*numbers, *half.hints))
+
+
+def _or_any_term(index: Index, half: Retrieval, found: MatchSet) -> MatchSet:
+    return found if found.text_matches or half.minimum == 1 else index.retrieve(replace(half, minimum=1))
 
 
 def _usually_relaxed(query: Query, lexicon: Lexicon) -> bool:

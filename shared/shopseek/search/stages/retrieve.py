@@ -16,6 +16,7 @@ from ...steps import Steps
 from ..outcome import Given, Matches, Retrieved, Source, Understanding
 from ..ports import Personalisation
 from . import matching
+from .phrases import with_phrases
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Retriever:
 
         base = matching.plan(request, query, understanding.selected, understanding.rules, signals)
         if query.phrases:
-            base = matching.with_phrases(index, base, query, context.interpreter.analyser)
+            base = with_phrases(index, base, query, context.interpreter.analyser)
         if isinstance(source, Given):
             matches = matching.given(index, source.ids, understanding.rules)
         elif around:

@@ -21,7 +21,7 @@ def best_variant(
     filters, required = per_variant(candidates.filters), per_variant(candidates.query.required)
     rows = offers_of(product, [], [], analyser).variants if filters or required else []
 
-    def shortfall(at: int) -> tuple[bool, int, bool, bool, int, float]:
+    def shortfall(at: int) -> tuple[bool, bool, int, bool, bool, int, float]:
         variant = product.variants[at]
         row = (
             {name: list(map(fold_value, values)) for name, values in rows[at].items() if values or name == "in_stock"}
@@ -29,13 +29,15 @@ def best_variant(
             else {}
         )
         texts = (text for value in variant.attributes.values() for text in enrichment.shown(value))
+        tokens = {token for text in texts for token in _tokens(text, analyser)}
         codes = {analyser.joined(code) for code in (variant.sku, variant.gtin) if code and candidates.query.code}
         return (
             not variant_meets(row, filters),
+            any(tokens.issuperset(form.tokens) for form in candidates.query.without),
             sum(not variant_meets(row, [condition]) for condition in required),
             candidates.query.code not in codes,
             variant.in_stock is False,
-            -len({token for text in texts for token in _tokens(text, analyser) if token in query_tokens}),
+            -len(tokens & query_tokens),
             (product.price or 0) if variant.price is None else variant.price,
         )
 
@@ -53,4 +55,5 @@ def best_variant(
 
 @lru_cache(maxsize=10_000)
 def _tokens(value: str, analyser: Analyser) -> tuple[str, ...]:
-    return analyser.tokens(value)
+    """With aliases, by which "158" finds "158cm"."""
+    return tuple(t for word in analyser.words(value) if word.kind != "stop" for t in (word.token, *word.aliases))
