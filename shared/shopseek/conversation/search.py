@@ -22,7 +22,8 @@ def search_for(state: Conversation, request: SearchRequest, *also: Condition) ->
     filters = request.filters.narrowed([*filter(None, map(_condition, state.refinements)), *also])
     ignore = [*state.ignore, *(["price"] if any(r.price for r in state.refinements) else [])]
     fields = {name: getattr(request, name) for name in SearchRequest.model_fields}
-    return SearchRequest.model_construct(**{**fields, "query": words, "filters": filters, "ignore": ignore})
+    search = SearchRequest.model_construct(**{**fields, "query": words, "filters": filters, "ignore": ignore})
+    return search.for_admin(request.is_admin)
 
 
 def show(state: Conversation, reply: SearchReply) -> None:

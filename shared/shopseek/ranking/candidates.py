@@ -1,7 +1,8 @@
 """The input to ranking for one search. A feature is a function from `Candidates` to one number per candidate."""
 
+import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..query.lexicon import Lexicon
 from ..query.query import Query
 from .overlap import Floats, Overlap
 from .precedents import Precedents
+from .privacy import PRIVATE_FEATURES, redacted
 from .signals import Signals
 
 Feature = Callable[["Candidates"], Floats]
@@ -41,6 +43,16 @@ class Candidates:
 
     def zeros(self) -> Floats:
         return np.zeros(len(self.entries))
+
+    def public(self) -> "Candidates":
+        """The same products without their private fields. What was computed from public fields alone is reused."""
+        entries = list(map(redacted, self.entries))
+        if all(map(operator.is_, entries, self.entries)):
+            return self
+        known = {feature: values for feature, values in self._values.items() if feature not in PRIVATE_FEATURES}
+        public = replace(self, entries=entries, _values=known)
+        vars(public).update(overlap=self.overlap, rarity=self.rarity)  # fills the cached properties
+        return public
 
     @cached_property
     def overlap(self) -> Overlap:

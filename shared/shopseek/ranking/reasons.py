@@ -5,7 +5,7 @@ from itertools import islice
 
 from ..query.query import Preference
 from .candidates import Candidates
-from .features import PRIVATE, behaviour, commerce, preference
+from .features import behaviour, commerce, preference
 
 _PREFERENCE_REMARKS: dict[Preference, str] = {
     "cheap": "one of the lower priced",
@@ -16,10 +16,13 @@ _PREFERENCE_REMARKS: dict[Preference, str] = {
     "sale": "one of the biggest discounts",
 }
 _MAX_REMARKS = 2
+_SHOP_PARTS = ("popularity", "margin", "boost", "seasonal")
 
 
-def reason(candidates: Candidates, at: int, *, pinned: bool) -> str:
-    remarks = [*islice(_personal(candidates, at), 1), *_remarks(candidates, at)][:_MAX_REMARKS]
+def reason(candidates: Candidates, at: int, *, pinned: bool, discount: float | None = None) -> str:
+    """`discount` is that of the price shown, if it may not be the product's own."""
+    discount = candidates.entries[at].discount if discount is None else discount
+    remarks = [*islice(_personal(candidates, at), 1), *_remarks(candidates, at, discount)][:_MAX_REMARKS]
     if not candidates.entries[at].in_stock:
         remarks.append("out of stock")
     sentence = "; ".join(filter(None, ["featured by the shop" if pinned else _match(candidates, at), *remarks]))
@@ -27,10 +30,9 @@ def reason(candidates: Candidates, at: int, *, pinned: bool) -> str:
 
 
 def breakdown(parts: Mapping[str, float]) -> dict[str, float]:
-    """The parts that are not zero. Those that come from private fields are given only as their sum, `shop`."""
-    public = {name: part for name, part in parts.items() if name not in PRIVATE}
-    public["shop"] = sum(part for name, part in parts.items() if name in PRIVATE)
-    return {name: rounded for name, part in public.items() if (rounded := round(part, 4))}
+    """The parts that are not zero, and `shop`: the sum of popularity and the merchant's own priorities."""
+    shown = {name: rounded for name, part in parts.items() if name not in _SHOP_PARTS and (rounded := round(part, 4))}
+    return shown | {"shop": round(sum(parts.get(name, 0.0) for name in _SHOP_PARTS), 4)}
 
 
 def _match(candidates: Candidates, at: int) -> str:
@@ -64,7 +66,7 @@ def _personal(candidates: Candidates, at: int) -> Iterator[str]:
         yield f"you browse {entry.facets['category'][0]}"
 
 
-def _remarks(candidates: Candidates, at: int) -> Iterator[str]:
+def _remarks(candidates: Candidates, at: int, discount: float) -> Iterator[str]:
     entry, query = candidates.entries[at], candidates.query
     if query.hints and candidates.hint_overlap.anywhere[:, at].all():
         yield f"fits {_quoted(hint.text for hint in query.hints)}"
@@ -72,8 +74,8 @@ def _remarks(candidates: Candidates, at: int) -> Iterator[str]:
         yield " and ".join(_PREFERENCE_REMARKS[preference] for preference in query.preferences)
     if candidates.signals.shares.get(entry.id, 0) >= 0.2 and candidates.overlap.anywhere[:, at].all():
         yield "often chosen for this search"
-    if entry.discount >= 0.05:
-        yield f"{entry.discount:.0%} off"
+    if discount >= 0.05:
+        yield f"{discount:.0%} off"
     if entry.rating and entry.quality >= 0.88:
         yield f"rated {entry.rating:g} out of 5"
     if candidates[commerce.freshness][at] >= 0.8:

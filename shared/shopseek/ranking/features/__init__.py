@@ -50,6 +50,3 @@ FEATURES: dict[str, Feature] = {
         behaviour.taste,
     )
 }
-PRIVATE = frozenset(
-    {"popularity", "margin", "boost", "seasonal"}
-)  # from private fields; `explain` shows only their sum

@@ -7,11 +7,13 @@ import numpy as np
 from ...model.retrieval import AnyOf, per_variant, some_variant_meets
 from ..candidates import Candidates
 from ..overlap import Floats, floats
+from ..privacy import private
 
 _DAY = 86_400
 _FRESHNESS_HALF_LIFE_DAYS = 90
 
 
+@private
 def popularity(candidates: Candidates) -> Floats:
     return candidates.each([entry.popularity for entry in candidates.entries])
 
@@ -45,14 +47,17 @@ def price_rank(candidates: Candidates) -> Floats:
     return candidates.each(0.5 if rank is None else rank for rank in ranks)
 
 
+@private
 def margin(candidates: Candidates) -> Floats:
     return candidates.each([entry.margin for entry in candidates.entries])
 
 
+@private
 def boost(candidates: Candidates) -> Floats:
     return _log_boost(candidates.each([entry.boost for entry in candidates.entries]))
 
 
+@private
 def seasonal(candidates: Candidates) -> Floats:
     month = time.gmtime(candidates.now).tm_mon - 1
     return _log_boost(candidates.each([e.seasonal_boost[month] if e.seasonal_boost else 1 for e in candidates.entries]))

@@ -6,14 +6,19 @@ that also matched is neither cheap nor expensive.
 
 import numpy as np
 
+from ...model.retrieval import lowest_price
 from ...query.query import Preference
 from ..candidates import Candidates, Feature
 from ..overlap import Floats
+from ..privacy import private
 from . import asked, commerce, kind, words
 
 
 def _log_price(candidates: Candidates) -> Floats:
-    return np.log1p(candidates.each(np.nan if entry.price is None else entry.price for entry in candidates.entries))
+    """Of the price that is shown, which under a size or a filter may not be the product's lowest."""
+    conditions = (*candidates.filters, *candidates.query.required)
+    prices = (lowest_price(entry, conditions) for entry in candidates.entries)
+    return np.log1p(candidates.each(np.nan if price is None else price for price in prices))
 
 
 def _newness(candidates: Candidates) -> Floats:
@@ -30,6 +35,7 @@ _MEASURES: dict[Preference, tuple[Feature, int]] = {
 }
 
 
+@private
 def preference(candidates: Candidates) -> Floats:
     preferences, fit = candidates.query.preferences, candidates.zeros()
     if not preferences:

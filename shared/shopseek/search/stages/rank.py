@@ -32,17 +32,21 @@ def _scored(entries: Sequence[Entry], understanding: Understanding, retrieved: R
         precedents=context.precedents,
         filters=(*understanding.query.conditions, *understanding.selected),
     )
+    by_words = candidates.zeros() if retrieved.matches.only_mentions else candidates[asked.full_match]
+    full = by_words + candidates[behaviour.chosen] >= (0 if around else 1)
+    ranker = partial(_scores, understanding, retrieved)
+    return Ranking(candidates, ranker(candidates), full, ranker)
+
+
+def _scores(understanding: Understanding, retrieved: Retrieved, candidates: Candidates) -> formula.Scores:
     scores = _ranker(understanding, retrieved)(candidates)
     if understanding.rules.boosted:
-        boosted = candidates.each(map(understanding.rules.boosts, entries))
+        boosted = candidates.each(map(understanding.rules.boosts, candidates.entries))
         scores = scores.plus("rule", _RULE_BOOST * scores.comparable * boosted)
-    by_words = candidates[asked.full_match]
-    if retrieved.matches.relaxed and by_words.any() and candidates[asked.only_mentions][by_words > 0].all():
-        by_words = candidates.zeros()
-        if understanding.query.names_category:  # any goggles will do for "ski goggles", but no pad for "longboard pads"
-            scores = scores.plus("only_mentions", -_MENTION_PENALTY * candidates[asked.only_mentions])
-    full = by_words + candidates[behaviour.chosen] >= (0 if around else 1)
-    return Ranking(candidates, scores, full)
+    # Any goggles will do for "ski goggles", but no pad for "longboard pads".
+    if retrieved.matches.only_mentions and understanding.query.names_category:
+        scores = scores.plus("only_mentions", -_MENTION_PENALTY * candidates[asked.only_mentions])
+    return scores
 
 
 def _ranker(understanding: Understanding, retrieved: Retrieved) -> formula.Ranker:
