@@ -17,7 +17,7 @@ router = APIRouter(tags=["search"])
 def search_by_photo(request: PhotoRequest, shop: TheShop, caller: TheCaller) -> SearchReply:
     """`query` may add to the photo: "but cheaper", "in red"."""
     caller.require_shopper(request.user_id)
-    return by_photo(shop.pipeline, shop.photos, request)
+    return by_photo(shop.pipeline, shop.photos, request.for_admin(caller.is_admin))
 
 
 @router.get("/products/{id:path}/looks-similar")
@@ -27,4 +27,4 @@ def looks_similar(
     """Takes the parameters of `GET /search`, and is never logged as a search."""
     request = parameters.request().model_copy(update={"track": False})
     caller.require_shopper(request.user_id)
-    return looking_like(shop.pipeline, shop.photos, id, request)
+    return looking_like(shop.pipeline, shop.photos, id, request.for_admin(caller.is_admin))

@@ -28,7 +28,12 @@ async def _request(
 ) -> RecommendationRequest:
     caller.require_shopper(parameters.user_id)
     return RecommendationRequest(
-        parameters.limit, parameters.filters(), tuple(parameters.exclude), parameters.user_id, parameters.session_id
+        parameters.limit,
+        parameters.filters(),
+        tuple(parameters.exclude),
+        parameters.user_id,
+        parameters.session_id,
+        caller.is_admin,
     )
 
 

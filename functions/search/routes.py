@@ -18,16 +18,17 @@ router = APIRouter(tags=["search"])
 @router.post("/search")
 async def search(request: TurnRequest, shop: TheShop, caller: TheCaller) -> TurnReply:
     caller.require_shopper(request.user_id)
+    request = request.for_admin(caller.is_admin)
     return await run_on_loop_or_thread(shop, lambda: take_turn(shop.pipeline, shop.chat_for("conversation"), request))
 
 
 @router.get("/search", operation_id="search_by_address_search_get", openapi_extra=SearchParameters.documented())
 async def search_by_url(http: Request, shop: TheShop, caller: TheCaller, response: Response) -> SearchReply:
     """Browsers and CDNs may cache the reply when the search names no shopper and sets `track=false`."""
-    request = SearchParameters.parsed(http.query_params).request()
+    request = SearchParameters.parsed(http.query_params).request().for_admin(caller.is_admin)
     caller.require_shopper(request.user_id)
     reply = await run_on_loop_or_thread(shop, lambda: shop.pipeline.search(request))
-    private = request.track or request.user_id or request.session_id or reply.degraded
+    private = request.track or request.user_id or request.session_id or request.is_admin or reply.degraded
     response.headers["Cache-Control"] = "no-store" if private else "public, max-age=30"
     return reply
 

@@ -24,4 +24,5 @@ class Shopseek:
 
     def search(self, request: SearchRequest | str) -> SearchReply:
         self._shop.sale_clock.tick()
-        return self._shop.pipeline.search(SearchRequest(query=request) if isinstance(request, str) else request)
+        request = SearchRequest(query=request) if isinstance(request, str) else request
+        return self._shop.pipeline.search(request.for_admin())

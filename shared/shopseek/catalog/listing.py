@@ -158,7 +158,7 @@ def _groups(lexicon: Lexicon) -> tuple[list[str], list[str], list[str]]:
     kinds: dict[str, str] = {}
     for called in _largest_first({called: count for called, count in lexicon.called.items() if count > 1}):
         kinds.setdefault(called.removesuffix("s"), called)
-    return brands, categories, list(kinds.values())[:_MAX_KINDS]
+    return brands, categories, list(map(lexicon.with_accents, kinds.values()))[:_MAX_KINDS]
 
 
 def _largest_first(counts: dict[str, int]) -> list[str]:

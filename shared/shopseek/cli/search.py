@@ -22,7 +22,8 @@ from .arguments import say
 def search(shop: Shop, /, query: tuple[str, ...], as_json: bool, **options: object) -> None:
     """Search the catalog."""
     shop.sale_clock.tick()
-    reply = shop.pipeline.search(validated(SearchRequest, {"query": " ".join(query), "track": False, **options}))
+    request = validated(SearchRequest, {"query": " ".join(query), "track": False, **options})
+    reply = shop.pipeline.search(request.for_admin())
     if as_json:
         click.echo(reply.model_dump_json(indent=2))
         return

@@ -6,7 +6,7 @@ filters, and its `reason` names the largest term of its score.
 """
 
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from heapq import nlargest
 
@@ -23,7 +23,7 @@ from ..personalisation.personaliser import Personaliser
 from ..personalisation.taste import history_of, scaled, taste_of
 from ..query.lexicon import Lexicon
 from ..query.query import Query
-from ..ranking.candidates import Candidates
+from ..ranking.candidates import Candidates, Feature
 from ..ranking.features import behaviour, commerce
 from ..ranking.overlap import Floats, floats
 from ..ranking.signals import Signals
@@ -44,6 +44,7 @@ class RecommendationRequest:
     exclude: tuple[str, ...] = ()
     user_id: str | None = None
     session_id: str | None = None
+    is_admin: bool = False  # only the admin's scores include private fields
 
 
 @dataclass(frozen=True)
@@ -94,8 +95,7 @@ class Recommender:
         source = self._candidate_source(request, bought, steps)
         if not profiles or not source.index:
             candidates = source.candidates(source.popular())
-            default_scores = candidates.each(entry.standing for entry in candidates.entries) / 4
-            return _top_results(source.shop, candidates, {"Popular in the shop.": default_scores}, request, steps)
+            return _top_results(source.shop, candidates, {}, {"Popular in the shop.": _standing}, request, steps)
 
         model = self.personaliser.model(steps)
         history = {id: w for profile in profiles for id, w in history_of(profile, profile.touches, now).items()}
@@ -122,10 +122,9 @@ class Recommender:
             "Like something you looked at or bought.": (0.5 - 0.4 * confidence) * closest * (1 - seen),
             "You looked at this.": 0.2 * seen,
             "From brands and categories that you like.": 0.3 * candidates[behaviour.taste],
-            "Popular in the shop.": _DEMAND_SHARE * np.append(model.recent_demand, 0)[rows]
-            + _popularity_prior(candidates),
+            "Popular in the shop.": _DEMAND_SHARE * np.append(model.recent_demand, 0)[rows],
         }
-        return _top_results(source.shop, candidates, parts, request, steps, personalized=True)
+        return _top_results(source.shop, candidates, parts, _POPULAR, request, steps, personalized=True)
 
     def similar(self, id: str, request: RecommendationRequest) -> Recommendations:
         source = self._candidate_source(request, {id}, steps := Steps())
@@ -139,9 +138,8 @@ class Recommender:
             "Similar to this product.": _similarity(product, candidates) + 0.1 * prices,
             "In the same category.": 0.25 * same,
             "Chosen by the same shoppers.": 0.15 * candidates.each(linked.get(entry.id, 0) for entry in entries),
-            "Popular in the shop.": _popularity_prior(candidates),
         }
-        return _top_results(source.shop, candidates, parts, request, steps)
+        return _top_results(source.shop, candidates, parts, _POPULAR, request, steps)
 
     def bought_together(self, id: str, request: RecommendationRequest) -> Recommendations:
         """Co-purchases, topped up with related products of another kind: a sleeve for a laptop, not a second laptop."""
@@ -157,10 +155,10 @@ class Recommender:
         co_purchase = candidates.each(together.get(entry.id, 0) for entry in candidates.entries)
         parts = {
             "Often bought together.": (co_purchase > 0) + co_purchase,
-            "Related to this product.": (co_purchase == 0)
-            * (0.8 * _similarity(product, candidates) + _popularity_prior(candidates)),
+            "Related to this product.": (co_purchase == 0) * 0.8 * _similarity(product, candidates),
         }
-        return _top_results(source.shop, candidates, parts, request, steps)
+        prior = {"Related to this product.": lambda scored: (co_purchase == 0) * _popularity_prior(scored)}
+        return _top_results(source.shop, candidates, parts, prior, request, steps)
 
     def _candidate_source(
         self, request: RecommendationRequest, excluded_ids: Iterable[str], steps: Steps
@@ -186,6 +184,13 @@ def _popularity_prior(candidates: Candidates) -> Floats:
     return 0.03 * candidates[commerce.popularity] + 0.02 * candidates[commerce.quality]
 
 
+_POPULAR = {"Popular in the shop.": _popularity_prior}
+
+
+def _standing(candidates: Candidates) -> Floats:
+    return candidates.each(entry.standing for entry in candidates.entries) / 4
+
+
 def _price_similarity(one: float | None, other: float | None) -> float:
     return min(one, other) / max(one, other) if one and other else 0
 
@@ -194,21 +199,27 @@ def _top_results(
     shop: ShopDetails,
     candidates: Candidates,
     parts: Mapping[str, Floats],
+    priors: Mapping[str, Feature],
     request: RecommendationRequest,
     steps: Steps,
     *,
     personalized: bool = False,
 ) -> Recommendations:
-    """`parts` maps each reason to its term of the score."""
-    reasons: Sequence[str] = list(parts)
-    terms = np.array(list(parts.values()))
+    """`parts` maps each reason to its term of the score. `priors` add to those terms, and may read private fields."""
+    reasons = list({**parts, **priors})
+
+    def terms_of(scored: Candidates) -> Floats:
+        return np.array([parts.get(r, 0) + (priors[r](scored) if r in priors else scored.zeros()) for r in reasons])
+
+    terms = terms_of(candidates)
     scores = terms.sum(axis=0).round(6).tolist()
+    shown = terms if request.is_admin else terms_of(candidates.public())
     order = sorted(range(len(scores)), key=lambda at: (-scores[at], candidates.entries[at].id))[: request.limit]
     results = [
         Recommendation(
             product=shop.present(PublicProduct.model_validate_json(candidates.entries[at].product)),
-            score=round(scores[at], 4),
-            reason=reasons[int(terms[:, at].argmax())],
+            score=round(float(shown[:, at].sum()), 4),
+            reason=reasons[int(shown[:, at].argmax())],
         )
         for at in order
     ]

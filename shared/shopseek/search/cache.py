@@ -53,4 +53,4 @@ class AnswerCache:
 
 def key_of(request: SearchRequest, versions: Mapping[str, int]) -> Hashable:
     fields = request.model_dump_json(include=_KEY_FIELDS)
-    return fields, request.filters.conditions(_NO_LEXICON), tuple(versions.items())
+    return fields, request.is_admin, request.filters.conditions(_NO_LEXICON), tuple(versions.items())

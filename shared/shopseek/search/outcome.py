@@ -1,8 +1,9 @@
 """What each step of a search hands to the next: `Understanding`, `Retrieved`, `Ranked`, and last the `Outcome`."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..model.entry import Entry
 from ..model.retrieval import Condition, MatchSet, Near
 from ..query.query import Chip, Query
 from ..ranking.candidates import Candidates
-from ..ranking.formula import Scores
+from ..ranking.formula import Ranker, Scores
 from ..ranking.rules import RuleEffects
 from ..ranking.signals import Signals
 from .context import QueryContext
@@ -46,6 +47,7 @@ class Matches(NamedTuple):
     full: Sequence[Entry] = ()  # full matches that are always ranked, however low the engine scores them
     window: int = WINDOW
     chip: Chip | None = None  # says how an explicit sort narrowed the matches
+    only_mentions: bool = False  # the products with every word merely mention the thing, so none is a full match
 
     def window_and_rest(self) -> tuple[list[Entry], list[Entry]]:
         ranked = (*self.full, *self.found.extra_candidates, *self.found.entries[: self.window])
@@ -68,6 +70,13 @@ class Ranking:
     candidates: Candidates
     scores: Scores
     full: NDArray[np.bool_]
+    ranker: Ranker  # that gave the scores
+
+    @cached_property
+    def public(self) -> "Ranking":
+        """What a caller without the admin key is shown: see `ranking.privacy`."""
+        public = self.candidates.public()
+        return self if public is self.candidates else replace(self, candidates=public, scores=self.ranker(public))
 
 
 class Ranked(NamedTuple):

@@ -71,7 +71,7 @@ class Pipeline:
         return reply
 
     def preview(self, request: SearchRequest, overrides: Overrides) -> SearchReply:
-        steps = Steps()
+        request, steps = request.for_admin(), Steps()
         return respond(self.run(request, steps, overrides=overrides)).model_copy(update={"degraded": steps.degraded})
 
     def context(self, steps: Steps) -> QueryContext:

@@ -18,7 +18,7 @@ class Result(Reply):
         None,
         description="The one that best answers the query and filters, with the product's values where it has none.",
     )
-    score: float
+    score: float = Field(description="Without the admin key it leaves out private fields. Do not sort by it.")
     reason: str
     match: int = Field(description="0 to 100: how much of the query the product meets.")
     relaxed: bool = Field(False, description="The product has only some of the query's words, or none.")

@@ -88,6 +88,17 @@ class SearchRequest(Model):
     session_id: Id | None = None
     explain: bool = False
     track: bool = Field(True, description="False keeps the search out of the log.")
+    _admin: bool = PrivateAttr(False)  # not a field, so that no request body can set it
+
+    def for_admin(self, admin: bool = True) -> Self:
+        """A copy whose scores include the parts that come from private fields."""
+        copy = self.model_copy()
+        copy._admin = admin
+        return copy
+
+    @property
+    def is_admin(self) -> bool:
+        return self._admin
 
     @model_validator(mode="after")
     def _within_depth(self) -> Self:

@@ -77,6 +77,7 @@ def entry_of(product: Product, analyser: Analyser, patterns: Patterns = _NO_PATT
         *_tokens(word for text in details for word in text.words),
         *codes,
         *_denied([name, description, *details]),
+        *(DENIED + token for token in offers.avoidable),
         *([] if analyser.legacy else [*identity.tokens, *_implied(traits)]),
     ]
     description_tokens = _tokens(word for at, word in enumerate(description.words) if at not in description.absent)

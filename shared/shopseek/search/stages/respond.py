@@ -40,10 +40,7 @@ def respond(outcome: Outcome) -> SearchReply:
         total=found.total,
         page=request.page,
         limit=request.limit,
-        results=[
-            result_of(p, query_tokens, analyser, shop, explain=request.explain, verdict=verdicts.get(p.entry.id))
-            for p in page
-        ],
+        results=[result_of(p, query_tokens, analyser, shop, request, verdicts.get(p.entry.id)) for p in page],
         facets={
             name: facet_values(
                 facet_named(name),

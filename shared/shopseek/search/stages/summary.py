@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 
 from ...model.entry import Entry, fold_value
 from ...query.intent import intent_words
+from ...query.lexicon import as_written
 from ...query.query import Query
 from ...query.understanding import Interpreter
+from ...text.folding import fold
 from ..reply import Insights
 from ..request import PriceRange
 
@@ -31,11 +33,12 @@ def related(query: Query, page: Iterable[Entry], interpreter: Interpreter) -> li
     query_tokens, phrases = {token for term in query.terms for token in term.forms[0].tokens}, []
     for entry in page:
         kind = _kind_of(entry, interpreter)
+        written = as_written(kind, entry)
         if len(kind) > 1 and not query_tokens.issuperset(map(interpreter.analyser.stem, kind)):
-            phrases.append(" ".join(kind))
+            phrases.append(" ".join(written))
         if kind and entry.brand and entry.name.partition(" ")[0] not in query_tokens:
-            phrases.append(f"{fold_value(entry.brand)} {kind[-1]}")
-    return _commonest([phrase for phrase in phrases if phrase != query.subject], _RELATED)
+            phrases.append(f"{fold_value(entry.brand)} {written[-1]}")
+    return _commonest([phrase for phrase in phrases if fold(phrase) != query.subject], _RELATED)
 
 
 def _kind_of(entry: Entry, interpreter: Interpreter) -> list[str]:
