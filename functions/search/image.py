@@ -27,4 +27,4 @@ def looks_similar(
     """Takes the parameters of `GET /search`, and is never logged as a search."""
     request = parameters.request().model_copy(update={"track": False})
     caller.require_shopper(request.user_id)
-    return looking_like(shop.pipeline, shop.photos, id, request)
+    return looking_like(shop.pipeline, shop.photos, id, request.sent_by(caller))

@@ -28,7 +28,7 @@ async def search_by_url(http: Request, shop: TheShop, caller: TheCaller, respons
     request = SearchParameters.parsed(http.query_params).request().sent_by(caller)
     caller.require_shopper(request.user_id)
     reply = await run_on_loop_or_thread(shop, lambda: shop.pipeline.search(request))
-    private = request.track or request.user_id or request.session_id or reply.degraded
+    private = request.track or request.user_id or request.session_id or request.is_admin or reply.degraded
     response.headers["Cache-Control"] = "no-store" if private else "public, max-age=30"
     return reply
 

@@ -24,7 +24,7 @@ def search_for(state: Conversation, request: SearchRequest, *also: Condition) ->
     ignore = [*state.ignore, *(["price"] if any(r.price for r in state.refinements) else [])]
     fields = {name: getattr(request, name) for name in SearchRequest.model_fields}
     search = SearchRequest.model_construct(**{**fields, "query": words, "filters": filters, "ignore": ignore})
-    return search.sent_by(request.caller)
+    return search.sent_by(request.caller, admin=request.is_admin)
 
 
 def show(state: Conversation, reply: SearchReply) -> None:

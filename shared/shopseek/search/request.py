@@ -88,17 +88,27 @@ class SearchRequest(Model):
     session_id: Id | None = None
     explain: bool = False
     track: bool = Field(True, description="False keeps the search out of the log.")
-    _caller: Caller | None = PrivateAttr(None)  # not a field, so that no request body can set it
+    # These are not fields, so that no request body can set them.
+    _caller: Caller | None = PrivateAttr(None)
+    _admin: bool = PrivateAttr(False)
 
-    def sent_by(self, caller: Caller | None) -> Self:
+    def sent_by(self, caller: Caller | None, *, admin: bool = False) -> Self:
         copy = self.model_copy()
-        copy._caller = caller
+        copy._caller, copy._admin = caller, admin or bool(caller and caller.is_admin)
         return copy
+
+    def for_admin(self) -> Self:
+        return self.sent_by(None, admin=True)
 
     @property
     def caller(self) -> Caller | None:
-        """None for a search that the library itself makes."""
+        """None for a search that did not come over HTTP."""
         return self._caller
+
+    @property
+    def is_admin(self) -> bool:
+        """Whether scores include the parts that come from private fields."""
+        return self._admin
 
     @model_validator(mode="after")
     def _within_depth(self) -> Self:

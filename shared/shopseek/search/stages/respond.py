@@ -43,10 +43,7 @@ def respond(outcome: Outcome) -> SearchReply:
         total=found.total,
         page=request.page,
         limit=request.limit,
-        results=[
-            result_of(p, query_tokens, analyser, shop, explain=request.explain, verdict=verdicts.get(p.entry.id))
-            for p in page
-        ],
+        results=[result_of(p, query_tokens, analyser, shop, request, verdicts.get(p.entry.id)) for p in page],
         facets=facets,
         facet_layout=_layout(outcome, facets) if request.auto_facets else [],
         ranges={name: PriceRange(min=low, max=high) for name, (low, high) in found.ranges.items()},
