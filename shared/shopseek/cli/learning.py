@@ -26,12 +26,24 @@ _VERSION = click.IntRange(0)
 def train(shop: Shop, judgments: Path | None, save_only: bool) -> None:
     """Train a ranker, which goes live if it beats the current one."""
     from ..learning.judgments import read_judgments
+    from ..learning.training import TooLittleData
 
-    if judgments:
-        card = shop.trainer.from_judgments(read_judgments(judgments), go_live=not save_only)
-    else:
-        card = shop.trainer.from_searches(go_live=not save_only)
-    say(_described(card))
+    graded = read_judgments(judgments) if judgments else None
+    too_little: list[TooLittleData] = []
+
+    def work() -> str:
+        try:
+            if graded is None:
+                return _described(shop.trainer.from_searches(go_live=not save_only))
+            return _described(shop.trainer.from_judgments(graded, go_live=not save_only))
+        except TooLittleData as reason:  # the command exits with 1, but the run is not recorded as a failure
+            too_little.append(reason)
+            return f"No ranker was trained: {reason}"
+
+    note = shop.runs.run("train", "command", work)
+    if too_little:
+        raise too_little[0]
+    say(note)
 
 
 @click.group(invoke_without_command=True)

@@ -1,5 +1,6 @@
 """Backup and restore of the embedded data, as one zip file. The index is left out: it is rebuilt from the store."""
 
+import os
 import shutil
 import sqlite3
 import zipfile
@@ -17,17 +18,16 @@ from ..errors import Conflict, InvalidInput, NotConfigured, NotFound, Unavailabl
 from ..settings import Settings
 from ..sync.credentials import CREDENTIALS
 
+SCRATCH_PREFIX = ".shopseek-unfinished-"
 _MARK = "shopseek-backup"
 
 
-def back_up(settings: Settings, blobs: Blobs, target: Path) -> None:
+def back_up(settings: Settings, blobs: Blobs, target: Path) -> str:
     """Safe while the shop is serving. Tables come first, so that every artifact they point to is in the backup.
 
-    Sources' credentials are left out.
+    Sources' credentials are left out. Returns a note on what was saved.
     """
-    _require_embedded(settings)
-    if not (settings.data / "store").is_dir():
-        raise NotFound(f"there is no shop in {settings.data}")
+    require_shop(settings)
     store = SqliteStore(settings.data / "store")
     with _scratch_beside(target) as scratch:
         with zipfile.ZipFile(scratch / "backup", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -39,7 +39,16 @@ def back_up(settings: Settings, blobs: Blobs, target: Path) -> None:
             for name in (name for name in blobs.names("") if not name.startswith(CREDENTIALS)):
                 with suppress(NotFound):  # an old version, pruned meanwhile
                     archive.writestr(f"blobs/{name}", blobs.get(name))
+        with (scratch / "backup").open("rb+") as file:
+            os.fsync(file.fileno())  # an older backup is about to be replaced or deleted on the strength of this one
         (scratch / "backup").replace(target)
+    return f"Saved {target} ({target.stat().st_size / 1e6:,.1f} MB)"
+
+
+def require_shop(settings: Settings) -> None:
+    _require_embedded(settings)
+    if not (settings.data / "store").is_dir():
+        raise NotFound(f"there is no shop in {settings.data}")
 
 
 def unpack_backup(settings: Settings, source: Path) -> None:
@@ -64,7 +73,7 @@ def unpack_backup(settings: Settings, source: Path) -> None:
 
 
 def _require_embedded(settings: Settings) -> None:
-    if settings.dynamodb_prefix or settings.s3_bucket:
+    if not settings.embedded_data:
         raise NotConfigured("this is for the embedded data; on AWS, use DynamoDB's point-in-time recovery")
 
 
@@ -72,7 +81,7 @@ def _require_embedded(settings: Settings) -> None:
 def _scratch_beside(path: Path) -> Iterator[Path]:
     """A scratch folder on the same disk, so that the finished work can be moved into place in one step."""
     try:
-        with TemporaryDirectory(dir=path.parent) as scratch:
+        with TemporaryDirectory(prefix=SCRATCH_PREFIX, dir=path.parent) as scratch:
             yield Path(scratch)
     except OSError as error:
         raise out_of_space(error) or Unavailable(f"cannot write in {path.parent}: {error.strerror}") from error

@@ -1,0 +1,1 @@
+"""Running an installation: scheduled tasks, the record of their runs, its status and its metrics."""
