@@ -6,9 +6,11 @@ from contextlib import suppress
 from fastapi import FastAPI
 
 from shopseek.errors import ShopseekError
-from shopseek.jobs.scheduler import start_scheduler
+from shopseek.operations.metrics.traffic import FLUSH_SECONDS
+from shopseek.operations.scheduler import Duty, start_scheduler
 from shopseek.shop import Shop
 
+from . import metrics
 from .admin import routers as admin
 from .autocomplete import routers as autocomplete
 from .ingest import routers as ingest
@@ -27,14 +29,26 @@ def serve() -> FastAPI:
     app = create_app()
     with suppress(ShopseekError):  # each request will report the error
         ready(app.state.shop)
-    start_scheduler("sales", app.state.shop.sale_clock.tick)
-    start_scheduler("syncs", lambda: app.state.shop.sources.all() and app.state.shop.jobs.sync_due())
+    start_scheduler(_duties(app.state.shop))
     gc.freeze()
     gc.set_threshold(10_000)
     return app
 
 
 def create_app(shop: Shop | None = None) -> FastAPI:
-    return build_app(
-        shop or Shop(), [router for function in _FUNCTIONS for router in function.ROUTERS], ready, docs=True
-    )
+    shop = shop or Shop()
+    routers = [router for function in _FUNCTIONS for router in function.ROUTERS]
+    app = build_app(shop, [*routers, metrics.router], ready, docs=True)
+    app.add_middleware(metrics.CountRequests, shop.traffic)
+    return app
+
+
+def _duties(shop: Shop) -> list[Duty]:
+    """Sales start and end even with the scheduler off: cron has no command for them."""
+    syncs = [Duty("syncs", lambda: shop.syncs.tick())] if shop.settings.scheduler else []
+    return [
+        *syncs,
+        Duty("sales", shop.sale_clock.tick),
+        Duty("nightly tasks", shop.nightly.tick),
+        Duty("metrics", shop.traffic.flush, FLUSH_SECONDS),
+    ]
