@@ -4,6 +4,7 @@ import os
 import shutil
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -39,11 +40,10 @@ class Backups:
     def all(self) -> list[Backup]:
         """Oldest first. Files with other names are not ours to count or delete."""
         found = []
-        for path in sorted(self.folder.glob("shopseek-*.zip")):
-            try:
-                found.append(Backup(path, datetime.strptime(path.name, _NAME).replace(tzinfo=UTC)))
-            except ValueError:
-                continue
+        with suppress(OSError):  # no folder yet, or one that `make` will report
+            for path in sorted(self.folder.iterdir()):
+                with suppress(ValueError):
+                    found.append(Backup(path, datetime.strptime(path.name, _NAME).replace(tzinfo=UTC)))
         return found
 
     def make(self) -> str:

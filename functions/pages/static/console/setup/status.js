@@ -8,7 +8,7 @@ const STARTERS = { server: "by the server", command: "by a command", aws: "by th
 const TONES = { succeeded: "good", failed: "bad" };
 const UNITS = { day: 86_400, hour: 3_600, minute: 60 };
 
-const size = (bytes) => (bytes >= 1e9 ? `${number(bytes / 1e9, 1)} GB` : `${number(bytes / 1e6, 1)} MB`);
+const size = (bytes) => (bytes >= 1e9 ? `${number(bytes / 1e9, 1)}\u00a0GB` : `${number(bytes / 1e6, 1)}\u00a0MB`);
 const withCode = (text) => text.split("`").map((part, at) => (at % 2 ? h("code", part) : part));
 const outcome = (name) => tag(name ?? "not yet", TONES[name]);
 const item = (title, ...about) => h("li", h("div.grow", h("div.row", title), about));
