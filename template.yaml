@@ -199,6 +199,7 @@ Resources:
         Models: {Type: HttpApi, Properties: {Method: GET, Path: /models}}
         Model: {Type: HttpApi, Properties: {Method: ANY, Path: "/models/{rest+}"}}
         Rerank: {Type: HttpApi, Properties: {Method: POST, Path: /rerank}}
+        Status: {Type: HttpApi, Properties: {Method: GET, Path: /status}}
 
   # Functions with no HTTP route.
 

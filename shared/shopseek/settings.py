@@ -67,6 +67,16 @@ class Settings(BaseModel):
     refresh_seconds: float = Field(5, ge=0)
     retention_days: int = Field(365, gt=0)
 
+    scheduler: bool = True
+    nightly_hour: int = Field(3, ge=0, le=23)  # in UTC
+    backup_folder: Path | None = None
+    backups_kept: int = Field(3, ge=0, le=1_000)
+
+    @property
+    def embedded_data(self) -> bool:
+        """Whether all that cannot be rebuilt is in the data folder."""
+        return not (self.dynamodb_prefix or self.s3_bucket)
+
     @property
     def self_contained(self) -> bool:
         """Whether a search needs no remote service and no heavy model."""

@@ -4,7 +4,8 @@ Every component is built, and its module imported, on first use, so a Lambda col
 dependency that is rarely needed is passed as a lambda, which defers the import.
 """
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from .backends.artifacts import Artifacts
@@ -36,6 +37,13 @@ if TYPE_CHECKING:
     from .learning.rankers import Rankers
     from .learning.training import Trainer
     from .model.entry import Entry
+    from .operations.backups import Backups
+    from .operations.locks import Lock
+    from .operations.metrics.traffic import Traffic
+    from .operations.nightly import Nightly
+    from .operations.runs import Runs
+    from .operations.status import StatusReader
+    from .operations.syncs import Syncs
     from .personalisation.personaliser import Personaliser
     from .photos.photos import Photos
     from .recommendations.recommender import Recommender
@@ -360,10 +368,73 @@ class Shop:
 
         return Reports(self.store, self.events, self.experiments)
 
-    def retrain(self) -> None:
+    def retrain(self) -> str:
         from .jobs.retrain import retrain
 
-        retrain(self.trainer, self.experiments, self.reports)
+        return retrain(self.trainer, self.experiments, self.reports)
+
+    @cached_property
+    def tasks(self) -> dict[str, Callable[[], str]]:
+        """The heavy work that is scheduled. Each returns a note on what it did."""
+        return {
+            "sync": lambda: self.syncs.finish(),
+            "pictures": lambda: str(self.photos.catch_up()),
+            "rebuild": lambda: str(self.rebuild.run()),
+            "train": self.retrain,
+            "backup": lambda: self.backups.make(),
+        }
+
+    @cached_property
+    def runs(self) -> "Runs":
+        from .operations.runs import Runs
+
+        return Runs(self.store, partial(self._lock, "nightly"))
+
+    @cached_property
+    def nightly(self) -> "Nightly":
+        from .operations.nightly import Nightly
+
+        return Nightly(self.settings, self.runs, self._perform_in_child)
+
+    @cached_property
+    def syncs(self) -> "Syncs":
+        from .operations.syncs import Syncs
+
+        lock = partial(self._lock, "syncs")
+        return Syncs(self.store.table("control"), self.sources, self.jobs, lock, self._perform_in_child)
+
+    @cached_property
+    def backups(self) -> "Backups":
+        from .operations.backups import Backups
+
+        return Backups(self.settings, self.blobs)
+
+    @cached_property
+    def status(self) -> "StatusReader":
+        from .operations.status import StatusReader
+
+        return StatusReader(
+            self.settings, self.runs, self.sources, self.backups, self.generations, lambda: self.indexer.spec
+        )
+
+    @cached_property
+    def traffic(self) -> "Traffic":
+        from .operations.metrics.traffic import Traffic
+
+        return Traffic(self.settings.data / "metrics.sqlite")
+
+    def _lock(self, name: str) -> "Lock":
+        from .jobs.lease import Lease
+        from .operations.locks import LockFile
+
+        if self.store.remote:
+            return Lease(self.store.table("control"), name)
+        return LockFile(self.settings.data / f"{name}.lock")
+
+    def _perform_in_child(self, task: str) -> str:
+        from .operations.child import perform_in_child
+
+        return perform_in_child(self.settings, task)
 
     @property
     def _store_timeout_ms(self) -> int | None:

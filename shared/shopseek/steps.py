@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
@@ -10,6 +11,8 @@ from typing import TypeVar
 from .errors import Unavailable
 
 T = TypeVar("T")
+
+DEGRADED: Counter[str] = Counter()  # by step, since this process started; for /metrics
 
 log = logging.getLogger(__name__)
 _threads = ThreadPoolExecutor(max_workers=32, thread_name_prefix="step")
@@ -58,6 +61,7 @@ class Steps:
         log.warning("going on without the %s: %s", name, cause)
         if name not in self.degraded:
             self.degraded.append(name)
+            DEGRADED[name] += 1
 
     def _guarded(self, name: str, step: Callable[[], T]) -> T | None:
         try:

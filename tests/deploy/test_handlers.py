@@ -91,6 +91,7 @@ ROUND_TRIPS = {
     "admin/shopper-erase": "9d",
     "admin/shopper-erase-by-email": "7d",
     "admin/shopper-lookup": "",
+    "admin/status": "12d 2o",
 }
 
 RARE = {

@@ -24,7 +24,7 @@ from tests.deploy.tour import problem_with, tour
 
 pytestmark = pytest.mark.images
 
-IN_NO_IMAGE = {"click", "filelock", "huggingface_hub", "simsimd", "tantivy", "tqdm", "uvicorn"}
+IN_NO_IMAGE = {"click", "filelock", "huggingface_hub", "prometheus_client", "simsimd", "tantivy", "tqdm", "uvicorn"}
 WITH_MODELS = {"onnxruntime", "PIL"}  # installed when infra/models holds one
 ONLY_IN_FULL = {"defusedxml", "ijson", "lightgbm", "openpyxl", "python_calamine", "scipy"}
 NOT_IN_LIGHT = {"numpy", "openai", "opensearchpy", "tokenizers", "wordllama"}

@@ -1,7 +1,6 @@
 """Sources are managed by command and by route, run on a schedule, and never show a credential."""
 
 import logging
-import threading
 import zipfile
 from datetime import UTC, datetime
 
@@ -11,7 +10,6 @@ from click.testing import CliRunner
 from shopseek import limits
 from shopseek.cli import main
 from shopseek.errors import InvalidInput
-from shopseek.jobs import scheduler
 from shopseek.jobs.backup import back_up
 from shopseek.sync.source import SyncOptions
 from tests.support import platforms
@@ -116,14 +114,11 @@ def test_a_cancelled_sync_stops_and_deletes_nothing(syncs, serve):
     assert api.post(f"/jobs/{jobs.reindex(start=False).id}/cancel", headers=ADMIN).status_code == 409
 
 
-def test_the_scheduler_starts_a_due_source_once(syncs, serve, monkeypatch):
-    site, shop, started, ticked = serve(Feed, 1), syncs.shop, [], threading.Event()
+def test_a_due_source_is_started_once(syncs, serve):
+    site, shop = serve(Feed, 1), syncs.shop
     syncs.connect(f"{site.url}/a.csv")
     assert shop.jobs.sync_due() == []
     site.rows.append("new,Teapot,3,/teapot")
     shop.sources.change(syncs.source.id, lambda stored: setattr(stored.source, "next_sync_at", datetime.now(UTC)))
-    monkeypatch.setattr(scheduler, "TICK_SECONDS", 0.01)
-    stop = scheduler.start_scheduler("syncs", lambda: (started.extend(shop.jobs.sync_due()), ticked.set()))
-    ticked.wait(10)
-    stop.set()
+    started = shop.jobs.sync_due()
     assert (shop.jobs.sync_due(), [shop.jobs.finish(job.id).sync.created for job in started]) == ([], [1])

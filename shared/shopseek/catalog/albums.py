@@ -45,6 +45,9 @@ class PictureReport:
     broken_count: int = 0
     broken: list[BrokenPicture] = field(default_factory=list)  # the first `BROKEN_LISTED`
 
+    def __str__(self) -> str:
+        return f"Embedded {self.embedded:,} pictures; {self.broken_count:,} are broken and {self.pending:,} must wait"
+
     def reject(self, product_id: str, image: str, cause: str) -> None:
         self.broken_count += 1
         if len(self.broken) < BROKEN_LISTED:

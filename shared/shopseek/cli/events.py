@@ -61,9 +61,4 @@ def erase(shop: Shop, email: str) -> None:
 @click.pass_obj
 def rebuild(shop: Shop) -> None:
     """Learn from all events: the nightly job."""
-    report = shop.rebuild.run()
-    click.echo(
-        f"Learned from {report.events:,} events by {report.shoppers:,} shoppers in {report.seconds} s: "
-        f"{report.profiles_changed:,} profiles changed, {report.suggestions:,} queries to suggest, "
-        f"{report.products_in_model:,} products in the recommender"
-    )
+    click.echo(shop.runs.run("rebuild", "command", shop.tasks["rebuild"]))

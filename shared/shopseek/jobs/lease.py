@@ -16,7 +16,6 @@ from ..backends.store import Record, Table
 from ..errors import Unavailable
 
 SECONDS = 20.0
-_KEY = ("jobs", "lease")
 
 log = logging.getLogger(__name__)
 
@@ -26,12 +25,12 @@ class LeaseLost(Exception):
 
 
 class Lease:
-    def __init__(self, table: Table) -> None:
-        self._table, self._holder = table, secrets.token_hex(8)
+    def __init__(self, table: Table, name: str = "jobs") -> None:
+        self._table, self._key, self._holder = table, (name, "lease"), secrets.token_hex(8)
         self._renewing = threading.Lock()
 
     def is_free(self) -> bool:
-        return _holder_and_expiry(self._table.get(*_KEY))[1] <= time.time()
+        return _holder_and_expiry(self._table.get(*self._key))[1] <= time.time()
 
     @contextmanager
     def held(self) -> Iterator[bool]:
@@ -59,14 +58,14 @@ class Lease:
             try:
                 self._extend(SECONDS)
             except Unavailable as error:
-                log.warning("could not renew the lease on jobs: %s", error)
+                log.warning("could not renew the lease on %s: %s", self._key[0], error)
 
     def _extend(self, seconds: float, *, taking: bool = False) -> bool:
         with self._renewing:
-            holder, until = _holder_and_expiry(stored := self._table.get(*_KEY))
+            holder, until = _holder_and_expiry(stored := self._table.get(*self._key))
             if holder != self._holder and not (taking and until <= time.time()):
                 return False
-            return self._table.swap(Record(*_KEY, formats.pack((self._holder, time.time() + seconds))), stored)
+            return self._table.swap(Record(*self._key, formats.pack((self._holder, time.time() + seconds))), stored)
 
 
 def _holder_and_expiry(stored: bytes | None) -> tuple[str, float]:

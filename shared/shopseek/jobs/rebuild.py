@@ -56,6 +56,13 @@ class RebuildReport:
     summaries: int = 0
     seconds: float = 0
 
+    def __str__(self) -> str:
+        return (
+            f"Learned from {self.events:,} events by {self.shoppers:,} shoppers in {self.seconds} s: "
+            f"{self.profiles_changed:,} profiles changed, {self.suggestions:,} queries to suggest, "
+            f"{self.products_in_model:,} products in the recommender"
+        )
+
 
 @dataclass
 class _Run:

@@ -12,10 +12,11 @@ import { action, field, form, heading, view } from "./parts.js";
 import { rules } from "./merchandising/rules.js";
 import { shop } from "./setup/shop.js";
 import { shoppers } from "./shoppers.js";
+import { status } from "./setup/status.js";
 import { synonyms } from "./merchandising/synonyms.js";
 import { weights } from "./merchandising/weights.js";
 
-const VIEWS = { analytics, synonyms, rules, weights, shoppers, experiments, catalog, shop, models };
+const VIEWS = { analytics, synonyms, rules, weights, shoppers, experiments, catalog, shop, models, status };
 const [main, nav, signOut] = ["page", "views", "sign-out"].map((id) => document.getElementById(id));
 const nextRequest = requestSequence();
 
