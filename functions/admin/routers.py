@@ -1,6 +1,6 @@
 """The routes that this function serves."""
 
-from . import analytics, experiments, facets, learning, settings, shoppers, traffic
+from . import analytics, experiments, facets, learning, settings, shoppers, status, traffic
 
 ROUTERS = [
     settings.router,
@@ -10,4 +10,5 @@ ROUTERS = [
     traffic.router,
     experiments.router,
     learning.router,
+    status.router,
 ]
