@@ -11,7 +11,7 @@ from shopseek.jobs.job import ImportOptions, Job
 from ..web.dependencies import ADMIN_ONLY, RawBody, TheShop
 
 router = APIRouter(tags=["jobs"], dependencies=ADMIN_ONLY)
-_FILE_BODY = {
+FILE_BODY = {
     "required": True,
     "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
 }
@@ -37,7 +37,7 @@ def roll_back(shop: TheShop) -> Job:
     return shop.jobs.rollback()
 
 
-@router.post("/imports", status_code=202, openapi_extra={"requestBody": _FILE_BODY})
+@router.post("/imports", status_code=202, openapi_extra={"requestBody": FILE_BODY})
 def import_file(upload: Annotated[Upload, Query()], content: RawBody, shop: TheShop) -> Job:
     """The body is a catalog file in any format that `shopseek import` reads, gzipped or not."""
     return shop.jobs.import_upload(upload.name, content, ImportOptions(**upload.model_dump(exclude={"name"})))
@@ -60,5 +60,5 @@ def get_job(id: str, shop: TheShop) -> Job:
 
 @router.post("/jobs/{id}/cancel", status_code=202)
 def cancel_job(id: str, shop: TheShop) -> Job:
-    """Stop a sync. What it has loaded stays, and it deletes nothing."""
+    """Stop a sync or an import of products. What it has loaded stays, and it deletes nothing."""
     return shop.jobs.cancel(id)

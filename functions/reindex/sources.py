@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel
 
 from shopseek.jobs.job import Job
+from shopseek.sync.editing import SourceChanges, change_source
 from shopseek.sync.source import Connection, Source, SyncOptions
 
 from ..web.dependencies import ADMIN_ONLY, TheShop
@@ -39,6 +40,12 @@ def list_sources(shop: TheShop) -> SourceList:
 @router.get("/sources/{id}")
 def get_source(id: str, shop: TheShop) -> Source:
     return shop.sources.get(id)
+
+
+@router.patch("/sources/{id}")
+def patch_source(id: str, changes: SourceChanges, shop: TheShop) -> Source:
+    """Change its options or keys. They apply from its next sync."""
+    return change_source(shop.connector, id, changes)
 
 
 @router.post("/sources/{id}/sync", status_code=202)

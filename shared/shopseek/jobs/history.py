@@ -1,0 +1,42 @@
+"""Import uploaded orders or events as a job, one file a part. Repeating a part adds nothing twice."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..backends.blobs import Blobs
+from ..events.ingest import Events
+from ..files import ReadOptions
+from ..importing.history import import_events, mapping_of
+from ..importing.history.lines import EmailId
+from .chunks import Chunks, local_copies
+from .job import EventsImported, Work
+from .part import Part
+
+
+@dataclass(frozen=True)
+class HistoryImports:
+    blobs: Blobs
+    events: Events
+    email_id: EmailId
+    learn: Callable[[], object] | None  # None where a scheduled rebuild does it
+
+    def run(self, part: Part) -> bool:
+        """Whether the job is done."""
+        work, job, options = part.work, part.work.job, part.work.options
+        imported = job.events = job.events or []
+        if len(imported) == len(work.files):
+            if self.learn and any(file.new for file in imported):
+                self.learn()
+            return True
+        file = work.files[len(imported)]
+        with local_copies(self.blobs, [(file.name, file.blobs)]) as (path,):
+            notation = ReadOptions(options.encoding, options.decimal, options.dates)
+            report = import_events(self.events, path, self.email_id, mapping=mapping_of(options.map), options=notation)
+        remarks = [remark[:400] for remark in report.remarks()]
+        imported.append(EventsImported(file=file.name, new=report.new, summary=report.summary(), remarks=remarks[:20]))
+        part.advance("loading", len(imported), len(work.files))
+        return False
+
+    def tidy(self, work: Work) -> None:
+        for file in work.files:
+            Chunks(self.blobs).discard(file.upload)
