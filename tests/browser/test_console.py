@@ -3,8 +3,10 @@
 - It opens only to the admin key.
 - A search that found nothing is one click from a synonym, which shoppers get once it is published and not before.
 - Rules and weights are previewed beside the live ranking, and a publish cannot overwrite someone else's.
-- A catalog can be uploaded, and a shopper's profile read and erased.
+- A catalog can be checked and uploaded, and a shopper's profile read and erased.
 """
+
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -89,15 +91,18 @@ def test_an_upload_is_followed_to_its_report(page, site):
     sign_in(page, site, "catalog")
     content = b"id,name,price\nnew1,Brass Sextant,120\nnew2,,5\n"
     page.get_by_label("Catalog file").set_input_files({"name": "more.csv", "mimeType": "text/csv", "buffer": content})
+    button(page, "Check only").click()
+    job = page.get_by_role("listitem").filter(has_text="more.csv").first
+    expect(job).to_contain_text("Nothing was changed. Importing would give 1 product: 1 new.")
+    assert ids(site.search("sextant")) == []
+
     button(page, "Import").click()
-    job = page.get_by_role("listitem").filter(has_text="more.csv")
-    expect(job).to_contain_text("succeeded")
-    expect(job).to_contain_text("1 created")
+    expect(job).to_contain_text(re.compile("^Import.*Done.*1 product: 1 new"))
     expect(job).to_contain_text("1 row refused")
     assert ids(site.search("sextant")) == ["new1"]
 
     button(page, "Reindex").click()
-    expect(page.get_by_role("listitem").filter(has_text="Reindex")).to_contain_text("succeeded")
+    expect(page.get_by_role("listitem").filter(has_text="Reindex")).to_contain_text("Done")
 
 
 def test_a_profile_is_charted_rebuilt_and_erased(page, site):
@@ -116,18 +121,24 @@ def test_a_profile_is_charted_rebuilt_and_erased(page, site):
 def test_the_shop_form_and_an_update_reach_the_storefront(page, open_site):
     site = open_site([{"id": "s", "name": "Brass Sextant", "price": 5}])
     sign_in(page, site, "shop")
-    for name, value in {"name": "Porto Náutica", "currency": "eur", "locale": "de-DE"}.items():
-        page.locator(f"input[name={name}]").fill(value)
+    page.get_by_label("Shop name").fill("Porto Náutica")
+    page.get_by_label("Shop URL").fill("porto.example/?from=console")
+    page.get_by_label("Currency").select_option("EUR")
+    page.get_by_label("Language and region").select_option("de-DE")
+    expect(page.locator("main")).to_contain_text("1.234,50 €")
     button(page, "Save").click()
-    expect(page.locator("input[name=currency]")).to_have_value("EUR")
+    expect(page.get_by_role("alert")).to_contain_text("Shop URL must have no user name, query")
+    page.get_by_label("Shop URL").fill("porto.example")
+    button(page, "Save").click()
+    expect(page.get_by_label("Shop URL")).to_have_value("https://porto.example")
 
-    link(page, "Catalog").click()
+    link(page, "Import").click()
     content = b"id,name,price,rating\ns,Brass Sextant,1200.50,6\n"
     page.get_by_label("Catalog file").set_input_files({"name": "new.csv", "mimeType": "text/csv", "buffer": content})
-    page.get_by_label("Change only the columns").check()
+    page.get_by_label("Change only the file").check()
     button(page, "Import").click()
     job = page.get_by_role("listitem").filter(has_text="new.csv")
-    expect(job).to_contain_text("Of 1: 1 with a price, 0 with a picture")
+    expect(job).to_contain_text(re.compile("1 updated.*Price 1 of 1.*Picture 0 of 1"))
     expect(job).to_contain_text("1 kind of problem")
 
     visit(page, site.url + "/?q=sextant")

@@ -5,10 +5,11 @@ const KEY = "shopseek.admin";
 export const hasKey = () => sessionStorage.getItem(KEY) !== null;
 export const setKey = (key) => (key === null ? sessionStorage.removeItem(KEY) : sessionStorage.setItem(KEY, key));
 
-export async function respond(method, path, body) {
+export async function respond(method, path, body, signal) {
   const isFile = body instanceof Blob;
   const response = await fetch(path, {
     method,
+    signal,
     body: isFile ? body : JSON.stringify(body),
     headers: {
       Authorization: `Bearer ${sessionStorage.getItem(KEY)}`,
@@ -20,10 +21,10 @@ export async function respond(method, path, body) {
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({}));
   const message = error ? [error.field, error.message].filter(Boolean).join(": ") : `HTTP ${response.status}`;
-  throw Object.assign(new Error(message), { status: response.status });
+  throw Object.assign(new Error(message), { status: response.status, field: error?.field, reason: error?.message });
 }
 
-export async function api(method, path, body) {
-  const response = await respond(method, path, body);
+export async function api(method, path, body, signal) {
+  const response = await respond(method, path, body, signal);
   return response.status === 204 ? null : response.json();
 }

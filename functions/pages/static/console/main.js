@@ -1,7 +1,6 @@
 // Routes by URL fragment, such as /console#synonyms?query=sofa. Every view needs the admin key.
 
 import { fill, h, requestSequence } from "../common/dom.js";
-import { sentence } from "../common/format.js";
 import { analytics } from "./analytics.js";
 import { api, hasKey, setKey } from "./api.js";
 import { catalog } from "./setup/catalog.js";
@@ -11,12 +10,37 @@ import { models } from "./learning/models.js";
 import { action, field, form, heading, view } from "./parts.js";
 import { rules } from "./merchandising/rules.js";
 import { shop } from "./setup/shop.js";
+import { sources } from "./setup/sources/sources.js";
+import { isEmpty, start } from "./setup/start/start.js";
 import { shoppers } from "./shoppers.js";
 import { synonyms } from "./merchandising/synonyms.js";
 import { weights } from "./merchandising/weights.js";
 
-const VIEWS = { analytics, synonyms, rules, weights, shoppers, experiments, catalog, shop, models };
-const [main, nav, signOut] = ["page", "views", "sign-out"].map((id) => document.getElementById(id));
+// One line a view: its fragment, its name in the menu, and the function that is given the fragment's parameters.
+const GROUPS = {
+  "Set up": [
+    ["start", "Get started", start],
+    ["catalog", "Import", catalog],
+    ["sources", "Sources", sources],
+    ["shop", "Shop", shop],
+  ],
+  Merchandise: [
+    ["rules", "Rules", rules],
+    ["synonyms", "Synonyms", synonyms],
+    ["weights", "Weights", weights],
+  ],
+  Learn: [
+    ["analytics", "Analytics", analytics],
+    ["shoppers", "Shoppers", shoppers],
+    ["experiments", "Experiments", experiments],
+    ["models", "Models", models],
+  ],
+};
+const VIEWS = Object.values(GROUPS).flat();
+
+const [main, nav, menu, groups, signOut] = ["page", "views", "menu", "groups", "sign-out"].map((id) =>
+  document.getElementById(id),
+);
 const nextRequest = requestSequence();
 
 function signIn() {
@@ -48,27 +72,54 @@ function failure(error) {
   ];
 }
 
+const named = (fragment) => VIEWS.find(([name]) => name === fragment);
+
+/** An empty installation opens on its first run. The URL says so, to stay there once products arrive. */
+async function home() {
+  if (!(await isEmpty().catch(() => false))) return named("analytics");
+  if (!location.hash) history.replaceState(null, "", view("start"));
+  return named("start");
+}
+
 async function show() {
   const [, requested, parameters] = location.hash.match(/^#?([^?]*)(.*)/);
-  const [name, isNewest] = [Object.hasOwn(VIEWS, requested) ? requested : "analytics", nextRequest()];
+  const isNewest = nextRequest();
   main.ariaBusy = "true";
-  const content = hasKey() ? await VIEWS[name](new URLSearchParams(parameters)).catch(failure) : signIn();
+  const [name, label, draw] = hasKey() ? (named(requested) ?? (await home())) : [];
+  const content = draw ? await draw(new URLSearchParams(parameters)).catch(failure) : signIn();
   if (!isNewest()) return;
   releaseCharts(main);
   fill(main, content);
   main.ariaBusy = "false";
   nav.hidden = signOut.hidden = !hasKey();
-  for (const link of nav.children) link.ariaCurrent = link.hash === view(name) ? "page" : null;
-  document.title = `${hasKey() ? sentence(name) : "Sign in"} · Shopseek console`;
+  for (const link of groups.querySelectorAll("a")) link.ariaCurrent = link.hash === view(name) ? "page" : null;
+  document.title = `${hasKey() ? label : "Sign in"} · Shopseek console`;
   if (document.activeElement === document.body) main.focus({ preventScroll: true });
 }
 
-fill(
-  nav,
-  Object.keys(VIEWS).map((name) => h("a", { href: view(name) }, sentence(name))),
-);
+const group = ([title, views], at) =>
+  h(
+    "div",
+    { role: "group", "aria-labelledby": `group-${at}` },
+    h("p", { id: `group-${at}` }, title),
+    views.map(([name, label]) => h("a", { href: view(name) }, label)),
+  );
+
+fill(groups, Object.entries(GROUPS).map(group));
+menu.addEventListener("click", () => (menu.ariaExpanded = String(menu.ariaExpanded !== "true")));
+groups.addEventListener("click", ({ target }) => {
+  if (!target.closest("a") || menu.ariaExpanded !== "true") return;
+  menu.ariaExpanded = "false";
+  main.focus({ preventScroll: true });
+});
+nav.addEventListener("keydown", ({ key }) => {
+  if (key !== "Escape") return;
+  menu.ariaExpanded = "false";
+  menu.focus();
+});
 signOut.addEventListener("click", () => {
   setKey(null);
+  menu.ariaExpanded = "false";
   show();
 });
 addEventListener("hashchange", () => show().then(() => scrollTo(0, 0)));

@@ -30,6 +30,8 @@ export const select = (attributes, options, chosen) =>
     Object.entries(options).map(([value, label]) => h("option", { value, selected: value === chosen }, label)),
   );
 
+export const disclosure = (title, ...content) => h("details.more", h("summary", title), h("div.stack", content));
+
 export const commaList = (text) =>
   text
     .split(",")
@@ -74,6 +76,7 @@ export function form(submit, ...content) {
     event.preventDefault();
     if (working) return;
     working = true;
+    event.target.ariaBusy = "true";
     fill(problem);
     try {
       await submit(Object.fromEntries(new FormData(event.target, event.submitter)));
@@ -81,6 +84,7 @@ export function form(submit, ...content) {
       fill(problem, error.message);
     }
     working = false;
+    event.target.ariaBusy = "false";
   }
   return h("form.stack", { onsubmit }, content, problem);
 }
