@@ -29,6 +29,7 @@ harbour-jacket,,,,,M,HJ-M,94.00,,
 moss-beanie,Moss Beanie <img src=x onerror=alert(1)>,Fernway,Hats,Title,Default Title,MB,24.50,{shop}/picture.svg,Ines
 """
 AMOUNT = "Shopper's <b>amount"
+JOB_MS = 60_000  # a first import also loads the embedder
 
 
 def own_site():
@@ -75,7 +76,7 @@ def test_from_an_empty_installation_to_a_product_page(page, open_site, serve):
     page.get_by_label("Currency").select_option("GBP")
     expect(link(page, f"{shop}/products/harbour-jacket")).to_be_visible()
     button(page, "Save and import").click()
-    expect(page.locator("main")).to_contain_text("2 products: 2 new")
+    expect(page.locator("main")).to_contain_text("2 products: 2 new", timeout=JOB_MS)
     arrive(page, "Import your products")
     assert "buyer" not in site.shop.catalog.get("moss-beanie").attributes
     link(page, "Try your search").click()
@@ -114,7 +115,7 @@ def test_a_shop_is_connected_and_looked_after_on_a_phone(page, open_site):
         page.locator("[name=key]").fill(TOKEN)
         button(page, "Connect").click()
         button(page, "Save and import").click()
-        expect(main).to_contain_text("6 products: 6 new")
+        expect(main).to_contain_text("6 products: 6 new", timeout=JOB_MS)
 
         button(page, "Menu").click()
         audit(page)
@@ -137,7 +138,7 @@ def test_a_shop_is_connected_and_looked_after_on_a_phone(page, open_site):
         page.get_by_text("History").click()
         audit(page)
         button(page, "Delete the 5 missing products").click()
-        expect(main).to_contain_text("5 deleted")
+        expect(main).to_contain_text("5 deleted", timeout=JOB_MS)
 
         webhook = page.locator("code").inner_text().removeprefix(site.url)
         page.get_by_label("Webhook secret").fill(WEBHOOK_SECRET)
@@ -152,22 +153,33 @@ def test_a_shop_is_connected_and_looked_after_on_a_phone(page, open_site):
     assert (site.shop.sources.all(), ids(site.search("shirt"))) == ([], ["1"])
 
 
-def test_a_feed_has_its_columns_corrected_before_its_first_sync(page, open_site):
+def test_a_feed_has_its_columns_corrected_before_and_after_its_first_sync(page, open_site):
     site = open_site([], allow_private_sources=True)
     page.set_viewport_size(PHONE)
     with closing(Feed()) as feed:
-        feed.header, feed.rows = "id,Thing,price", ["m,Enamel Mug,1.234"]
-        sign_in(page, site, "sources")
+        feed.header, feed.rows = "id,Thing,price,link", ["m,Enamel Mug,1.234,/mug"]
+        sign_in(page, site)
         page.get_by_label("Shop or feed URL").fill(f"{feed.url}/feed.csv")
         button(page, "Connect").click()
         page.get_by_label("Read Thing as").select_option("name")
         button(page, "The comma marks decimals").click()
         expect(page.get_by_role("list", name="Sample products")).to_contain_text("1,234")
-        arrive(page, "Columns")
+        arrive(page, "Check the columns")
+        link(page, "Continue").click()
+        page.get_by_label("Shop URL").fill("mugs.example")
+        button(page, "Save and import").click()
+        expect(page.locator("main")).to_contain_text("1 product: 1 new", timeout=JOB_MS)
+        mug = site.shop.catalog.get("m")
+        assert (mug.name, mug.price, mug.url) == ("Enamel Mug", 1234, "https://mugs.example/mug")
+
+        link(page, "Sources").click()
+        expect(page.get_by_role("heading", level=1)).to_have_text("Sources")
+        link(page, "Columns").click()
+        expect(page.get_by_label("Read Thing as")).to_have_value("name")
+        page.get_by_label("Read price as").select_option("ignore")
         button(page, "Save and sync").click()
-        expect(page.locator("main")).to_contain_text("1 product: 1 new")
-    mug = site.shop.catalog.get("m")
-    assert (mug.name, mug.price) == ("Enamel Mug", 1234)
+        expect(page.locator("main")).to_contain_text("1 product: 1 updated", timeout=JOB_MS)
+    assert site.shop.catalog.get("m").price is None
 
 
 def test_a_large_file_and_its_orders_are_imported(page, open_site, tmp_path):
@@ -180,7 +192,7 @@ def test_a_large_file_and_its_orders_are_imported(page, open_site, tmp_path):
     page.get_by_label("Catalog file").set_input_files(path)
     expect(page.locator("main")).to_contain_text("From the first")
     button(page, "Import").click()
-    expect(page.locator("main")).to_contain_text("170 products can be found", timeout=60_000)
+    expect(page.locator("main")).to_contain_text("170 products can be found", timeout=JOB_MS)
     assert (path.stat().st_size > 2 * limits.REQUEST_BYTES, len(sent)) == (True, 2)  # gzipped, it is two chunks
 
     orders = f"type,Who,product_id,timestamp\npurchase,ada,g7,{datetime.now(UTC):%FT%TZ}\n"
@@ -188,6 +200,11 @@ def test_a_large_file_and_its_orders_are_imported(page, open_site, tmp_path):
     page.get_by_text("Reading options").click()
     page.get_by_label("Shopper id").fill("Who")
     audit(page)
+    page.route("**/uploads/*/1", lambda route: None, times=1)  # never answered
+    with page.expect_request("**/uploads/*/1"):
+        button(page, "Import orders").click()
+    button(page, "Cancel").click()
+    expect(page.get_by_role("alert")).to_contain_text("Nothing was imported")
     button(page, "Import orders").click()
-    expect(page.locator("main")).to_contain_text("1 new event", timeout=60_000)
+    expect(page.locator("main")).to_contain_text("1 new event", timeout=JOB_MS)
     assert list(site.admin("GET", "/users/ada/profile")["purchases"]) == ["g7"]

@@ -28,11 +28,12 @@ export async function catalog() {
     return item;
   }
 
-  async function send(files, request, fix) {
+  async function send(files, request, { fix, onsuccess } = {}) {
+    const finished = ({ status }) => Promise.all([onfinish(), status === "succeeded" && onsuccess?.()]);
     const { element, job } = upload(files, request);
     const item = add(element);
     try {
-      fill(item, followed(await job, { onfinish, fix }));
+      fill(item, followed(await job, { onfinish: finished, fix }));
     } catch (error) {
       item.remove();
       throw error;
@@ -46,13 +47,13 @@ export async function catalog() {
     const element = await review(plan, { modes: true }).catch((error) => h("p.problem", error.message));
     async function run() {
       if (!confirmed(options)) return;
-      await send(files, requestOf(options), reopen);
+      await send(files, requestOf(options), { fix: reopen });
       choose();
       list.firstChild.scrollIntoView({ block: "center" });
     }
     const buttons = [
       action("Back", choose),
-      action("Check only", () => send(files, { ...requestOf(options), dry_run: true }, reopen)),
+      action("Check only", () => send(files, { ...requestOf(options), dry_run: true }, { fix: reopen })),
       action("Import", run, { kind: "button.primary" }),
     ];
     fill(top, h("h2", fileNames(files)), element, h("div.step-actions", buttons));

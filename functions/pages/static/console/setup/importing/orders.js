@@ -16,7 +16,7 @@ const COLUMNS = {
   type: "Event type",
 };
 
-/** `send(files, request)` uploads them. */
+/** `send` uploads the files. The form stays until they are in, so that a failed import can be corrected. */
 export function ordersPanel(send) {
   const chosen = h("div.stack");
   function choose(files) {
@@ -26,14 +26,8 @@ export function ordersPanel(send) {
         ...named.map(([name, column]) => `${column}=${name}`),
         ...others.split("\n").filter((line) => line.trim()),
       ];
-      await send(files, {
-        holding: "events",
-        map,
-        encoding: encoding || null,
-        decimal: decimal || null,
-        dates: dates || null,
-      });
-      fill(chosen);
+      const reading = { encoding: encoding || null, decimal: decimal || null, dates: dates || null };
+      await send(files, { holding: "events", map, ...reading }, { onsuccess: () => fields.remove() });
     }
     const options = disclosure(
       "Reading options",
@@ -49,10 +43,13 @@ export function ordersPanel(send) {
         "One a line, such as State=status or Notes=ignore.",
       ),
     );
-    fill(
-      chosen,
-      form(submit, h("b", fileNames(files)), options, h("div.row", h("button.button.primary", "Import orders"))),
+    const fields = form(
+      submit,
+      h("b", fileNames(files)),
+      options,
+      h("div.row", h("button.button.primary", "Import orders")),
     );
+    fill(chosen, fields);
   }
   return panel(
     "Past orders",

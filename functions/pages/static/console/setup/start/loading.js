@@ -79,7 +79,10 @@ async function begin() {
     return;
   }
   sending = null;
-  if (hasColumns()) await api("PATCH", `/sources/${source.id}`, readingOf(options));
+  if (hasColumns()) {
+    const shop_url = source.options.shop_url ?? (await api("GET", "/settings")).shop.url; // a feed may be hosted elsewhere
+    await api("PATCH", `/sources/${source.id}`, { ...readingOf(options), shop_url });
+  }
   await api("POST", `/sources/${source.id}/sync`);
 }
 
