@@ -154,7 +154,7 @@ Resources:
         - !Ref RecordEvents # orders and erasures, from webhooks
         - !Ref FileEvents
         - Statement:
-            - {Effect: Allow, Action: [s3:PutObject], Resource: [!Sub "${Bucket.Arn}/uploads/*"]}
+            - {Effect: Allow, Action: [s3:PutObject, s3:DeleteObject], Resource: [!Sub "${Bucket.Arn}/uploads/*"]}
             - {Effect: Allow, Action: [s3:GetObject, s3:PutObject, s3:DeleteObject], Resource: [!Sub "${Bucket.Arn}/credentials/*"]}
             - {Effect: Allow, Action: [dynamodb:BatchGetItem], Resource: [!GetAtt ControlTable.Arn]} # an order's shopper and erasures
             - {Effect: Allow, Action: [sqs:SendMessage], Resource: [!GetAtt JobsQueue.Arn]}
@@ -165,6 +165,9 @@ Resources:
         Reindex: {Type: HttpApi, Properties: {Method: POST, Path: /reindex}}
         Rollback: {Type: HttpApi, Properties: {Method: POST, Path: /reindex/rollback}}
         Imports: {Type: HttpApi, Properties: {Method: POST, Path: /imports}}
+        ImportsMore: {Type: HttpApi, Properties: {Method: POST, Path: "/imports/{rest+}"}}
+        Uploads: {Type: HttpApi, Properties: {Method: POST, Path: /uploads}}
+        Upload: {Type: HttpApi, Properties: {Method: ANY, Path: "/uploads/{rest+}"}}
         Jobs: {Type: HttpApi, Properties: {Method: GET, Path: /jobs}}
         Job: {Type: HttpApi, Properties: {Method: GET, Path: "/jobs/{id}"}}
         Cancel: {Type: HttpApi, Properties: {Method: POST, Path: "/jobs/{id}/cancel"}}
@@ -220,6 +223,7 @@ Resources:
         - !Ref ReadCatalog
         - !Ref ChangeCatalog
         - !Ref Publish
+        - !Ref RecordEvents # uploaded orders and events
         - Statement:
             - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn]}
             - {Effect: Allow, Action: [s3:GetObject], Resource: [!Sub "${Bucket.Arn}/imports/*", !Sub "${Bucket.Arn}/credentials/*"]}
@@ -473,7 +477,7 @@ Resources:
       VersioningConfiguration: {Status: Enabled} # a control table restored from backup may point to deleted artifacts
       LifecycleConfiguration:
         Rules:
-          - {Status: Enabled, Prefix: uploads/, ExpirationInDays: 7}
+          - {Status: Enabled, Prefix: uploads/, ExpirationInDays: 7, NoncurrentVersionExpiration: {NoncurrentDays: 1}} # orders name shoppers
           - {Status: Enabled, Prefix: syncs/, ExpirationInDays: 7}
           - {Status: Enabled, Prefix: credentials/, NoncurrentVersionExpiration: {NoncurrentDays: 1}}
           - Status: Enabled

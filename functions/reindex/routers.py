@@ -1,5 +1,5 @@
 """The routes that this function serves."""
 
-from . import jobs, products, sources, webhooks
+from . import jobs, preview, products, sources, uploads, webhooks
 
-ROUTERS = [jobs.router, products.router, sources.router, webhooks.router]
+ROUTERS = [jobs.router, preview.router, products.router, sources.router, uploads.router, webhooks.router]

@@ -373,6 +373,11 @@ class Shop:
     def _runner(self, kind: str) -> "Runner":
         if kind == "sync":
             return self.syncing
+        if kind == "events":
+            from .jobs.history import HistoryImports
+
+            learn = None if self.settings.jobs_queue_url else lambda: self.rebuild.run()
+            return HistoryImports(self.blobs, self.events, self.emails.user_id, learn)
         return self.uploads if kind == "import" else self.reindexing
 
     def _top_results(self, query: str) -> list["Entry"]:

@@ -71,7 +71,7 @@ def test_the_console(page, site):
     asked = urlencode({"query": "torch", "id": MARKUP})
     for view in "analytics", "synonyms", "rules", "weights", "shoppers", "catalog":
         page.goto(f"{site.url}/console#{view}?{asked}")
-        expect(page.get_by_role("heading", level=1)).to_have_text(view.title())
+        expect(page.get_by_role("heading", level=1)).to_have_text({"catalog": "Import"}.get(view, view.title()))
         if view == "weights":
             page.locator(".ranked summary").first.click()
         check(page, view)

@@ -20,6 +20,8 @@ WEBHOOK_SECRET = "local-webhook-secret"  # as in events/
 _ORDER = SAMPLES["reindex/webhook-order"]
 _ORDER["body"] = json.dumps(json.loads(_ORDER["body"]) | {"created_at": f"{datetime.now(UTC):%FT%TZ}"})
 _ORDER["headers"]["x-shopify-hmac-sha256"] = signature(_ORDER["body"].encode(), WEBHOOK_SECRET)
+_CHUNK = SAMPLES["reindex/upload-chunk"]
+_CHUNK["body"] = _CHUNK["body"].replace("2026-12-01T12:00:00Z", f"{datetime.now(UTC):%FT%TZ}")
 # Those that leave something behind for the others come first.
 ORDER = list(dict.fromkeys(["reindex", "worker", "ingest", "stream", "schedule", *FUNCTIONS]))
 # The stack has no image model and no learned ranker. Every other request must succeed.

@@ -95,10 +95,12 @@ REFUSED = {  # by limit: the route, what makes the body, and words of the messag
     "SETTINGS_BYTES": [("PUT /settings", lambda: {"blocked_suggestions": many(45_000)}, "300,000")],
     "IMAGE_BYTES": [("POST /search/image", lambda: {"image": "A" * FULL}, "3,500,000")],
     "IMAGE_PIXELS": [("POST /search/image", lambda: {"image": pixel_bomb()}, "50,000,000")],
+    "UPLOAD_CHUNKS": [(f"PUT /uploads/{'0' * 32}/251", lambda: [], "250")],
+    "UPLOAD_FILES": [("POST /imports/uploads", lambda: {"files": [{"upload": "0" * 32, "chunks": 1}] * 9_000}, "20")],
 }
 # These cut short and do not refuse, or bound what Shopseek fetches or hands out, not what it is sent.
 NOT_REFUSALS = {"QUERY_TERMS", "FACET_VALUES", "IMAGES_EMBEDDED", "PICTURE_BYTES", "FETCH_SECONDS", "REFINEMENTS"}
-NOT_REFUSALS |= {"FEED_BYTES", "FEED_SECONDS", "SOURCE_WAIT_SECONDS", "SHRINK_PERCENT"}
+NOT_REFUSALS |= {"FEED_BYTES", "FEED_SECONDS", "SOURCE_WAIT_SECONDS", "SHRINK_PERCENT", "PREVIEW_BYTES", "PREVIEW_ROWS"}
 REFUSED_IN_SYNC_TESTS = {"SOURCES"}
 
 

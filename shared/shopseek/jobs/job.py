@@ -12,10 +12,18 @@ from ..importing.report import ImportReport
 from ..model.base import Model
 from ..sync.progress import Progress
 from ..sync.source import SyncReport
+from .chunks import UploadedFile
 
-Kind = Literal["reindex", "rollback", "import", "sync"]
+Kind = Literal["reindex", "rollback", "import", "sync", "events"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Step = Literal["reading", "loading", "pictures", "filling", "checking", "pruning", "swapping"]
+
+
+class EventsImported(BaseModel):
+    file: str
+    new: int
+    summary: str
+    remarks: list[str]
 
 
 class Job(BaseModel):
@@ -33,6 +41,7 @@ class Job(BaseModel):
     report: ImportReport | None = None
     source: str | None = Field(None, description="The id of the source that a sync reads.")
     sync: SyncReport | None = None
+    events: list[EventsImported] | None = Field(None, description="For each file of orders or events.")
 
     @property
     def finished(self) -> bool:
@@ -59,6 +68,7 @@ class Work(BaseModel):
     after: tuple[str, str] | None = None  # where the scan of the catalog resumes
     replaced: str | None = None  # the generation that was live when it began
     blob: str | None = None
+    files: list[UploadedFile] = []  # in place of `blob`, if they were sent in chunks
     options: ImportOptions = ImportOptions()
     loaded: int = 0  # the products of the file that are stored, indexed and counted in the report
     sync: Progress | None = None

@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 
 from ..backends.blobs import Blobs
@@ -14,6 +14,7 @@ from ..sync.progress import Progress
 from ..sync.source import SyncOptions
 from ..sync.sources import Sources
 from . import uploads
+from .chunks import Chunks, UploadedFile
 from .job import ImportOptions, Job, Kind, Work, new_job
 from .lease import Lease
 from .records import JobRecords
@@ -54,6 +55,20 @@ class Jobs:
         self._blobs.put(blob := uploads.UPLOADS + job.id, content)
         return self._submit(Work(job=job, blob=blob, options=options), start)
 
+    def import_chunked(
+        self, files: Sequence[UploadedFile], options: ImportOptions, *, events: bool = False, start: bool = True
+    ) -> Job:
+        mapping = uploads.mapping_of(options)
+        if not events:
+            checked_mapping(mapping)
+        elif options.replace or options.update or options.dry_run:
+            raise InvalidInput("`replace`, `update` and `dry_run` are for products only", "holding")
+        for file in files:
+            Chunks(self._blobs).require_whole(file)
+        named = [file.model_copy(update={"name": uploads.file_name(file.name)}) for file in files]
+        job = new_job("events" if events else "import", file=", ".join(file.name for file in named))
+        return self._submit(Work(job=job, files=named, options=options), start)
+
     def import_dropped(self, blob: str, at: datetime, version: str) -> Job:
         """Idempotent: repeated notifications for one version of a file make one job."""
         job = new_job("import", at=at, cause=f"{blob}\n{version}", file=uploads.file_name(blob))
@@ -75,10 +90,10 @@ class Jobs:
         return [work.job for work in self._syncs(source)]
 
     def cancel(self, id: str) -> Job:
-        """The sync stops before its next request or batch. A job that has finished is returned as it is."""
+        """The job stops before its next request or batch. A job that has finished is returned as it is."""
         if not (job := self._get(id)).finished:
-            if job.kind != "sync":
-                raise Conflict("only a sync can be cancelled", "id")
+            if job.kind not in ("sync", "import"):
+                raise Conflict("only a sync or an import of products can be cancelled", "id")
             self._records.request_cancel(id)
         return job
 

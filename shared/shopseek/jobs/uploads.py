@@ -5,25 +5,24 @@ file that cannot be read changes nothing, and `replace` deletes only once every 
 which are far slower than text, come after that in parts of their own.
 """
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
-from pathlib import Path
 
 from .. import formats
 from ..backends.blobs import Blobs
 from ..catalog.catalog import Catalog, Changes
 from ..catalog.clearing import added_up
-from ..errors import InvalidInput, NotFound, Unavailable
+from ..errors import InvalidInput
 from ..files import ReadOptions
 from ..importing.reading import Reading, read_products
 from ..importing.report import ImportReport
 from ..model.product import Product
 from ..photos.photos import Photos
+from .chunks import Chunks, local_copies
 from .job import ImportOptions, Work
-from .part import Part
+from .part import Cancelled, Part
 
 UPLOADS = "uploads/"  # the job's own copy, deleted when it ends
 PROGRESS_EVERY = 2_000
@@ -39,6 +38,7 @@ class Uploads:
 
     def run(self, part: Part) -> bool:
         """Whether the job is done."""
+        _stop_if_cancelled(part)
         if part.work.job.step != "pictures" and not self._load(part):
             return False
         return part.work.options.dry_run or not self.photos.enabled or self._embed_pictures(part)
@@ -48,6 +48,7 @@ class Uploads:
         with self._read(part) as reading:
             report = work.job.report = work.job.report or _storable(reading.report)
             report.dry_run = options.dry_run
+            _stop_if_cancelled(part)
             if work.loaded < report.products:
                 products = _next_products(reading, part)
                 _count(report, catalog.load(products, dry_run=options.dry_run, base_of=reading.base_of))
@@ -58,6 +59,7 @@ class Uploads:
             if options.replace and reading.unidentified:
                 report.notes.append(f"nothing was deleted: {reading.unidentified} is bad and has no id")
             elif options.replace:
+                _stop_if_cancelled(part)
                 keep = {product.id for product in reading.products()} | reading.spared
                 _count(report, catalog.load([], replace=True, dry_run=options.dry_run, keep=keep))
         if not options.dry_run:
@@ -80,24 +82,19 @@ class Uploads:
     def tidy(self, work: Work) -> None:
         if work.blob and work.blob.startswith(UPLOADS):
             self.blobs.delete(work.blob)
+        for file in work.files:
+            Chunks(self.blobs).discard(file.upload)
 
     @contextmanager
     def _read(self, part: Part) -> Iterator[Reading]:
         job, options = part.work.job, part.work.options
         job.step = "reading"
         part.save()
-        with tempfile.TemporaryDirectory(prefix="shopseek-upload-") as folder:
-            path = Path(folder, job.file or "catalog")
-            try:
-                with path.open("wb") as file:
-                    self.blobs.download(part.work.blob or "", file)
-            except NotFound:
-                raise NotFound("the file was removed before it could be imported", job.file) from None
-            except OSError as error:
-                raise Unavailable(f"the file does not fit in {tempfile.gettempdir()}: {error.strerror}") from error
+        files = [(file.name, file.blobs) for file in part.work.files]
+        with local_copies(self.blobs, files or [(job.file or "catalog", [part.work.blob or ""])]) as paths:
             read_options = ReadOptions(options.encoding, options.decimal, options.dates)
             with read_products(
-                [path],
+                paths,
                 mapping=mapping_of(options),
                 options=read_options,
                 stored=self.catalog.products,
@@ -126,6 +123,11 @@ def file_name(given: str) -> str:
     return name.encode()[-200:].decode(errors="ignore").strip(". ") or "catalog"
 
 
+def _stop_if_cancelled(part: Part) -> None:
+    if part.cancelled:
+        raise Cancelled
+
+
 def _next_products(reading: Reading, part: Part) -> Iterator[Product]:
     job = part.work.job
     job.step, job.done, job.total = "loading", part.work.loaded, reading.report.products
@@ -134,7 +136,7 @@ def _next_products(reading: Reading, part: Part) -> Iterator[Product]:
         job.done += 1
         if job.done % PROGRESS_EVERY == 0:
             part.save()
-            if part.over:
+            if part.over or part.cancelled:
                 return
 
 
