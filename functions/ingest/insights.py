@@ -7,10 +7,9 @@ from pydantic import BaseModel
 
 from shopseek.algolia.insights import record_insights
 
-from ..web.algolia import AlgoliaRoute
-from ..web.dependencies import TheShop
+from ..web.dependencies import TheCaller, TheSecuredKey, TheShop
 
-router = APIRouter(tags=["instantsearch"], route_class=AlgoliaRoute)
+router = APIRouter(tags=["instantsearch"])
 
 
 class InsightsBatch(BaseModel):
@@ -23,6 +22,6 @@ class InsightsReceipt(BaseModel):
 
 
 @router.post("/1/events")
-def post_insights(batch: InsightsBatch, shop: TheShop) -> InsightsReceipt:
-    record_insights(shop.events, batch.events)
+def post_insights(batch: InsightsBatch, shop: TheShop, caller: TheCaller, key: TheSecuredKey) -> InsightsReceipt:
+    record_insights(shop.events, batch.events, caller, key)
     return InsightsReceipt()

@@ -8,10 +8,9 @@ from pydantic import BaseModel
 from shopseek.algolia.queries import Json, answer, answer_all
 from shopseek.model.base import Reply
 
-from ..web.algolia import AlgoliaRoute
-from ..web.dependencies import TheShop
+from ..web.dependencies import TheSecuredKey, TheShop
 
-router = APIRouter(prefix="/1/indexes", tags=["instantsearch"], route_class=AlgoliaRoute)
+router = APIRouter(prefix="/1/indexes", tags=["instantsearch"])
 
 
 class Queries(BaseModel):
@@ -23,16 +22,16 @@ class Answers(Reply):
 
 
 @router.post("/{index}/queries")
-def instantsearch_queries(index: str, queries: Queries, shop: TheShop) -> Answers:
+def instantsearch_queries(index: str, queries: Queries, shop: TheShop, key: TheSecuredKey) -> Answers:
     """Clients put `*` for the index, and name one in each request."""
-    return Answers(results=answer_all(shop.pipeline, queries.requests))
+    return Answers(results=answer_all(shop.pipeline, queries.requests, key))
 
 
 @router.post("/{index}/query")
-def instantsearch_query(index: str, parameters: Json, shop: TheShop) -> Json:
-    return answer(shop.pipeline, {**parameters, "indexName": index})
+def instantsearch_query(index: str, parameters: Json, shop: TheShop, key: TheSecuredKey) -> Json:
+    return answer(shop.pipeline, {**parameters, "indexName": index}, key)
 
 
 @router.post("/{index}/facets/{facet}/query")
-def instantsearch_facet_values(index: str, facet: str, parameters: Json, shop: TheShop) -> Json:
-    return answer(shop.pipeline, {**parameters, "indexName": index, "type": "facet", "facet": facet})
+def instantsearch_facet_values(index: str, facet: str, parameters: Json, shop: TheShop, key: TheSecuredKey) -> Json:
+    return answer(shop.pipeline, {**parameters, "indexName": index, "type": "facet", "facet": facet}, key)

@@ -10,6 +10,7 @@ from shopseek.shop import Shop
 
 from .errors import ErrorReply, handle_errors
 from .gate import Gate
+from .guard import Guard
 from .logs import logger
 
 
@@ -39,13 +40,14 @@ def build_app(
         return Health()
 
     handle_errors(app)
+    app.add_middleware(Guard, settings=shop.settings)
     app.add_middleware(Gate)
     app.add_middleware(
         CORSMiddleware,
         allow_origins=shop.settings.cors_origins,
         allow_methods=["*"],
         allow_headers=["*"],
-        expose_headers=["X-Trace-ID"],
+        expose_headers=["X-Trace-ID", "Retry-After"],
         max_age=7200,
     )
     return app

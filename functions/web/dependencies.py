@@ -10,13 +10,12 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from shopseek.access import Caller
+from shopseek.algolia.secured_keys import SecuredKey
 from shopseek.shop import Shop
-
-from .clients import client_address
 
 T = TypeVar("T")
 _loop_locks: WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Lock] = WeakKeyDictionary()
-_bearer = HTTPBearer(auto_error=False, description="The admin key, or a shopper's token.")
+_bearer = HTTPBearer(auto_error=False, description="The admin key, the search key or a shopper's token.")
 
 
 async def _shop(request: Request) -> Shop:
@@ -24,12 +23,15 @@ async def _shop(request: Request) -> Shop:
     return shop
 
 
-async def _caller(request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> Caller:
-    settings = request.app.state.shop.settings
-    address = client_address(request.scope, settings.trusted_proxies)
-    return Caller(
-        settings, bearer.credentials if bearer else None, address and str(address), request.headers.get("user-agent")
-    )
+async def _caller(request: Request, _: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> Caller:
+    """The guard has read the keys. `_bearer` only puts them in the OpenAPI document."""
+    caller: Caller = request.scope["caller"]
+    return caller
+
+
+async def _secured_key(request: Request) -> SecuredKey | None:
+    key: SecuredKey | None = request.scope["secured_key"]
+    return key
 
 
 async def _body(request: Request) -> bytes:
@@ -39,6 +41,7 @@ async def _body(request: Request) -> bytes:
 RawBody = Annotated[bytes, Depends(_body)]
 TheShop = Annotated[Shop, Depends(_shop)]
 TheCaller = Annotated[Caller, Depends(_caller)]
+TheSecuredKey = Annotated[SecuredKey | None, Depends(_secured_key)]
 
 
 async def _admin(caller: TheCaller) -> None:

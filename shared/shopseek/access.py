@@ -7,6 +7,8 @@ import hmac
 import time
 from dataclasses import dataclass
 
+from pydantic import SecretStr
+
 from .errors import Forbidden, Unauthorized
 from .settings import Settings
 
@@ -21,6 +23,24 @@ def shopper_token(user_id: str, secret: str, lifetime_seconds: int = 3600) -> st
     return jwt.encode({"sub": user_id, "exp": int(time.time()) + lifetime_seconds}, secret, algorithm="HS256")
 
 
+def matches(key: SecretStr | None, given: str | None) -> bool:
+    """In constant time. A key that is not set matches nothing."""
+    return bool(key and given and hmac.compare_digest(key.get_secret_value().encode(), given.encode()))
+
+
+def is_signed_token(token: str, settings: Settings) -> bool:
+    """Whether the shop signed it, even if it has expired. Such a token is no guess at a secret."""
+    if not settings.token_secret:
+        return False
+    import jwt
+
+    try:
+        jwt.PyJWS().decode(token, settings.token_secret.get_secret_value(), ["HS256"])
+    except jwt.InvalidTokenError:
+        return False
+    return True
+
+
 @dataclass(frozen=True)
 class Caller:
     settings: Settings
@@ -30,10 +50,7 @@ class Caller:
 
     @property
     def is_admin(self) -> bool:
-        key = self.settings.admin_key
-        return bool(
-            key and self.credential and hmac.compare_digest(key.get_secret_value().encode(), self.credential.encode())
-        )
+        return matches(self.settings.admin_key, self.credential)
 
     def require_admin(self) -> None:
         if not self.settings.admin_key:

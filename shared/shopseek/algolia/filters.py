@@ -13,6 +13,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 
 from .. import limits
+from ..budget import Work, spend
 from ..errors import InvalidInput
 from ..model.product import category_path
 from ..model.retrieval import AnyOf, Between, Condition
@@ -27,6 +28,8 @@ _OPERATORS = ("<", "<=", "=", "!=", ">=", ">")
 
 
 def conditions_of(parameters: Parameters) -> list[Condition]:
+    groups = (*parameters.facet_filters, *parameters.numeric_filters, *parameters.tag_filters)
+    spend(Work.CLAUSE, sum(1 if isinstance(group, str) else len(group) for group in groups))
     conditions = [
         *_parse_groups("facetFilters", parameters.facet_filters, _facet_filter),
         *_parse_groups("numericFilters", parameters.numeric_filters, _numeric_filter),
@@ -38,7 +41,18 @@ def conditions_of(parameters: Parameters) -> list[Condition]:
         raise InvalidInput(str(problem), "filters") from None
     if sum(len(c.values) if isinstance(c, AnyOf) else 1 for c in conditions) > limits.FILTER_VALUES:
         raise InvalidInput(f"a query holds at most {limits.FILTER_VALUES} filter values", "filters")
-    return conditions
+    return _without_repeats(conditions)
+
+
+def _without_repeats(conditions: Sequence[Condition]) -> list[Condition]:
+    """`NOT a AND NOT b` becomes one condition, since the index pays for each."""
+    kept, excluded = [], dict[str, set[str]]()
+    for condition in dict.fromkeys(conditions):
+        if isinstance(condition, AnyOf) and condition.negated:
+            excluded.setdefault(condition.facet, set()).update(condition.values)
+        else:
+            kept.append(condition)
+    return [*kept, *(AnyOf(facet, frozenset(values), negated=True) for facet, values in excluded.items())]
 
 
 def _parse_groups(field: str, groups: Sequence[str | list[str]], parse: Callable[[str], Condition]) -> list[Condition]:
@@ -107,6 +121,7 @@ def _expression(text: str) -> Iterator[list[Condition]]:
 
 
 def _split(tokens: list[str], keyword: str) -> list[list[str]]:
+    spend(Work.VALUE, len(tokens) // 20)  # a token is far less work to pass over than a value is to parse
     parts: list[list[str]] = [[]]
     depth = 0
     for token in tokens:
@@ -129,6 +144,7 @@ def _unwrapped(tokens: list[str]) -> list[str]:
 
 
 def _atom(tokens: list[str]) -> Condition:
+    spend(Work.CLAUSE)
     negated = tokens[:1] == ["NOT"]
     match tokens[negated:]:
         case [tag]:

@@ -11,9 +11,11 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field
 
 from .. import limits
+from ..access import Caller
 from ..errors import InvalidInput, validated
 from ..events.ingest import Events
 from ..model.base import Id
+from .secured_keys import SecuredKey
 
 _IMPRESSIONS = "Hits Viewed"  # widgets send this for every result rendered, so it shows no interest
 
@@ -28,6 +30,7 @@ class _Insight(BaseModel):
     type: Literal["click", "conversion", "view"] = Field(alias="eventType")
     subtype: str | None = Field(None, alias="eventSubtype")
     name: str = Field("", alias="eventName")
+    index: str = ""
     user_token: Id = Field(alias="userToken")
     query_id: str | None = Field(None, alias="queryID")
     products: Annotated[list[Id], Field(max_length=limits.PAGE_SIZE)] = Field([], alias="objectIDs")
@@ -36,7 +39,9 @@ class _Insight(BaseModel):
     timestamp: int | None = None
 
 
-def record_insights(events: Events, insights: Sequence[object]) -> None:
+def record_insights(
+    events: Events, insights: Sequence[object], caller: Caller | None = None, key: SecuredKey | None = None
+) -> None:
     """Store the valid events, then raise for the first invalid one: the client checks only the HTTP status."""
     if len(insights) > limits.BATCH_ITEMS:
         raise InvalidInput(f"a batch holds at most {limits.BATCH_ITEMS:,} events", "events")
@@ -44,14 +49,24 @@ def record_insights(events: Events, insights: Sequence[object]) -> None:
     problems: list[tuple[int, str | None, str]] = []
     for position, fields in enumerate(insights):
         try:
-            translated += [(position, event) for event in _events_of(validated(_Insight, fields))]
+            translated += [(position, event) for event in _events_of(_restricted(validated(_Insight, fields), key))]
         except InvalidInput as error:
             problems.append((position, error.field, error.message))
-    receipt = events.record([event for _, event in translated])
+        if len(translated) > limits.BATCH_ITEMS:
+            raise InvalidInput(f"a batch holds at most {limits.BATCH_ITEMS:,} events, one for each product", "events")
+    receipt = events.record([event for _, event in translated], caller)
     problems += [(translated[bad.position][0], bad.field, bad.message) for bad in receipt.rejected]
     if problems:
         position, field, message = problems[0]
         raise InvalidInput(f"{message} (the valid events were kept)", f"events.{position}.{field or ''}".rstrip("."))
+
+
+def _restricted(insight: _Insight, key: SecuredKey | None) -> _Insight:
+    """A key's `userToken` names the session in its searches, so it must in their events too."""
+    if not key:
+        return insight
+    key.require_index(insight.index)
+    return insight.model_copy(update={"user_token": key.search_parameters.get("userToken") or insight.user_token})
 
 
 def _events_of(insight: _Insight) -> list[dict[str, Any]]:

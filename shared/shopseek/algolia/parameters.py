@@ -13,6 +13,7 @@ from pydantic import BeforeValidator, ConfigDict, Field
 from pydantic.alias_generators import to_camel
 
 from .. import limits
+from ..budget import Work, spend
 from ..errors import InvalidInput, NotFound, validated
 from ..model.base import Id, Model
 from ..model.retrieval import Sort
@@ -41,6 +42,7 @@ def _as_list(value: Any) -> Any:
         return value
     if not value.startswith("["):
         return [value]
+    spend(Work.VALUE, value.count(",") + value.count("["))
     try:
         return json.loads(value.encode(errors="replace"))
     except (ValueError, RecursionError):
@@ -48,7 +50,11 @@ def _as_list(value: Any) -> Any:
 
 
 def _as_names(value: Any) -> Any:
-    return value.split(",") if isinstance(value, str) and not value.startswith("[") else _as_list(value)
+    return (
+        value.split(",", limits.FILTER_VALUES)
+        if isinstance(value, str) and not value.startswith("[")
+        else _as_list(value)
+    )
 
 
 Names = Annotated[list[Name], Field(max_length=limits.FILTER_VALUES), BeforeValidator(_as_names)]
@@ -105,6 +111,8 @@ def parameters_of(request: Mapping[str, Any]) -> Parameters:
     packed = request.get("params") or {}
     if not isinstance(packed, str | dict):
         raise InvalidInput("must be a URL-encoded string or an object", "params")
+    if isinstance(packed, str):
+        spend(Work.VALUE, packed.count("&") + packed.count("%") // 10)
     unpacked = dict(parse_qsl(packed, keep_blank_values=True)) if isinstance(packed, str) else packed
     given = {
         name: value

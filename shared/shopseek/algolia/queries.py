@@ -3,67 +3,89 @@
 import math
 import re
 import time
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from .. import limits
+from ..budget import Work, spend
 from ..errors import InvalidInput, validated
-from ..model.retrieval import AnyOf, Condition
+from ..model.retrieval import Condition
 from ..query.query import KIND_CHIP
-from ..search.outcome import Outcome
 from ..search.pipeline import Pipeline
-from ..search.reply import SearchReply
 from ..search.request import Filters, SearchRequest
-from ..search.stages.facets import merged_counts
-from ..steps import Steps
 from ..text.folding import fold, origins
-from ..text.options import options_of
-from .attributes import attribute_named
-from .facets import Counts, counts_for
+from .attributes import attribute_named, facet_names
+from .counting import FacetCounter
+from .facets import Counts
 from .filters import conditions_of
 from .highlights import Marker
-from .hits import hit_of
+from .hits import hits_of
 from .parameters import Parameters, parameters_of
+from .restrictions import Restrictions
+from .secured_keys import SecuredKey
 
 Json = dict[str, Any]
 
-_EVERY_FACET = [*(f"hierarchicalCategories.lvl{n}" for n in range(4)), "brand", "tags", "in_stock", "price", "rating"]
 
-
-def answer_all(pipeline: Pipeline, requests: Sequence[Mapping[str, Any]]) -> list[Json]:
+def answer_all(pipeline: Pipeline, requests: Sequence[Mapping[str, Any]], key: SecuredKey | None = None) -> list[Json]:
+    """Every query is checked before any is run, and one that is repeated is run once."""
     if len(requests) > limits.INSTANTSEARCH_QUERIES:
         raise InvalidInput(f"a call holds at most {limits.INSTANTSEARCH_QUERIES} queries", "requests")
-    return [answer(pipeline, request) for request in requests]
+    restrictions = Restrictions.of(key)
+    pipeline = restrictions.confined(pipeline)
+    asked = [restrictions.applied_to(parameters_of(request)) for request in requests]
+    spellings = [parameters.model_dump_json() for parameters in asked]
+    distinct = {spelling: (p, conditions_of(p)) for spelling, p in dict(zip(spellings, asked, strict=True)).items()}
+    answers: dict[str, Json] = {}
+    for spelling in spellings:
+        if spelling not in answers:
+            answers[spelling] = _answer(pipeline, *distinct[spelling], restrictions)
+        spend(Work.RESULT, len(answers[spelling].get("hits", ())))  # a repeat is still written out
+        spend(Work.FACET_VALUE, sum(map(len, answers[spelling].get("facets", {}).values())))
+    return [answers[spelling] for spelling in spellings]
 
 
-def answer(pipeline: Pipeline, request: Mapping[str, Any]) -> Json:
-    started, parameters = time.perf_counter(), parameters_of(request)
-    respond = _facet_hits if parameters.type == "facet" else _hits
-    found = respond(pipeline, parameters, conditions_of(parameters))
+def answer(pipeline: Pipeline, request: Mapping[str, Any], key: SecuredKey | None = None) -> Json:
+    """`request` is a call's whole body, so it may hold the key as well."""
+    return answer_all(pipeline, [{name: value for name, value in request.items() if name != "apiKey"}], key)[0]
+
+
+def _answer(
+    pipeline: Pipeline, parameters: Parameters, conditions: Sequence[Condition], restrictions: Restrictions
+) -> Json:
+    started = time.perf_counter()
+    names = facet_names(parameters.facets) if parameters.type == "default" else []
+    # The key's filters already confine the pipeline. As filters too, they choose the variant whose price is shown.
+    request = _request(parameters, [*conditions, *restrictions.conditions], names)
+    counter = FacetCounter(pipeline, parameters, request, conditions)
+    if parameters.type == "facet":
+        found = _facet_hits(parameters, counter)
+    else:
+        found = _hits(pipeline, parameters, request, counter, restrictions)
     return {**found, "processingTimeMS": round(1000 * (time.perf_counter() - started))}
 
 
-def _hits(pipeline: Pipeline, parameters: Parameters, conditions: Sequence[Condition]) -> Json:
-    names = list(dict.fromkeys(n for name in parameters.facets for n in (_EVERY_FACET if name == "*" else [name])))
-    request = _request(parameters, conditions, names)
+def _hits(
+    pipeline: Pipeline,
+    parameters: Parameters,
+    request: SearchRequest,
+    counter: FacetCounter,
+    restrictions: Restrictions,
+) -> Json:
+    attributes = {name: attribute_named(name) for name in facet_names(parameters.facets)}
     reply, size = pipeline.search(request), parameters.hits_per_page
-    facets, exhaustive = {}, True
-    for name in names:
-        counts, exact = _counts(pipeline, parameters, request, reply, name, conditions)
-        facets[name], exhaustive = (
-            dict(_ordered(counts, parameters)[: parameters.max_values_per_facet]),
-            exhaustive and exact,
-        )
+    counted = {attribute: counter.counts(attribute, reply) for attribute in dict.fromkeys(attributes.values())}
+    shown = {a: dict(_ordered(c, parameters)[: parameters.max_values_per_facet]) for a, (c, _) in counted.items()}
+    exhaustive = all(exact for _, exact in counted.values())
     narrowed = any(chip.id == KIND_CHIP for chip in reply.understood.chips)
-    spans = {name: reply.ranges.get(attribute_named(name).facet) for name in names}
+    spans = {name: reply.ranges.get(attribute.facet) for name, attribute in attributes.items()}
     return {
-        "hits": [hit_of(result, parameters) for result in reply.results],
+        "hits": hits_of(reply.results, parameters, restrictions.fields),
         "nbHits": reply.total,
         "page": parameters.page,
         "nbPages": math.ceil(min(reply.total, limits.RESULT_DEPTH) / size) if size else 0,
         "hitsPerPage": size,
-        "facets": facets,
+        "facets": {name: shown[attribute] for name, attribute in attributes.items()},
         "facets_stats": {name: span.model_dump() for name, span in spans.items() if span},
         "exhaustive": {"nbHits": True, "facetsCount": exhaustive},
         "exhaustiveNbHits": True,
@@ -77,22 +99,18 @@ def _hits(pipeline: Pipeline, parameters: Parameters, conditions: Sequence[Condi
     }
 
 
-def _facet_hits(pipeline: Pipeline, parameters: Parameters, conditions: Sequence[Condition]) -> Json:
+def _facet_hits(parameters: Parameters, counter: FacetCounter) -> Json:
     if not parameters.facet:
         raise InvalidInput("name the facet whose values are searched", "facet")
-    attribute, marker = (
-        attribute_named(parameters.facet),
-        Marker(parameters.highlight_pre_tag, parameters.highlight_post_tag),
-    )
-    counts = _all_value_counts(pipeline, _request(parameters, conditions, []), attribute.facet)
+    marker = Marker(parameters.highlight_pre_tag, parameters.highlight_post_tag)
     prefix = re.compile(r"(?<!\w)" + re.escape(fold(parameters.facet_query.strip())))
-    hits = []
-    for value, count in _ordered(counts_for(attribute, counts, conditions), parameters):
-        if found := prefix.search(fold(value)):
+    hits: list[Json] = []
+    for value, count in _ordered(counter.every_value(attribute_named(parameters.facet)), parameters):
+        if len(hits) < parameters.max_facet_hits and (found := prefix.search(fold(value))):
             origin = origins(value)
             spans = [(origin[found.start()], origin[found.end()])] if 0 < found.end() < len(origin) else []
             hits.append({"value": value, "highlighted": marker.marked(value, spans), "count": count})
-    return {"facetHits": hits[: parameters.max_facet_hits], "exhaustiveFacetsCount": True}
+    return {"facetHits": hits, "exhaustiveFacetsCount": True}
 
 
 def _request(parameters: Parameters, conditions: Sequence[Condition], names: Iterable[str]) -> SearchRequest:
@@ -111,55 +129,6 @@ def _request(parameters: Parameters, conditions: Sequence[Condition], names: Ite
         "track": parameters.analytics and wants_hits,
     }
     return validated(SearchRequest, fields)
-
-
-def _counts(
-    pipeline: Pipeline,
-    parameters: Parameters,
-    request: SearchRequest,
-    reply: SearchReply,
-    name: str,
-    conditions: Sequence[Condition],
-) -> tuple[Counts, bool]:
-    """One facet's counts, and whether they are exact."""
-    attribute = attribute_named(name)
-    if _is_conjunctive(attribute.facet, parameters, conditions):
-        deepest = {"page": limits.RESULT_DEPTH // limits.PAGE_SIZE, "limit": limits.PAGE_SIZE, "facets": []}
-        outcome = _run(pipeline, request, deepest)
-        values = Counter(value for placed in outcome.order for value in placed.entry.facets.get(attribute.facet, ()))
-        return _merged(attribute.facet, values, outcome), len(outcome.order) >= reply.total
-    counts = {value.value: value.count for value in reply.facets[attribute.facet]}
-    wants_more = attribute.facet == "category" or parameters.max_values_per_facet > limits.FACET_VALUES
-    if len(counts) >= limits.FACET_VALUES and wants_more:
-        counts = _all_value_counts(pipeline, request, attribute.facet)
-    return counts_for(attribute, counts, conditions), True
-
-
-def _is_conjunctive(facet: str, parameters: Parameters, conditions: Sequence[Condition]) -> bool:
-    """Whether a multi-valued facet must be counted under its own filter, which the index cannot do.
-
-    Widgets need this for `operator: "and"` on tags or an attribute. A nested list in `facetFilters` comes from a
-    disjunctive widget, which requests its counts separately.
-    """
-    if not (facet == "tags" or facet.startswith("attributes.")):
-        return False
-    nested = [group[0] for group in parameters.facet_filters if group and isinstance(group, list)]
-    disjunctive = sum(attribute_named(text.partition(":")[0]).facet == facet for text in nested)
-    return sum(isinstance(c, AnyOf) and c.facet == facet for c in conditions) > disjunctive
-
-
-def _all_value_counts(pipeline: Pipeline, request: SearchRequest, facet: str) -> Counts:
-    """Counts for all of a facet's values. A search reply lists only the 100 most frequent."""
-    outcome = _run(pipeline, request, {"facets": [facet], "page": 1, "limit": 0})
-    return _merged(facet, outcome.matches.found.facets.get(facet, {}), outcome)
-
-
-def _merged(facet: str, counts: Mapping[str, int], outcome: Outcome) -> Counts:
-    return merged_counts(facet, counts, options_of(outcome.context.interpreter.analyser.language))
-
-
-def _run(pipeline: Pipeline, request: SearchRequest, changes: Json) -> Outcome:
-    return pipeline.run(request.model_copy(update={**changes, "session_id": None, "track": False}), Steps())
 
 
 def _ordered(counts: Counts, parameters: Parameters) -> list[tuple[str, int]]:

@@ -1,0 +1,83 @@
+"""One query's facet counts. Most are in the search's reply; the rest take further searches, each run at most once."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from .. import limits
+from ..budget import Work, spend
+from ..model.retrieval import AnyOf, Condition
+from ..search.outcome import Outcome
+from ..search.pipeline import Pipeline
+from ..search.reply import SearchReply
+from ..search.request import SearchRequest
+from ..search.stages.facets import merged_counts
+from ..steps import Steps
+from ..text.options import options_of
+from .attributes import Attribute, attribute_named
+from .facets import Counts, counts_for
+from .parameters import Parameters
+
+
+@dataclass(frozen=True)
+class FacetCounter:
+    pipeline: Pipeline
+    parameters: Parameters
+    request: SearchRequest
+    conditions: Sequence[Condition]
+    _every_value: dict[str, Counts] = field(default_factory=dict)
+
+    def counts(self, attribute: Attribute, reply: SearchReply) -> tuple[Counts, bool]:
+        """One facet's counts, and whether they are exact."""
+        facet = attribute.facet
+        if self._is_conjunctive(facet):
+            order = self._deepest.order
+            spend(Work.FACET_VALUE, len(order))
+            values = Counter(value for placed in order for value in placed.entry.facets.get(facet, ()))
+            return _merged(facet, values, self._deepest), len(order) >= reply.total
+        counts = {value.value: value.count for value in reply.facets[facet]}
+        wants_more = facet == "category" or self.parameters.max_values_per_facet > limits.FACET_VALUES
+        if len(counts) >= limits.FACET_VALUES and wants_more:
+            return self.every_value(attribute), True
+        return self._under_own_filters(attribute, counts), True
+
+    def every_value(self, attribute: Attribute) -> Counts:
+        """Counts for all of a facet's values. A search reply lists only the 100 most frequent."""
+        if (facet := attribute.facet) not in self._every_value:
+            outcome = self._run(facets=[facet], page=1, limit=0)
+            self._every_value[facet] = _merged(facet, outcome.matches.found.facets.get(facet, {}), outcome)
+        return self._under_own_filters(attribute, self._every_value[facet])
+
+    def _under_own_filters(self, attribute: Attribute, counts: Counts) -> Counts:
+        own_filters = sum(condition.facet == attribute.facet for condition in self.conditions)
+        spend(Work.FACET_VALUE, len(counts) * (1 + own_filters // 4))
+        return counts_for(attribute, counts, self.conditions)
+
+    def _is_conjunctive(self, facet: str) -> bool:
+        """Whether a multi-valued facet must be counted under its own filter, which the index cannot do.
+
+        Widgets need this for `operator: "and"` on tags or an attribute. A nested list in `facetFilters` comes from a
+        disjunctive widget, which requests its counts separately.
+        """
+        if not (facet == "tags" or facet.startswith("attributes.")):
+            return False
+        return sum(isinstance(c, AnyOf) and c.facet == facet for c in self.conditions) > self._disjunctive[facet]
+
+    @cached_property
+    def _disjunctive(self) -> Counter[str]:
+        nested = [group[0] for group in self.parameters.facet_filters if group and isinstance(group, list)]
+        return Counter(attribute_named(text.partition(":")[0]).facet for text in nested)
+
+    @cached_property
+    def _deepest(self) -> Outcome:
+        return self._run(page=limits.RESULT_DEPTH // limits.PAGE_SIZE, limit=limits.PAGE_SIZE, facets=[])
+
+    def _run(self, **changes: Any) -> Outcome:
+        request = self.request.model_copy(update={**changes, "session_id": None, "track": False})
+        return self.pipeline.run(request, Steps())
+
+
+def _merged(facet: str, counts: Mapping[str, int], outcome: Outcome) -> Counts:
+    return merged_counts(facet, counts, options_of(outcome.context.interpreter.analyser.language))

@@ -1,0 +1,116 @@
+"""What a secured key's search parameters do to a query. A request can narrow them, and never widen them.
+
+The key's filters are not added to the request's, since a facet is counted without its own filter and a search may relax
+its conditions. The search is given an index that holds only what the key allows.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, cast
+
+from ..backends.index import Generations, Index
+from ..errors import InvalidInput
+from ..model.entry import Entry
+from ..model.facets import attribute_facet
+from ..model.product import Product
+from ..model.retrieval import AnyOf, Condition, MatchSet, Retrieval, admits
+from ..search.cache import AnswerCache
+from ..search.pipeline import Pipeline
+from .attributes import attribute_named, facet_names
+from .filters import conditions_of
+from .parameters import Parameters, parameters_of
+from .secured_keys import SecuredKey, cannot_apply
+
+_FILTER_LISTS = ("facetFilters", "numericFilters", "tagFilters")
+_NOT_IN_A_KEY = {"indexName", "type", "facet", "params", "responseFields"}
+_CEILINGS = {"hits_per_page", "max_values_per_facet", "max_facet_hits"}
+_APPLIED_APART = {"index_name", "filters", "facet_filters", "numeric_filters", "tag_filters", "attributes_to_retrieve"}
+_NOT_FILTERABLE = {attribute_facet(name): name for name in Product.model_fields}
+
+
+@dataclass(frozen=True)
+class Restrictions:
+    """The default restricts nothing."""
+
+    key: SecuredKey | None = None
+    conditions: tuple[Condition, ...] = ()
+    fields: tuple[str, ...] = ("*",)  # of a hit, its highlights and its snippets
+    fixed: Mapping[str, Any] = field(default_factory=dict)  # by the name of a field of `Parameters`
+
+    @classmethod
+    def of(cls, key: SecuredKey | None) -> "Restrictions":
+        if not key:
+            return cls()
+        try:
+            given = _parameters_in(key)
+            conditions = tuple(conditions_of(given))
+        except InvalidInput as error:
+            raise cannot_apply(str(error)) from None
+        for condition in conditions:  # no product has such an attribute, so the filter would exclude nothing
+            if isinstance(condition, AnyOf) and condition.negated and condition.facet in _NOT_FILTERABLE:
+                raise cannot_apply(f"products cannot be filtered by `{_NOT_FILTERABLE[condition.facet]}`")
+        if any("." in name for name in given.attributes_to_retrieve):
+            raise cannot_apply("attributesToRetrieve: must name whole fields")
+        fixed = given.model_dump(include=given.model_fields_set - _APPLIED_APART)
+        return cls(key, conditions, tuple(given.attributes_to_retrieve), fixed)
+
+    def applied_to(self, asked: Parameters) -> Parameters:
+        if not self.key:
+            return asked
+        self.key.require_index(asked.index_name)
+        changes = dict(self.fixed)
+        for name in _CEILINGS & changes.keys() & asked.model_fields_set:
+            changes[name] = min(changes[name], getattr(asked, name))
+        if "facets" in changes and "*" not in changes["facets"]:
+            allowed = {attribute_named(name) for name in changes["facets"]}
+            if asked.type == "facet" and attribute_named(asked.facet) not in allowed:
+                raise cannot_apply("it does not list this facet")
+            changes["facets"] = [name for name in facet_names(asked.facets) if attribute_named(name) in allowed]
+        elif asked.facets:
+            changes.pop("facets", None)
+        return asked.model_copy(update=changes)
+
+    def confined(self, pipeline: Pipeline) -> Pipeline:
+        """With a cache of its own: the shared one holds answers from the whole catalog."""
+        if not self.conditions:
+            return pipeline
+        generations = cast(Generations, _ConfinedGenerations(pipeline.generations, self.conditions))
+        return replace(pipeline, generations=generations, cache=AnswerCache())
+
+
+def _parameters_in(key: SecuredKey) -> Parameters:
+    given: dict[str, Any] = key.search_parameters
+    for name in sorted(given.keys() & _NOT_IN_A_KEY):
+        raise InvalidInput("is not supported in a key", name)
+    for name in _FILTER_LISTS:
+        if (text := given.get(name)) and not text.startswith("["):  # client v5 joins a list with commas
+            given[name] = text.split(",")
+            if any(part.lstrip().startswith("(") for part in given[name]):
+                raise InvalidInput("has brackets; write it as JSON, or use `filters`", name)
+    return parameters_of({**given, "indexName": "any"})
+
+
+@dataclass(frozen=True)
+class _ConfinedGenerations:
+    whole: Generations
+    conditions: tuple[Condition, ...]
+
+    def serving(self) -> "_ConfinedIndex | None":
+        index = self.whole.serving()
+        return _ConfinedIndex(index, self.conditions) if index else None
+
+
+class _ConfinedIndex:
+    """Has only what a search calls, so that any other way into the index fails and does not leak."""
+
+    def __init__(self, whole: Index, conditions: tuple[Condition, ...]) -> None:
+        self.name, self.remote, self.spec = whole.name, whole.remote, whole.spec
+        self._whole, self._conditions = whole, conditions
+
+    def retrieve(self, retrieval: Retrieval) -> MatchSet:
+        scope = tuple(dict.fromkeys([*retrieval.scope, *self._conditions]))
+        selected = tuple(condition for condition in retrieval.selected if condition not in self._conditions)
+        return self._whole.retrieve(replace(retrieval, scope=scope, selected=selected))
+
+    def get(self, ids: Iterable[str]) -> dict[str, Entry]:
+        return {id: entry for id, entry in self._whole.get(ids).items() if admits(self._conditions, entry)}

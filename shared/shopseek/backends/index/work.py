@@ -1,0 +1,24 @@
+"""What one call to an index takes from the request's budget.
+
+It depends on what is asked and not on how many products match, so that a growing catalog does not break a page.
+"""
+
+from ... import limits
+from ...budget import Work, spend
+from ...model.retrieval import AnyOf, Retrieval
+
+_VALUES_PER_CLAUSE = 10  # a set of values is one lookup, and cheaper than as many words
+
+
+def spend_on(retrieval: Retrieval) -> None:
+    """The text and the filters are matched once for the results, and again for each facet."""
+    conditions = (*retrieval.scope, *retrieval.selected)
+    forms = [*(form for term in (*retrieval.terms, *retrieval.hints) for form in term.forms), *retrieval.without]
+    # Only the shop makes a longer list than a request may, by hiding products, and its shoppers must not pay for that.
+    values = sum(min(len(c.values), limits.FILTER_VALUES) for c in conditions if isinstance(c, AnyOf))
+    clauses = sum(len(form.tokens) for form in forms) + len(conditions) + values // _VALUES_PER_CLAUSE
+    spend(Work.INDEX_CALL)
+    spend(Work.FACET, len(retrieval.facets))
+    spend(Work.FILTER, len(conditions))
+    spend(Work.CLAUSE, clauses * (1 + len(retrieval.facets)))
+    spend(Work.CANDIDATE, retrieval.depth)
