@@ -2,18 +2,18 @@
 
 import errno
 import socket
+import sys
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import click
 
+from .. import limits
 from ..shop import Shop
 
 _host = click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 opens it to the network.")
 _port = click.option("--port", type=click.IntRange(1, 65535), default=8000, show_default=True)
-_QUIET: dict[str, Any] = {"access_log": False, "log_level": "warning", "server_header": False}
-_QUIET["proxy_headers"] = False  # the app reads X-Forwarded-For, and only from SHOPSEEK_TRUSTED_PROXIES
 
 
 @click.command()
@@ -26,8 +26,10 @@ def serve(shop: Shop, host: str, port: int, workers: int) -> None:
     import uvicorn
 
     _listener(host, port).close()
+    _raise_open_file_limit()
     click.echo(f"Serving on {_base_url(host, port)}", err=True)
-    uvicorn.run("shopseek_functions.local:serve", factory=True, host=host, port=port, workers=workers, **_QUIET)
+    options = server_options()
+    uvicorn.run("shopseek_functions.local:serve", factory=True, host=host, port=port, workers=workers, **options)
 
 
 @click.command()
@@ -58,7 +60,31 @@ def demo(shop: Shop, host: str, port: int) -> None:
         f"Ctrl+C stops it. Delete {demo_shop.settings.data} to start afresh."
     )
     with suppress(KeyboardInterrupt):
-        uvicorn.Server(uvicorn.Config(app, **_QUIET)).run([listener])
+        uvicorn.Server(uvicorn.Config(app, **server_options())).run([listener])
+
+
+def server_options() -> dict[str, Any]:
+    from .connections import LimitedProtocol
+
+    return {
+        "http": LimitedProtocol,
+        "ws": "none",
+        "proxy_headers": False,  # the app reads X-Forwarded-For, and only from SHOPSEEK_TRUSTED_PROXIES
+        "access_log": False,
+        "log_level": "warning",
+        "server_header": False,
+    }
+
+
+def _raise_open_file_limit() -> None:
+    """The usual limit of 1,024 would let connections take every descriptor from the store and the index."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = 8 * limits.CONNECTIONS if hard == resource.RLIM_INFINITY else min(8 * limits.CONNECTIONS, hard)
+        if 0 <= soft < wanted:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def _listener(host: str, port: int) -> socket.socket:
