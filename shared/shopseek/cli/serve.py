@@ -70,6 +70,7 @@ def server_options() -> dict[str, Any]:
         "http": LimitedProtocol,
         "ws": "none",
         "proxy_headers": False,  # the app reads X-Forwarded-For, and only from SHOPSEEK_TRUSTED_PROXIES
+        "timeout_worker_healthcheck": 60,  # with the default of 5, an overloaded machine restarts its workers for ever
         "access_log": False,
         "log_level": "warning",
         "server_header": False,
