@@ -24,9 +24,8 @@ async def _shop(request: Request) -> Shop:
 
 
 async def _caller(request: Request, _: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> Caller:
-    """The guard has read the keys. `_bearer` only puts them in the OpenAPI document."""
-    caller: Caller = request.scope["caller"]
-    return caller
+    """The guard has read the keys, except for pages and webhooks. `_bearer` only puts them in the OpenAPI document."""
+    return request.scope.get("caller") or Caller(request.app.state.shop.settings, None)
 
 
 async def _secured_key(request: Request) -> SecuredKey | None:

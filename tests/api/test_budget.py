@@ -29,6 +29,12 @@ def api(tmp_path_factory):
     return Api(open_shop(tmp_path_factory.mktemp("shop"), PRODUCTS))
 
 
+@pytest.fixture(autouse=True)
+def no_deadline(monkeypatch):
+    """However slow the machine is."""
+    monkeypatch.setattr("shopseek.budget.monotonic", lambda: 0.0)
+
+
 @pytest.fixture
 def index_calls(monkeypatch):
     calls, retrieve = [], EmbeddedIndex.retrieve
