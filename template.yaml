@@ -5,6 +5,10 @@ Description: Shopseek, product search for an online shop. docs/deploying.md expl
 Parameters:
   CorsOrigins: {Type: CommaDelimitedList, Default: "*", Description: The origins of the pages that may call the API.}
   RequestsPerSecond: {Type: Number, Default: 500, MinValue: 1, Description: Above this a route answers 429.}
+  RateLimit: {Type: Number, Default: 0, MinValue: 0, Description: "Requests a minute from one client, to each instance of a function. 0 is no limit."}
+  RequireKey: {Type: String, Default: "false", AllowedValues: ["true", "false"], Description: Closes the API to callers with no key.}
+  SearchKey: {Type: String, Default: "", NoEcho: true, Description: "The search key. To keep it secret, put search_key in your own secret instead."}
+  TrustedProxies: {Type: String, Default: "", Description: "The networks of a CDN in front of the API, separated by commas."}
   AlarmEmail: {Type: String, Default: "", Description: Where alarms are sent.}
   SettingsSecretArn: {Type: String, Default: "", Description: "Your own secret, a JSON object of further settings."}
   OpenSearchUrl: {Type: String, Default: "", Description: An existing endpoint. Leave empty to create a domain.}
@@ -33,7 +37,7 @@ Globals:
       AllowOrigins: !Ref CorsOrigins
       AllowMethods: ["*"]
       AllowHeaders: ["*", authorization] # browsers do not let `*` cover `authorization`
-      ExposeHeaders: [x-trace-id]
+      ExposeHeaders: [x-trace-id, retry-after]
       MaxAge: 7200
     DefaultRouteSettings: {ThrottlingRateLimit: !Ref RequestsPerSecond, ThrottlingBurstLimit: !Ref RequestsPerSecond}
   Function:
@@ -46,6 +50,10 @@ Globals:
         POWERTOOLS_SERVICE_NAME: !Ref AWS::StackName
         SHOPSEEK_SECRET_IDS: !Sub "${AdminKey},${TokenSecret},${SettingsSecretArn}"
         SHOPSEEK_CORS_ORIGINS: !Join [",", !Ref CorsOrigins]
+        SHOPSEEK_RATE_LIMIT: !Ref RateLimit
+        SHOPSEEK_REQUIRE_KEY: !Ref RequireKey
+        SHOPSEEK_SEARCH_KEY: !Ref SearchKey
+        SHOPSEEK_TRUSTED_PROXIES: !Ref TrustedProxies
         SHOPSEEK_OPENSEARCH_URL: !If [NewDomain, !Sub "https://${Domain.DomainEndpoint}", !Ref OpenSearchUrl]
         SHOPSEEK_OPENSEARCH_AUTH: !Ref OpenSearchAuth
         SHOPSEEK_OPENSEARCH_INDEX: !Ref OpenSearchIndex

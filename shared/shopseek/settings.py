@@ -6,6 +6,7 @@ What a merchant changes while the shop runs (synonyms, weights, rules) is not he
 import logging
 import os
 from collections.abc import Mapping
+from ipaddress import IPv4Network, IPv6Network
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -32,6 +33,10 @@ class Settings(BaseModel):
     token_secret: SecretStr | None = None
     secret_ids: Annotated[tuple[str, ...], _comma_separated] = ()  # in Secrets Manager; read by the Lambda functions
     cors_origins: Annotated[tuple[str, ...], _comma_separated] = ("*",)
+    search_key: SecretStr | None = None
+    require_key: bool = False
+    rate_limit: int = Field(0, ge=0)  # requests a minute from one client; 0 is no limit
+    trusted_proxies: Annotated[tuple[IPv4Network | IPv6Network, ...], _comma_separated] = ()
 
     # Configuring an external service selects it in place of the embedded backend.
     opensearch_url: Url | None = None

@@ -9,6 +9,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import pytest
 import urllib3
@@ -100,10 +101,15 @@ REFUSED = {  # by limit: the route, what makes the body, and words of the messag
 NOT_REFUSALS = {"QUERY_TERMS", "FACET_VALUES", "IMAGES_EMBEDDED", "PICTURE_BYTES", "FETCH_SECONDS", "REFINEMENTS"}
 NOT_REFUSALS |= {"FEED_BYTES", "FEED_SECONDS", "SOURCE_WAIT_SECONDS", "SHRINK_PERCENT"}
 REFUSED_IN_SYNC_TESTS = {"SOURCES"}
+IN_API_TESTS = {"REQUEST_WORK", "REQUEST_SECONDS", "BUFFERED_BYTES", "WRONG_KEYS", "URL_BYTES", "HEADER_BYTES"}
+IN_API_TESTS |= {"HEADERS", "BODY_CHUNKS", "PIPELINED_REQUESTS", "STALL_SECONDS", "SLOWEST_BYTES_PER_SECOND"}
+IN_API_TESTS |= {"CONNECTIONS"}
 
 
 def test_no_limit_is_left_out():
-    assert set(filter(str.isupper, vars(limits))) <= REFUSED.keys() | NOT_REFUSALS | REFUSED_IN_SYNC_TESTS
+    assert (
+        set(filter(str.isupper, vars(limits))) - IN_API_TESTS <= REFUSED.keys() | NOT_REFUSALS | REFUSED_IN_SYNC_TESTS
+    )
 
 
 @pytest.mark.parametrize("limit", REFUSED)
@@ -112,6 +118,21 @@ def test_it_is_refused(call, limit):
         reply = call(*route.split(), body())
         assert (reply.status in (413, 422), words in reply.data.decode()) == (True, True), reply.data[:300]
     assert call("GET", f"/search?q=laptop&max_price={1_000 + list(REFUSED).index(limit)}").json()["total"]
+
+
+def test_a_stranger_is_refused_costly_requests_and_huge_heads(call):
+    deep = [{"indexName": "products", "page": 9, "hitsPerPage": 100, "filters": f"NOT brand:{n}"} for n in many(50)]
+    for body in ({"requests": deep}, {"requests": [[]] * (FULL // 4)}, {"requests": [{"params": "a=&" * (FULL // 4)}]}):
+        assert "REQUEST_WORK" in call("POST", "/1/indexes/*/queries", body, Authorization="").json()["message"]
+    heads = [
+        ("/health", {"Padding": "x" * 50_000_000}),
+        ("/health", dict.fromkeys(many(200), "x")),
+        ("/" + "x" * FULL, {}),
+    ]
+    for path, headers in heads:
+        with suppress(urllib3.exceptions.ProtocolError):  # the server may close while the client is still sending
+            assert call("GET", path, **headers).status in (414, 431)
+    assert call("GET", "/health").status == 200
 
 
 def test_the_largest_photo_allowed_is_searched(call):

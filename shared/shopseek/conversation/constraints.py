@@ -6,6 +6,7 @@ As words of the query they could be relaxed away, and the results would grow. So
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..budget import Work, spend
 from ..model.retrieval import AnyOf
 from ..query.filters.ranges import Range, take_ranges
 from ..query.query import Query
@@ -53,6 +54,7 @@ def take_constraints(text: str, interpreter: Interpreter) -> tuple[list[Constrai
 def conditions_of(state: Conversation, interpreter: Interpreter) -> Iterator[AnyOf]:
     """Read anew on each turn, since the measures that lie within a range change with the catalog."""
     for typed in filter(None, (refinement.constraint for refinement in state.refinements)):
+        spend(Work.CHARACTER, 2 * len(typed))
         ranges, rest = take_range_constraints(typed, interpreter)
         for constraint in (*ranges, *take_constraints(rest, interpreter)[0]):
             yield from constraint.conditions

@@ -139,8 +139,8 @@ class Lexicon:
     def categories_named(self, category: str) -> list[str]:
         """`Laptops` stands for `Computers > Laptops`, unless it is a top category itself."""
         wanted = fold_value(category_path(category))
-        known = [fold_value(path) for path in self.values.get("category", ())]
-        return [wanted] if wanted in known else [wanted, *(p for p in known if p.endswith(CATEGORY_SEPARATOR + wanted))]
+        paths = self._paths_by_ending.get(wanted, [])
+        return [wanted] if wanted in paths else [wanted, *paths]
 
     def price_rank(self, entry: Entry) -> float | None:
         """0 for the cheapest of its category to 1 for the most expensive. A tiny category uses its parent's prices."""
@@ -172,6 +172,15 @@ class Lexicon:
             if token[0].isdigit() and (quantity := quantity_of(token)):
                 sizes.setdefault(quantity[1], []).append((quantity[0], token))
         return sizes
+
+    @cached_property
+    def _paths_by_ending(self) -> dict[str, list[str]]:
+        paths: dict[str, list[str]] = {}
+        for path in map(fold_value, self.values.get("category", ())):
+            levels = path.split(CATEGORY_SEPARATOR)
+            for start in range(len(levels)):
+                paths.setdefault(CATEGORY_SEPARATOR.join(levels[start:]), []).append(path)
+        return paths
 
     @cached_property
     def _histograms(self) -> dict[str, tuple[list[int], list[int]]]:

@@ -16,6 +16,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from .. import limits
+from ..budget import Work, spend
 from ..model.retrieval import DENIED, AnyOf, Form, Term
 from ..text.analysis import Analyser, Word
 from ..text.folding import fold
@@ -54,6 +55,7 @@ class Interpreter:
         phrases, text = take_phrases(" ".join(fold(typed).split()))
         if not text:
             return Query(typed)
+        spend(Work.CHARACTER, len(text))
         unfinished = unfinished and not typed[-1].isspace() and not phrases
         if unfinished and (settled := self._conditions.before_unfinished(text)) != text:
             text, unfinished = settled, False

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from ..backends.artifacts import Artifacts
 from ..backends.index import Generations
+from ..budget import Work, spend
 from ..model.profile import Profile
 from ..steps import Steps
 from .cache import AnswerCache, key_of
@@ -52,6 +53,7 @@ class Pipeline:
         profiles: Sequence[Profile] | None = None,
     ) -> Outcome:
         """Reads the shopper's profiles, unless the caller passes them in."""
+        spend(Work.QUERY)
         index = self.generations.serving()
         if profiles is None:
             profiles = self.personalisation.profiles(request.user_id, request.session_id, steps)() or []

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
 
+from ...budget import Work, spend
 from ...text.analysis import Analyser, Word
 from ..lexicon import Lexicon
 from .dictionaries import is_word
@@ -134,6 +135,7 @@ class Speller:
         return best
 
     def _find_homophones(self, text: str) -> list[tuple[str, str]]:
+        spend(Work.TYPO)
         alike = (known for known in self._vocabulary.near(text, 2) if sound_of(known) == sound_of(text))
         return [(self._analyser.stem(known), known) for known in alike if pronunciation(known) == pronunciation(text)]
 
@@ -145,6 +147,7 @@ class Speller:
         )
 
     def _find_corrections(self, text: str, allowed: int) -> list[Correction]:
+        spend(Work.TYPO)
         sound = sound_of(text)
         corrections = list(self._splits(text))
         for known in self._vocabulary.near(text, allowed):

@@ -7,10 +7,12 @@ is checked once in Python, and products whose set fails are excluded or subtract
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 from tantivy import Occur, Query, Searcher
 
+from ....budget import Work, spend
 from ....model.entry import fold_value
 from ....model.retrieval import AnyOf, Condition, Retrieval, may_vary, per_variant, some_variant_meets
 from . import queries
@@ -19,6 +21,7 @@ from .schema import RANGES, facet_column
 
 _MAX_BUCKETS = 60_000
 _MAX_VALUES = 1_000
+_MAX_CHARGED = 4_000  # option sets a pass, so that an ordinary page fits the budget on a catalog of any size
 
 Counts = dict[str, int]
 Span = tuple[float, float]
@@ -39,12 +42,12 @@ class Counter:
 
     def summary(self, matches: Query, retrieval: Retrieval) -> tuple[dict[str, Counts], dict[str, Span]]:
         """Counts and ranges for each facet, applying every selected filter except the facet's own."""
-        facets, ranges = {}, {}
+        facets, ranges, restricted = {}, {}, cache(partial(self.restrict, matches))
         for facet in retrieval.facets:
             conditions = retrieval.scope + tuple(
                 condition for condition in retrieval.selected if condition.facet != facet
             )
-            counted = self.restrict(matches, conditions)
+            counted = restricted(conditions)
             facets[facet] = self._facet(counted, conditions, facet)
             if span := self._range(counted, facet):
                 ranges[facet] = span
@@ -54,7 +57,8 @@ class Counter:
         """`query` is already restricted to `conditions`."""
         buckets = self._buckets(query, f"facets.{facet_column(facet)}", _MAX_VALUES)
         counts = {str(bucket["key"])[1:]: int(bucket["doc_count"]) for bucket in buckets}
-        if may_vary(facet) and (wanted := per_variant(conditions)):
+        spend(Work.FACET_VALUE, len(counts))
+        if counts and may_vary(facet) and (wanted := per_variant(conditions)):
             spelled = {fold_value(value): value for value in counts}
             for _, options, products in self._option_sets(query):
                 for value in {value for variant in options for value in variant.get(facet, ())} & spelled.keys():
@@ -70,6 +74,7 @@ class Counter:
 
     def _option_sets(self, query: Query) -> list[tuple[int, Options, int]]:
         counts = {int(bucket["key"]): bucket["doc_count"] for bucket in self._buckets(query, "options", _MAX_BUCKETS)}
+        spend(Work.VARIANT_CHECK, min(len(counts), _MAX_CHARGED))
         return [(number, options, counts[number]) for number, options in self.ledger.options(counts).items()]
 
     def _buckets(self, query: Query, field: str, size: int) -> list[dict[str, Any]]:

@@ -20,6 +20,7 @@ from ....model.entry import Document, Entry
 from ....model.retrieval import MatchSet, Near, Retrieval, has_enough_terms, terms_in
 from ...blobs.folder import write_atomically
 from .. import IndexSpec
+from ..work import spend_on
 from . import queries, schema
 from .counting import Counter
 from .failures import DAMAGED, engine_errors, refused, reindex_advice
@@ -108,6 +109,7 @@ class EmbeddedIndex:
             return self._searcher().num_docs
 
     def retrieve(self, retrieval: Retrieval) -> MatchSet:
+        spend_on(retrieval)
         with engine_errors():
             counter = Counter(self._searcher(), self._ledger)
             if empty := self._empty_fields:  # a clause for a field that no product has costs as much as any other

@@ -10,6 +10,7 @@ from ....model.entry import Document, Entry
 from ....model.retrieval import MatchSet, Retrieval
 from ...aws import Refused, attempts
 from .. import IndexSpec
+from ..work import spend_on
 from .cluster import WRITE_SECONDS, Cluster, Json
 from .mapping import pictures_mapping, source_of
 from .search import ENTRIES_ONLY, Reply, match_set_of, request_for
@@ -28,6 +29,7 @@ class OpenSearchIndex:
         self._picture_size: int | None = None
 
     def retrieve(self, retrieval: Retrieval) -> MatchSet:
+        spend_on(retrieval)
         try:
             return match_set_of(self._search(request_for(retrieval)), retrieval)
         except Refused as error:
