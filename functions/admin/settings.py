@@ -4,10 +4,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
+from shopseek.curation.drafts import DraftReply, SavedSettings, SentSettings
 from shopseek.model.base import Model, Reply
-from shopseek.search.context import Overrides
 from shopseek.search.merchandising import MerchandisingSettings
-from shopseek.search.reply import SearchReply
 from shopseek.search.request import SearchRequest
 
 from ..web.dependencies import ADMIN_ONLY, TheShop
@@ -20,7 +19,7 @@ class Versions(Reply):
 
 
 class Preview(Model):
-    settings: MerchandisingSettings
+    settings: SentSettings
     search: SearchRequest
 
 
@@ -30,15 +29,15 @@ def get_settings(shop: TheShop, version: Annotated[int | None, Query(ge=0, le=10
 
 
 @router.put("/settings")
-def put_settings(settings: MerchandisingSettings, shop: TheShop) -> MerchandisingSettings:
+def put_settings(settings: SentSettings, shop: TheShop) -> SavedSettings:
     """Replace all settings. A part that is left out goes back to its default, except `shop`."""
-    return shop.merchandising.save(settings)
+    return shop.drafts.with_warnings(shop.merchandising.save(settings))
 
 
 @router.patch("/settings")
-def patch_settings(settings: MerchandisingSettings, shop: TheShop) -> MerchandisingSettings:
+def patch_settings(settings: SentSettings, shop: TheShop) -> SavedSettings:
     """Replace only the parts given. Weights and `shop` are merged one by one."""
-    return shop.merchandising.amend(settings)
+    return shop.drafts.with_warnings(shop.merchandising.amend(settings))
 
 
 @router.get("/settings/versions")
@@ -47,6 +46,6 @@ def list_versions(shop: TheShop) -> Versions:
 
 
 @router.post("/settings/preview")
-def preview(preview: Preview, shop: TheShop) -> SearchReply:
+def preview(preview: Preview, shop: TheShop) -> DraftReply:
     """Search with settings that are not saved. Never logged."""
-    return shop.pipeline.preview(preview.search, Overrides(settings=shop.merchandising.with_shop(preview.settings)))
+    return shop.drafts.preview(preview.settings, preview.search)

@@ -1,6 +1,7 @@
 """A merchant's own edits to a product. They have a record of their own, and are laid over each import or sync.
 
-The product's record holds the result, so nothing that reads products needs to know about edits.
+The product's record holds the result, so nothing that reads products needs to know about edits. Prices and stock
+follow the shop's platform, with one exception: a price given to a product that had none stands in until it has one.
 """
 
 import logging
@@ -11,9 +12,10 @@ from .. import formats
 from ..backends.store import Table, update
 from ..errors import InvalidInput, validated
 from ..model.product import Product
+from . import enrichment
 
 EDITS = "edits"  # the key of a product's edits; its partition is the product's id
-_ALWAYS_KEPT = {"boost", "seasonal_boost"}  # no platform has these
+_ALWAYS_KEPT = {"boost", "seasonal_boost", "corrections"}  # no platform has these
 _NEVER_KEPT = {"price", "original_price", "sale", "currency", "in_stock", "stock_quantity", "variants"}
 
 Edits = dict[str, Any]  # by field, as JSON; None keeps the field empty
@@ -29,9 +31,10 @@ def decode_edits(stored: bytes | None) -> Edits:
     return formats.unpack(stored, Edits) if stored else {}
 
 
-def edits_in_patch(patched: Product, fields: Mapping[str, Any], *, keep: bool) -> Edits:
-    """The fields of a patch that are to outlive imports: boosts, or with `keep` all of them."""
-    if keep and (refused := sorted(_NEVER_KEPT.intersection(fields))):
+def edits_in_patch(old: Product, earlier: Edits, patched: Product, fields: Mapping[str, Any], *, keep: bool) -> Edits:
+    """The fields of a patch that are to outlive imports: boosts and corrections, or with `keep` all of them."""
+    unpriced = enrichment.price(old) in (None, earlier.get("price"))
+    if keep and (refused := sorted(_NEVER_KEPT.intersection(fields) - ({"price"} if unpriced else set()))):
         raise InvalidInput("prices and stock follow the shop's platform: patch this without `keep`", refused[0])
     kept = {name for name, value in fields.items() if keep or (name in _ALWAYS_KEPT and value is not None)}
     return patched.model_dump(mode="json", include=kept - {"id"})
@@ -54,6 +57,8 @@ def overlaid(product: Product, fields: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def with_edits(product: Product, edits: Edits | None) -> Product:
+    if edits and "price" in edits and enrichment.price(product) is not None:
+        edits = {name: value for name, value in edits.items() if name != "price"}
     try:
         return validated(Product, overlaid(product, edits)) if edits else product
     except InvalidInput as error:  # too large together, which must not stop an import

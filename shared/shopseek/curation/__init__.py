@@ -1,0 +1,1 @@
+"""What a merchant curates search with: the catalog browser, previews of a draft, diagnoses and suggested fixes."""
