@@ -86,7 +86,7 @@ class Drafts:
         )
 
     def with_warnings(self, saved: MerchandisingSettings) -> SavedSettings:
-        return SavedSettings(**dict(saved), warnings=self._warnings(saved))
+        return SavedSettings.model_validate(dict(saved) | {"warnings": self._warnings(saved)})
 
     def _warnings(self, settings: MerchandisingSettings) -> list[RuleWarning]:
         named = [(f"rules.{at}.{path}", id) for at, rule in enumerate(settings.rules) for path, id in rule.products()]

@@ -1,5 +1,6 @@
 """A product's traits in words that its merchant can read. The index holds stems: `headphon`, `55inch`."""
 
+import re
 from collections.abc import Iterable
 
 from pydantic import Field
@@ -12,6 +13,8 @@ from ..model.product import Product
 from ..model.traits import ACCESSORY, AUDIENCE, COLOR, FITS, MEASURE, ROLE, SIZE, UNSTATED, WORK
 from ..text.analysis import Analyser
 from ..text.folding import fold
+
+_BEFORE_UNIT = re.compile(r"(?<=\d)(?=[a-z]+$)")
 
 
 class Traits(Reply):
@@ -45,7 +48,7 @@ def traits_of(product: Product, entry: Entry, analyser: Analyser) -> Traits:
         work=WORK in stated(ROLE),
         fits=spelled(stated(FITS)),
         audience=stated(AUDIENCE),
-        measures=spelled(stated(MEASURE)),
+        measures=[_BEFORE_UNIT.sub(" ", measure) for measure in spelled(stated(MEASURE))],
         colors=stated(COLOR),
         sizes=[size.upper() for size in stated(SIZE)],
         per_variant=[name for t, name in ((MEASURE, "measures"), (COLOR, "colors"), (SIZE, "sizes")) if t in varying],
