@@ -54,12 +54,12 @@ def test_a_rule_and_a_weight_share_a_draft(page, site):
     sign_in(page, site, "rules?query=headphones")
     preview(page, "Live").get_by_text(last["name"]).click()
     expect(preview(page, "Live").locator("details[open]")).to_contain_text("Coverage")
-    button(page, "Use in the new rule").click()
+    button(page, "Pin").click()
     button(page, "Add rule").click()
     expect(preview(page, "Draft").get_by_role("listitem").first).to_contain_text(f"{last['name']}up 3")
 
-    page.get_by_label("Do this").select_option("redirect")
-    page.get_by_label("To these").fill("javascript:alert(1)")
+    page.get_by_text("Category, dates, redirect and name").click()
+    page.get_by_label("Redirect to").fill("javascript:alert(1)")
     button(page, "Add rule").click()
     expect(page.get_by_role("alert")).to_contain_text("redirect")
 

@@ -2,6 +2,7 @@
 // published. Publishing sends the version that was read, so it cannot overwrite someone else's save.
 
 import { fill, h, toast } from "../../common/dom.js";
+import { counted } from "../../common/format.js";
 import { api } from "../api.js";
 import { action, heading, redraw, select, tag } from "../parts.js";
 import { previewPanel } from "./preview.js";
@@ -9,6 +10,7 @@ import { previewPanel } from "./preview.js";
 let live = null;
 let draft = null;
 let changed = () => {};
+let checking = null; // the latest edit, while the server validates it
 
 const isDirty = () => JSON.stringify(draft) !== JSON.stringify(live);
 addEventListener("beforeunload", (event) => isDirty() && event.preventDefault());
@@ -32,25 +34,40 @@ export function edit(parts) {
 }
 
 /** Like `edit`, but the server validates the change first, so that the draft can always be published. */
-export async function editChecked(parts) {
-  await api("POST", "/settings/preview", { settings: { ...draft, ...parts }, search: { limit: 0 } });
-  edit(parts);
+export function editChecked(parts) {
+  const preview = { settings: { ...draft, ...parts }, search: { limit: 0 } };
+  return (checking = api("POST", "/settings/preview", preview).then(() => edit(parts)));
 }
 
 async function publish() {
-  live = draft = await api("PUT", "/settings", { ...draft, shop: undefined }); // left out, it stays as it is
-  toast(`Published as version ${live.version}.`);
+  await Promise.allSettled([checking]);
+  const { warnings, ...saved } = await api("PUT", "/settings", { ...draft, shop: undefined }); // left out, it stays
+  live = draft = saved;
+  const unknown = warnings ? ` Your rules name ${counted(warnings.length, "unknown product")}.` : "";
+  toast(`Published as version ${live.version}.${unknown}`);
   redraw();
 }
 
-/** Saves the shop's details at once. An unpublished draft stays publishable, unless someone else has saved. */
-export async function saveShop(shop) {
+/** The draft's list, with what a save added to the live one and without what it removed. */
+function rebased(name, saved) {
+  const isIn = (list) => (item) => list.some((other) => JSON.stringify(other) === JSON.stringify(item));
+  if (JSON.stringify(draft[name]) === JSON.stringify(live[name])) return saved[name];
+  const kept = draft[name].filter((item) => isIn(saved[name])(item) || !isIn(live[name])(item));
+  return [...kept, ...saved[name].filter((item) => !isIn([...live[name], ...kept])(item))];
+}
+
+/** `save(version)` changes the live settings at once. A draft stays publishable, unless someone else has saved. */
+export async function saveNow(save) {
   const { version: before } = await api("GET", "/settings");
-  const saved = await api("PATCH", "/settings", { shop, version: before });
+  const saved = await save(before);
+  delete saved.warnings;
   if (live?.version !== before) return;
-  draft = { ...draft, version: saved.version, shop: saved.shop };
+  const [synonyms, rules] = [rebased("synonyms", saved), rebased("rules", saved)];
+  draft = { ...draft, version: saved.version, shop: saved.shop, synonyms, rules };
   live = saved;
 }
+
+export const saveShop = (shop) => saveNow((version) => api("PATCH", "/settings", { shop, version }));
 
 function discard() {
   draft = live;
@@ -76,14 +93,13 @@ function history(versions) {
   return earlier.length > 0 && list;
 }
 
-/** `editor(preview)` builds the left-hand side; `onchange` runs at first and after every edit. */
-export async function editorPage({ title, about, query, editor, onchange = () => {}, actions }) {
+/** Reads the settings, and returns the controls that publish the draft. `onchange` runs after every edit. */
+export async function openDraft(onchange) {
   const saved = await api("GET", "/settings");
   const isSaved = JSON.stringify({ ...draft, version: saved.version }) === JSON.stringify(saved); // by a promotion
   if (!isDirty() || isSaved) live = draft = saved;
   const { versions } = await api("GET", "/settings/versions");
-  const preview = previewPanel(query, drafted, actions);
-  const status = h("div.row");
+  const status = h("div.row.draft");
   const unpublished = [
     tag("Not published", "bad"),
     action("Discard", discard),
@@ -93,11 +109,25 @@ export async function editorPage({ title, about, query, editor, onchange = () =>
     tag(live.version ? `Version ${live.version} is live` : "The defaults are live", "good"),
     history(versions),
   ];
-  changed = () => {
+  function showStatus() {
+    status.classList.toggle("unpublished", isDirty());
     fill(status, isDirty() ? unpublished : published);
-    preview.refresh();
+  }
+  changed = () => {
+    showStatus();
     onchange();
   };
+  showStatus();
+  return status;
+}
+
+/** `editor(preview)` builds the left-hand side; `onchange` runs at first and after every edit. */
+export async function editorPage({ title, about, query, editor, onchange = () => {}, actions }) {
+  const preview = previewPanel(query, drafted, actions);
+  const status = await openDraft(() => {
+    preview.refresh();
+    onchange();
+  });
   changed();
   return [heading(title, about, status), h("div.editor", h("div.stack", editor(preview)), preview.element)];
 }

@@ -27,13 +27,7 @@ function movement(id, at, before) {
 function column(title, reply, before, actions) {
   const row = ({ product, score, reason, explanation }, at) => {
     const summary = [h("small", at + 1), h("span.grow", product.name), before && movement(product.id, at, before)];
-    const more = h(
-      "div.stack",
-      h("p", reason),
-      breakdown(explanation),
-      h("p.muted", `Id: ${product.id}`),
-      actions?.(product),
-    );
+    const more = h("div.stack", h("p", reason), breakdown(explanation), actions?.(product));
     return h("li", h("details", h("summary", summary, h("small.score", score.toFixed(2))), more));
   };
   return h(

@@ -1,106 +1,138 @@
-import { fill, h, toast } from "../../common/dom.js";
-import { moment } from "../../common/format.js";
+import { fill, h, requestSequence } from "../../common/dom.js";
+import { moment, sentence } from "../../common/format.js";
+import { api } from "../api.js";
+import { action, panel, tag, view } from "../parts.js";
+import { cardOf, lookUp } from "../products/card.js";
+import { pick } from "../products/picker.js";
 import { drafted, edit, editChecked, editorPage } from "./draft.js";
-import { action, field, form, panel, select } from "../parts.js";
+import { ruleForm, targetsOf, token } from "./rule-form.js";
+import { EFFECTS, productsOf, release, replacing, withProducts } from "./scope.js";
 
-const KINDS = { brand: "brands", category: "categories", tags: "tags", products: "products" };
-const EFFECTS = {
-  pin: "Pin products to the top",
-  hide: "Hide products",
-  ...Object.fromEntries(Object.entries(KINDS).map(([kind, name]) => [`boost.${kind}`, `Boost ${name}`])),
-  ...Object.fromEntries(Object.entries(KINDS).map(([kind, name]) => [`bury.${kind}`, `Bury ${name}`])),
-  redirect: "Redirect to a page",
-};
+const SMALL = { kind: "button.small" };
 
-function describe(rule) {
-  const when = [
-    rule.query && `${rule.match === "contains" ? "Searches with" : "The search"} “${rule.query}”`,
-    rule.category && `in ${rule.category}`,
-  ];
-  const effects = Object.entries(EFFECTS).map(([path, label]) => {
-    const targets = [path.split(".").reduce((part, name) => part?.[name], rule) ?? []].flat();
-    return targets.length > 0 && h("p.muted", `${label}: ${targets.join(", ")}`);
-  });
-  const dates = [rule.starts_at && `From ${moment(rule.starts_at)}`, rule.ends_at && `Until ${moment(rule.ends_at)}`];
-  const title = [rule.name, when.filter(Boolean).join(" ") || "Every search"].filter(Boolean).join(": ");
+export function ruleTitle(rule) {
+  const search = rule.query && `${rule.match === "contains" ? "Searches with" : "The search"} “${rule.query}”`;
+  const when = [search, rule.category && `${search ? "in" : "In"} ${rule.category}`].filter(Boolean).join(" ");
+  return rule.name && !when ? rule.name : [rule.name, when || "Every search"].filter(Boolean).join(": ");
+}
+
+/** Puts a real product in the place of a name or an id that no product has. */
+function substitute(rule, effect, unknown, id) {
+  const swap = (value) => (value === unknown ? id : value);
+  const positions = Object.fromEntries(Object.entries(rule.positions ?? {}).map(([key, at]) => [swap(key), at]));
+  const ids = [...new Set(productsOf(rule, effect).map(swap))];
+  edit({ rules: replacing(rule, withProducts(effect === "pin" ? { ...rule, positions } : rule, effect, ids)) });
+}
+
+function unknownProduct(rule, effect, value, meant) {
+  async function choose() {
+    const picked = await pick(`Choose the product for “${value}”`);
+    if (picked) substitute(rule, effect, value, picked.value);
+  }
+  const use = meant && action(`Use ${meant.name}`, () => substitute(rule, effect, value, meant.id), SMALL);
   return h(
-    "div.grow",
-    h("b", title),
-    effects,
-    dates.map((date) => date && h("p.muted", date)),
+    "div.problem.stack.unknown-product",
+    h("p", `“${value}” is not linked to a product in your catalog, so this rule does not ${effect} it.`),
+    h(
+      "div.row",
+      use || action("Choose the product", choose, SMALL),
+      action("Take it out", () => release(rule, effect, value), SMALL),
+    ),
   );
 }
 
-function item(rule) {
+function item(rule, { cards, suggestions, onedit }) {
+  const effects = EFFECTS.map((effect) => [effect, targetsOf(rule, effect, cards)]).filter(([, all]) => all.length);
+  const dates = [rule.starts_at && `From ${moment(rule.starts_at)}`, rule.ends_at && `Until ${moment(rule.ends_at)}`];
+  const [starts, ends] = [rule.starts_at, rule.ends_at].map((time) => Date.parse(time));
   const remove = () => edit({ rules: drafted().rules.filter((other) => other !== rule) });
-  return h("li", describe(rule), action("Remove", remove, { kind: "button.small" }));
-}
-
-function ruleOf({ query, match, category, effect, targets, starts_at, ends_at }) {
-  const [what, kind] = effect.split(".");
-  const lines = targets
-    .split("\n")
-    .map((line) => line.trim())
-    .filter(Boolean);
-  const instant = (local) => (local ? new Date(local).toISOString() : null);
-  return {
-    query: query.trim() || null,
-    match,
-    category: category.trim() || null,
-    starts_at: instant(starts_at),
-    ends_at: instant(ends_at),
-    [what]: what === "redirect" ? targets.trim() : kind ? { [kind]: lines } : lines,
-  };
-}
-
-export function rules(parameters) {
-  const [query, list] = [parameters.get("query"), h("ul.items")];
-  const targets = h("textarea", { name: "targets", required: true, rows: 2 });
-  const choose = (product) => {
-    targets.value = `${targets.value.trim()}\n${product.id}`.trim();
-    toast("Its id is now in the new rule.");
-  };
-
-  function newRuleForm(preview) {
-    async function submit(fields) {
-      await editChecked({ rules: [...drafted().rules, ruleOf(fields)] });
-      if (fields.query) preview.showQuery(fields.query);
-      targets.value = "";
-    }
-    const date = (label, name) => field(label, h("input", { name, type: "datetime-local" }));
-    return form(
-      submit,
-      h(
-        "div.pair",
-        field("When the search", select({ name: "match" }, { exact: "is exactly", contains: "contains" })),
-        field("These words", h("input", { name: "query", value: query, placeholder: "Any search" })),
-      ),
-      field("Do this", select({ name: "effect" }, EFFECTS)),
-      field("To these", targets, "One a line: product ids, names or a URL. A result in the preview offers its id."),
-      h(
-        "details",
-        h("summary", "Only in a category, or between dates"),
+  const grid = { href: view("results", { query: rule.query ?? "", category: rule.category ?? "" }) };
+  return h(
+    "li.rule",
+    h("p.row", h("b", ruleTitle(rule)), starts > Date.now() && tag("Scheduled"), ends < Date.now() && tag("Ended")),
+    h(
+      "div.effects",
+      effects.map(([effect, all]) => [
+        h("span.muted", sentence(effect)),
         h(
-          "div.stack",
-          field("Category", h("input", { name: "category" })),
-          date("From", "starts_at"),
-          date("Until", "ends_at"),
+          "div.tokens",
+          all.map((one) => token(one)),
         ),
+      ]),
+      rule.redirect && [h("span.muted", "Go to"), h("span", rule.redirect)],
+    ),
+    dates.some(Boolean) && h("p.muted", dates.filter(Boolean).join(" · ")),
+    effects.map(([effect, all]) =>
+      all.map(
+        ({ unknown, value }) => unknown && unknownProduct(rule, effect, value, cards.get(suggestions.get(value))),
       ),
-      h("div", h("button.button", "Add rule")),
-    );
+    ),
+    h(
+      "div.row",
+      action("Edit", () => onedit(rule), SMALL),
+      action("Remove", remove, SMALL),
+      (rule.query || rule.category) && h("a.button.small", grid, "See the results"),
+    ),
+  );
+}
+
+export async function rules(parameters) {
+  const [query, nextRequest] = [parameters.get("query"), requestSequence()];
+  const [list, formPanel, cards] = [h("ul.items"), h("div"), new Map()];
+  const { facets } = await api("POST", "/search", { limit: 0, facets: ["category"], track: false });
+  const categories = facets.category.map(({ value }) => value).sort();
+  let [preview, editing, listed] = [];
+
+  function showForm(rule, words) {
+    async function save(written) {
+      await editChecked({ rules: rule ? replacing(rule, written) : [...drafted().rules, written] });
+      if (written.query) preview.showQuery(written.query);
+      showForm(null, written.query);
+    }
+    const cancel = rule && (() => showForm(null));
+    editing = { rule, ...ruleForm(rule ?? { query: words }, { cards, categories, save, cancel }) };
+    fill(formPanel, panel(rule ? "Edit rule" : "New rule", editing.element));
   }
 
-  return editorPage({
+  function onedit(rule) {
+    showForm(rule);
+    if (rule.query) preview.showQuery(rule.query);
+    editing.element.elements.query.focus();
+  }
+
+  async function showList() {
+    const [isNewest, settings] = [nextRequest(), drafted()];
+    if (editing?.rule && !settings.rules.includes(editing.rule)) showForm(null);
+    try {
+      const { warnings } = await api("POST", "/settings/preview", { settings, search: { limit: 0 } });
+      const suggestions = new Map(warnings.filter((one) => one.suggestion).map((one) => [one.value, one.suggestion]));
+      const ids = settings.rules.flatMap((rule) => EFFECTS.flatMap((effect) => productsOf(rule, effect)));
+      for (const [id, card] of await lookUp([...ids, ...suggestions.values()])) cards.set(id, card);
+      const items = settings.rules.map((rule) => item(rule, { cards, suggestions, onedit }));
+      if (isNewest()) fill(list, items.length ? items : h("li.muted", "None yet."));
+    } catch (error) {
+      if (isNewest()) fill(list, h("li.problem", error.message));
+    }
+  }
+
+  const use = (product) => (effect) =>
+    action(
+      sentence(effect),
+      () => editing.add(effect, { kind: "products", value: product.id, card: cardOf({ product }) }),
+      SMALL,
+    );
+  const page = await editorPage({
     title: "Rules",
     about: "Pin, hide, boost or bury products, or send a search to a page.",
     query,
-    onchange: () => fill(list, drafted().rules.length ? drafted().rules.map(item) : h("li.muted", "None yet.")),
-    actions: (product) =>
-      h(
-        "div",
-        action("Use in the new rule", () => choose(product), { kind: "button.small" }),
-      ),
-    editor: (preview) => [panel("New rule", newRuleForm(preview)), panel("Your rules", list)],
+    onchange: () => (listed = showList()),
+    actions: (product) => h("div.row", "Add to the rule:", EFFECTS.map(use(product))),
+    editor: (given) => {
+      preview = given;
+      return [formPanel, panel("Your rules", list)];
+    },
   });
+  await listed;
+  showForm(drafted().rules[Number.parseInt(parameters.get("edit"))], query);
+  return page;
 }
