@@ -53,8 +53,7 @@ def test_traits_are_in_the_products_own_words(api):
     assert (traits(api, "j3")["audience"], traits(api, "j5")["kind"]) == (["women"], "jacket")
 
 
-def test_a_corrected_kind_outlives_an_import_and_stays_private(either_api):
-    api = either_api
+def test_a_corrected_kind_outlives_an_import_and_stays_private(api):
     assert "shell" not in ids(api.search("jacket", sort="price_desc"))
     correct(api, "shell", kind="rain jacket")
     api.shop.catalog.load([Product(**fields) for fields in PRODUCTS], replace=True)

@@ -65,8 +65,7 @@ def test_an_erased_shoppers_words_go_with_the_next_rebuild(api):
     assert not [record for record in api.shop.store.table("control").scan() if fix["words"] in str(record)]
 
 
-def test_products_with_no_picture_go_last_until_they_have_one(either_api):
-    api = either_api
+def test_products_with_no_picture_go_last_until_they_have_one(api):
     gaps = api.admin("GET", "/fixes")["gaps"]
     assert [(fix["id"], fix["count"], fix["products"][0]["id"]) for fix in gaps] == [
         ("no-price", 1, "bag/1"),

@@ -28,8 +28,7 @@ def test_pins_keep_their_positions_across_pages(api, pin, positions, order):
     assert [id for page in range(1, 5) for id in ids(api.search("jacket", limit=2, page=page))] == order.split()
 
 
-def test_an_unknown_product_is_a_warning(either_api):
-    api = either_api
+def test_an_unknown_product_is_a_warning(api):
     saved = save(
         api, {"hide": ["j5"]}, {"query": "jacket", "pin": ["j1", "gale helmet"], "bury": {"products": ["AL-1", "?"]}}
     )
