@@ -189,6 +189,7 @@ Resources:
         - !Ref UseCache
         - Statement:
             - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt EventsTable.Arn]} # to compute an experiment's report
+            - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn]} # to list inactive and incomplete products
       Events:
         Settings: {Type: HttpApi, Properties: {Method: ANY, Path: /settings}}
         SettingsMore: {Type: HttpApi, Properties: {Method: ANY, Path: "/settings/{rest+}"}}
@@ -198,6 +199,9 @@ Resources:
         Experiment: {Type: HttpApi, Properties: {Method: ANY, Path: "/experiments/{rest+}"}}
         Models: {Type: HttpApi, Properties: {Method: GET, Path: /models}}
         Model: {Type: HttpApi, Properties: {Method: ANY, Path: "/models/{rest+}"}}
+        Catalog: {Type: HttpApi, Properties: {Method: ANY, Path: "/catalog/{rest+}"}}
+        Fixes: {Type: HttpApi, Properties: {Method: GET, Path: /fixes}}
+        Fix: {Type: HttpApi, Properties: {Method: POST, Path: "/fixes/{rest+}"}}
         Rerank: {Type: HttpApi, Properties: {Method: POST, Path: /rerank}}
 
   # Functions with no HTTP route.

@@ -23,6 +23,10 @@ if TYPE_CHECKING:
     from .catalog.catalog import Catalog
     from .catalog.indexing.indexer import Indexer
     from .catalog.sale.clock import SaleClock
+    from .curation.browser import CatalogBrowser
+    from .curation.drafts import Drafts
+    from .curation.fixes import Fixes
+    from .curation.inspector import Inspector
     from .events.ingest import Events
     from .events.stream import Stream
     from .experiments.experiments import Experiments
@@ -334,7 +338,32 @@ class Shop:
             trending=self.trending,
             top_results=self._top_results,
             chat=self.chat_for("profiles"),
+            suggest_synonyms=self.fixes.suggest_synonyms,
         )
+
+    @cached_property
+    def browser(self) -> "CatalogBrowser":
+        from .curation.browser import CatalogBrowser
+
+        return CatalogBrowser(self.store, self.merchandising, lambda: self.pipeline)
+
+    @cached_property
+    def inspector(self) -> "Inspector":
+        from .curation.inspector import Inspector
+
+        return Inspector(self.catalog, self.indexer, self.browser, self.pipeline)
+
+    @cached_property
+    def drafts(self) -> "Drafts":
+        from .curation.drafts import Drafts
+
+        return Drafts(self.merchandising, self.aliases, self.browser, lambda: self.pipeline)
+
+    @cached_property
+    def fixes(self) -> "Fixes":
+        from .curation.fixes import Fixes
+
+        return Fixes(self.store.table("control"), self.merchandising, self.browser, lambda: self.pipeline)
 
     @cached_property
     def rankers(self) -> "Rankers":

@@ -20,6 +20,8 @@ ADMIN_PREFIXES = (
     "/users",
     "/imports",
     "/sources",
+    "/catalog",
+    "/fixes",
 )
 
 

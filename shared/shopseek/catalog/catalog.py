@@ -121,8 +121,9 @@ class Catalog:
             old, now = formats.unpack(stored, Product), datetime.now(UTC)
             patched = product_from(id, overlaid(sales.before_patch(old, fields), fields))
             product = sales.after_patch(old, patched, fields)
-            edits = edits_in_patch(product, fields, keep=keep)
-            if edits or fields.keys() & decode_edits(found.get((id, EDITS))):
+            earlier = decode_edits(found.get((id, EDITS)))
+            edits = edits_in_patch(old, earlier, product, fields, keep=keep)
+            if edits or fields.keys() & earlier:
                 amend_edits(self._table, id, drop=fields, add=edits)  # first, so that a racing import sees them
             if self._writer.swap(product, stored, now):
                 self._publish([id])

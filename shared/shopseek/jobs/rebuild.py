@@ -73,6 +73,7 @@ class Rebuild:
     trending: Trending
     top_results: Callable[[str], list[Entry]]  # of a query
     chat: "Chat | None"  # to summarise profiles
+    suggest_synonyms: Callable[[Journal, float], None]
 
     def run(self) -> RebuildReport:
         run = _Run(time.time())
@@ -80,6 +81,7 @@ class Rebuild:
         with journal_of(self._scan_events(self.store.table("events").scan(), run)) as journal:
             demand = training.count_demand(journal, run.now)
             nightly.publish(self.artifacts, self._parts(journal, demand, run))
+            self.suggest_synonyms(journal, run.now)
         self._set_demand(demand)
         self.trending.refresh()
         if self.chat:

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from .. import limits
 from .base import Code, Count, Id, Model, Moment, Money
+from .corrections import Corrections
 from .sale import Sale
 
 CATEGORY_SEPARATOR = " > "
@@ -101,6 +102,7 @@ class Product(PublicProduct):
     seasonal_boost: Boost | dict[Annotated[int, Field(ge=1, le=12)], Boost] | None = Field(
         None, description='Like `boost`; either always on, or by month: `{"12": 2}`.'
     )
+    corrections: Corrections | None = Field(None, description="What the product is, where indexing mistook it.")
 
     @model_validator(mode="after")
     def _within_size_limit(self) -> Self:

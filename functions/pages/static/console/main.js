@@ -9,13 +9,29 @@ import { releaseCharts } from "./charts.js";
 import { experiments } from "./learning/experiments.js";
 import { models } from "./learning/models.js";
 import { action, field, form, heading, view } from "./parts.js";
+import { fixes } from "./products/fixes.js";
+import { products } from "./products/products.js";
+import { results } from "./merchandising/results.js";
 import { rules } from "./merchandising/rules.js";
 import { shop } from "./setup/shop.js";
 import { shoppers } from "./shoppers.js";
 import { synonyms } from "./merchandising/synonyms.js";
 import { weights } from "./merchandising/weights.js";
 
-const VIEWS = { analytics, synonyms, rules, weights, shoppers, experiments, catalog, shop, models };
+const VIEWS = {
+  analytics,
+  results,
+  products,
+  fixes,
+  synonyms,
+  rules,
+  weights,
+  shoppers,
+  experiments,
+  catalog,
+  shop,
+  models,
+};
 const [main, nav, signOut] = ["page", "views", "sign-out"].map((id) => document.getElementById(id));
 const nextRequest = requestSequence();
 

@@ -16,6 +16,7 @@ from ...text.highlighting import token_spans
 from ...text.markup import blank_markup, without_markup
 from .. import enrichment
 from ..facets import varying
+from ..traits import corrections
 from ..traits.kinds import identify
 from ..traits.options import audiences_of, gaps_between, measures_in
 from ..traits.patterns import Patterns, text_of
@@ -63,13 +64,16 @@ def entry_of(product: Product, analyser: Analyser, patterns: Patterns = _NO_PATT
 
     words = name.words
     identity = identify(product, words, fold(written), patterns.title(product, analyser.language), analyser)
+    audiences = audiences_of(product, words if identity.head is not None else [], analyser)
+    identity = corrections.identity(product.corrections, identity, words, analyser)
     texts = ([name], specifications, features, [description])
     measures = measures_in(*([word for text in source for word in text.words] for source in texts))
-    offers = offers_of(product, words, measures, analyser)
+    measures = corrections.measures(product.corrections, measures, analyser)
+    offers = corrections.offers(product.corrections, offers_of(product, words, measures, analyser), analyser)
     traits = {
         **identity.traits,
         **offers.traits,
-        AUDIENCE: audiences_of(product, words if identity.head is not None else [], analyser),
+        AUDIENCE: corrections.audiences(product.corrections, audiences),
         GAP: gaps_between(measures),
         CODE: codes[:_MAX_CODES],
     }

@@ -14,6 +14,7 @@ def merchandise(understanding: Understanding, retrieved: Retrieved, ranked: Rank
     by_relevance = understanding.request.sort == "relevance"
     if by_relevance:
         order = _in_score_order(ranked.window, ranked.rest, understanding.rules, relaxed=retrieved.matches.relaxed)
+        order = understanding.rules.positioned(order, lambda placed: placed.entry.id)
     else:
         order = _in_engine_order(ranked.window, ranked.rest)
     return Outcome(
@@ -38,7 +39,7 @@ def _in_score_order(window: Ranking | None, rest: Ranking | None, rules: RuleEff
         if entry.id in rules.pinned:
             sort_keys.append((_PINNED, rules.pinned.index(entry.id), entry.id, at))
         else:
-            buried = bool(rules.buried) and rules.buries(entry)
+            buried = bool(rules.buried or rules.buried_gaps) and rules.buries(entry)
             sort_keys.append(((_FULL if full else _PARTIAL) + buried, -scores[at], entry.id, at))
     sort_keys.sort()
     cut = len(sort_keys) if relaxed else sum(tier < _PARTIAL for tier, *_ in sort_keys)
