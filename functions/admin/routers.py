@@ -1,10 +1,11 @@
 """The routes that this function serves."""
 
-from . import analytics, experiments, facets, learning, settings, shoppers, status, traffic
+from . import analytics, curation, experiments, facets, learning, settings, shoppers, status, traffic
 
 ROUTERS = [
     settings.router,
     facets.router,
+    curation.router,
     shoppers.router,
     analytics.router,
     traffic.router,

@@ -22,6 +22,9 @@ ADMIN_PREFIXES = (
     "/sources",
     "/status",
     "/metrics",
+    "/catalog",
+    "/fixes",
+    "/traffic",
 )
 
 

@@ -82,6 +82,7 @@ class Rebuild:
     trending: Trending
     top_results: Callable[[str], list[Entry]]  # of a query
     chat: "Chat | None"  # to summarise profiles
+    suggest_synonyms: Callable[[Journal, float], None]
 
     def run(self) -> RebuildReport:
         run = _Run(time.time())
@@ -89,7 +90,8 @@ class Rebuild:
         with journal_of(self.store, self._scan_events(self.store.table("events").scan(), run)) as journal:
             demand = training.count_demand(journal, run.now)
             nightly.publish(self.artifacts, self._parts(journal, demand, run))
-        published = time.monotonic()
+            published = time.monotonic()
+            self.suggest_synonyms(journal, run.now)
         self._set_demand(demand)
         self.trending.refresh()
         if self.chat:

@@ -3,21 +3,24 @@
 import { fill, h, requestSequence } from "../common/dom.js";
 import { analytics } from "./analytics.js";
 import { api, hasKey, setKey } from "./api.js";
-import { catalog } from "./setup/catalog.js";
 import { releaseCharts } from "./charts.js";
 import { experiments } from "./learning/experiments.js";
 import { models } from "./learning/models.js";
-import { action, field, form, heading, view } from "./parts.js";
+import { facets } from "./merchandising/facets.js";
+import { results } from "./merchandising/results.js";
 import { rules } from "./merchandising/rules.js";
+import { synonyms } from "./merchandising/synonyms.js";
+import { weights } from "./merchandising/weights.js";
+import { action, field, form, heading, view } from "./parts.js";
+import { fixes } from "./products/fixes.js";
+import { products } from "./products/products.js";
+import { catalog } from "./setup/catalog.js";
 import { shop } from "./setup/shop.js";
 import { sources } from "./setup/sources/sources.js";
 import { isEmpty, start } from "./setup/start/start.js";
-import { shoppers } from "./shoppers.js";
 import { status } from "./setup/status.js";
-import { synonyms } from "./merchandising/synonyms.js";
-import { facets } from "./merchandising/facets.js";
+import { shoppers } from "./shoppers.js";
 import { traffic } from "./traffic.js";
-import { weights } from "./merchandising/weights.js";
 
 // One line a view: its fragment, its name in the menu, and the function that is given the fragment's parameters.
 const GROUPS = {
@@ -29,6 +32,9 @@ const GROUPS = {
     ["status", "Status", status],
   ],
   Merchandise: [
+    ["results", "Results", results],
+    ["products", "Products", products],
+    ["fixes", "Suggested fixes", fixes],
     ["rules", "Rules", rules],
     ["synonyms", "Synonyms", synonyms],
     ["facets", "Facets", facets],
