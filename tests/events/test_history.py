@@ -69,6 +69,13 @@ def test_a_user_id_in_shopseeks_events_is_stored_as_given_and_an_email_is_not(sh
     assert {event.user_id for event in stored_events(shop)} == {ADA, shop.emails.user_id("bo@x.example")}
 
 
+def test_a_row_that_the_first_release_stored_without_its_email_is_not_added_again(shop, imported):
+    imported(shop, f"type,time,session,product\nview,{PLAIN},s1,12")
+    rows = "".join(f"\nview,{PLAIN},{session},12,{ADA}" for session in ("s1", "s2"))
+    report = imported(shop, f"type,time,session,product,email{rows}")
+    assert (report.new, report.duplicates, len(stored_events(shop))) == (1, 1, 2)
+
+
 def test_each_installation_has_its_own_key(tmp_path):
     assert open_shop(tmp_path / "a").emails.user_id(ADA) != open_shop(tmp_path / "b").emails.user_id(ADA)
 

@@ -141,3 +141,30 @@ def test_other_ways_to_write_variants(read, table):
     products, bad = read(table)
     assert (list(products), bad, products["t"]["name"], products["t"]["price"]) == (["t"], {}, "Tee", 4)
     assert options(products["t"]) == [{"size": "S"}, {"size": "M"}]
+
+
+def test_the_promotions_of_a_yandex_feed_are_not_products(read):
+    offer = '<offer id="{}"><name>Mug</name><currencyId>RUR</currencyId><categoryId>1</categoryId>{}</offer>'
+    offers = offer.format(1, "") + offer.format(2, "<archived>true</archived>")
+    promos = '<promos><promo><purchase><product offer-id="1"/></purchase></promo></promos>'
+    products, bad = read(f"<yml_catalog><shop><offers>{offers}</offers>{promos}</shop></yml_catalog>")
+    assert ({id: product.get("active", True) for id, product in products.items()}, bad) == ({"1": True, "2": False}, {})
+
+
+def test_an_etsy_variation_is_named_by_its_name_or_else_its_type(read):
+    header = ",".join(f"VARIATION {n} {part}" for n in (1, 2) for part in ("TYPE", "NAME", "VALUES"))
+    products, _ = read(f'TITLE,SKU,{header}\nRing,R,Custom Property,Stone,"Jade,Opal",Size,,"S,M"')
+    assert products["R"]["attributes"] == {"stone": ["Jade", "Opal"], "size": ["S", "M"]}
+
+
+def test_odoo_may_give_each_value_a_row_of_its_own(read):
+    products, bad = read("""
+        Internal Reference,Name,Sales Price,Product Attributes/Attribute,Product Attributes/Values,Tags
+        D,Desk,90,Legs,Steel,Office
+        ,,,,Oak,Home
+        ,,,Colour,"White,Black",
+        L,Lamp,20,,,
+        ,,,,,Light
+    """)
+    assert (products["D"]["attributes"], bad) == ({"legs": ["Steel", "Oak"], "colour": ["White", "Black"]}, {})
+    assert (products["D"]["tags"], products["L"]["tags"]) == (["Office", "Home"], ["Light"])

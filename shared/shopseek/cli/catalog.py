@@ -12,33 +12,16 @@ if TYPE_CHECKING:
     from ..importing.products import Progress
     from ..importing.report import ImportReport
     from ..shop import Shop
-from .arguments import is_pipe, rereadable
+from .arguments import data_files, is_pipe, rereadable
 
 _PICTURES_SHOWN = 50
 
 
-def _pairs(_context: click.Context, _option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
-    if wrong := [pair for pair in pairs if "=" not in pair]:
-        raise click.BadParameter(f"{wrong[0]!r} is not COLUMN=FIELD")
-    return {column.strip(): field.strip() for column, _, field in (pair.rpartition("=") for pair in pairs)}
-
-
 @click.command("import")
-@click.argument("files", nargs=-1, required=True, type=click.Path(dir_okay=False, allow_dash=True, path_type=Path))
-@click.option(
-    "--map",
-    "mapping",
-    multiple=True,
-    callback=_pairs,
-    metavar="COLUMN=FIELD",
-    help="Read a column as a product field, as attributes.NAME, or ignore it. May be repeated.",
-)
+@data_files("Read a column as a product field, as attributes.NAME, or ignore it.")
 @click.option("--replace", is_flag=True, help="Also delete the products that are not in these files.")
 @click.option("--update", is_flag=True, help="Change only the columns that the files have, in products that exist.")
 @click.option("--dry-run", is_flag=True, help="Show what would change and how columns are read; change nothing.")
-@click.option("--encoding", help="For a file that is not UTF-8, such as cp1250.")
-@click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1.234 and 1,234.")
-@click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How to read 01/02/2024.")
 @click.pass_obj
 def import_(
     shop: "Shop",

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ..shop import Shop
-from .arguments import rereadable
+from .arguments import data_files, rereadable
 
 
 @click.group()
@@ -15,28 +15,17 @@ def events() -> None:
 
 
 @events.command("import")
-@click.argument("files", nargs=-1, required=True, type=click.Path(dir_okay=False, allow_dash=True, path_type=Path))
-@click.option(
-    "--map",
-    "pairs",
-    multiple=True,
-    metavar="COLUMN=FIELD",
-    help="Read a column as a field such as sku, email or timestamp, or ignore it. May be repeated.",
-)
-@click.option("--encoding", help="For a file that is not UTF-8, such as cp1250.")
-@click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1.234 and 1,234.")
-@click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How to read 01/02/2024.")
+@data_files("Read a column as a field such as sku, email or timestamp, or ignore it.")
 @click.pass_obj
-def import_(shop: Shop, /, files: tuple[Path, ...], pairs: tuple[str, ...], **options: Any) -> None:
+def import_(shop: Shop, /, files: tuple[Path, ...], mapping: dict[str, str], **options: Any) -> None:
     """Add past events and orders from JSON, CSV or xlsx files.
 
     Reads Shopify and WooCommerce orders, invoice lines, GA4 exports and Shopseek's own events. Importing a file again
     changes nothing. A file named - is standard input.
     """
     from ..files import ReadOptions
-    from ..importing.history import import_events, mapping_of
+    from ..importing.history import import_events
 
-    mapping = mapping_of(pairs)
     for path in files:
         with rereadable(path) as readable:
             report = import_events(

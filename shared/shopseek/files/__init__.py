@@ -11,7 +11,7 @@ raises `UnreadableFile` when reading reaches it, so read to the end before chang
 
 from .data_file import DataFile
 from .notation import Notation, flag, is_missing
-from .row import Ambiguous, ReadOptions, Row, UnreadableFile, column_key
+from .row import Ambiguous, ReadOptions, Row, UnreadableFile, column_key, mapping_of
 
 __all__ = [
     "Ambiguous",
@@ -23,4 +23,5 @@ __all__ = [
     "column_key",
     "flag",
     "is_missing",
+    "mapping_of",
 ]

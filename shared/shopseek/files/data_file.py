@@ -6,15 +6,16 @@ import re
 import zlib
 from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
-from typing import IO, cast
+from typing import IO
 
 from .delimited import delimited_cells
 from .encoding import detect_encoding, undecodable_line
 from .json_rows import json_rows
 from .notation import Notation
-from .row import Known, ReadOptions, Row, UnreadableFile
+from .row import Checkpoint, Known, ReadOptions, Row, UnreadableFile
 from .table import table_rows
-from .workbook import workbook_cells
+from .unpacking import most_bytes, refuse_bomb, unpacked
+from .workbook import Workbook
 from .xml_rows import xml_rows
 
 _OPENING = re.compile(r"(?:\s+|(?://|```)[^\n]*)*+(<|\{|\[\s*(?:[\[{\]]|$))?")
@@ -25,7 +26,7 @@ class DataFile:
 
     `known` says whether a text is a column name the caller expects, which is how a header is told from a title.
     `records` names what the file lists, in the singular, to find `{"events": [...]}` or `<event>`.
-    `progress` is given the number of bytes read since its last call.
+    `progress` is given the number of bytes read since its last call. `checkpoint` can stop the reading by raising.
     """
 
     def __init__(
@@ -36,24 +37,35 @@ class DataFile:
         records: Collection[str] = (),
         options: ReadOptions | None = None,
         progress: Callable[[int], object] | None = None,
+        checkpoint: Checkpoint = lambda: None,
     ) -> None:
         self.path, self._known, self._records, self._progress = path, known, records, progress
         self._options = options or ReadOptions()
-        self.notation = Notation(lambda: self._read(None), self._options)
+        self._checkpoint, self._measured = checkpoint, False
+        self._workbook: Workbook | None = None
+        self.notation = Notation(self.preview, self._options)
         self.notes: list[str] = []  # guesses and skipped parts, for the person who sent the file
 
     def __iter__(self) -> Iterator[Row]:
         return self._read(self._progress)
 
+    def preview(self) -> Iterator[Row]:
+        """The same rows, not counted as progress."""
+        return self._read(None)
+
     def _read(self, progress: Callable[[int], object] | None) -> Iterator[Row]:
         try:
             with self.path.open("rb") as stored:
-                zipped, size, reported = stored.read(2) == b"\x1f\x8b", stored.seek(0, io.SEEK_END), 0
+                size, reported = stored.seek(0, io.SEEK_END), 0
                 stored.seek(0)
-                stream = cast(IO[bytes], gzip.GzipFile(fileobj=stored)) if zipped else stored
-                for count, row in enumerate(self._rows(stream), 1):
+                stream = unpacked(stored, self._checkpoint)
+                if not self._measured:
+                    refuse_bomb(stream, size)
+                    self._measured = True
+                for count, row in enumerate(self._rows(stream, size), 1):
+                    self._checkpoint()
                     yield row
-                    if progress and count % 256 == 0 and not stored.closed and (at := stored.tell()) > reported:
+                    if progress and count % 256 == 0 and (at := stored.tell()) > reported:
                         progress(at - reported)
                         reported = at
                 if progress:
@@ -65,11 +77,14 @@ class DataFile:
         except OSError as error:
             raise UnreadableFile(error.strerror or str(error), str(self.path)) from error
 
-    def _rows(self, stream: IO[bytes]) -> Iterator[Row]:
+    def _rows(self, stream: IO[bytes], size: int) -> Iterator[Row]:
         magic = stream.read(4)
         stream.seek(0)
         if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):  # xlsx, xlsb and ods are zip files; xls is a compound file
-            yield from table_rows(workbook_cells(stream, self._known, self._note), self._known, self._note)
+            self._workbook = self._workbook or Workbook(stream, self._known, most_bytes(size), self._checkpoint)
+            for note in self._workbook.notes:
+                self._note(note)
+            yield from table_rows(self._workbook, self._known, self._note)
             return
         encoding, guessed = detect_encoding(stream, self._options.encoding)
         if guessed:

@@ -14,7 +14,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import IO
 
-from .row import ROW_CHARACTERS, Known, UnreadableFile
+from ..limits import FILE_COLUMNS, ROW_CHARACTERS
+from .row import Known, UnreadableFile, too_long
 from .table import HEADER_WITHIN, Cells, find_header
 
 _SEPARATORS = ",\t;|"
@@ -27,16 +28,26 @@ def delimited_cells(text: IO[str], known: Known) -> Iterator[Cells]:
     stated = _PREAMBLE.match(sample.partition("\n")[0])
     separator = (stated and stated[1]) or max(_SEPARATORS, key=lambda option: _fit(sample, option, known))
     escaped = False
-    if any('\\"' in line for line in _lines(text)) and (faults := _faults(_lines(text), separator)):
+    if _has_escaped_quote(text) and (faults := _faults(_lines(text), separator)):
         escaped = _faults(_unescaped(_lines(text)), separator) < faults
     yield from _records(_unescaped(_lines(text)) if escaped else _lines(text), separator)
+
+
+def _has_escaped_quote(text: IO[str]) -> bool:
+    text.seek(0)
+    last = ""
+    while chunk := text.read(1 << 20):
+        if '\\"' in last + chunk:
+            return True
+        last = chunk[-1]
+    return False
 
 
 def _lines(text: IO[str]) -> Iterator[str]:
     text.seek(0)
     for number, line in enumerate(iter(lambda: text.readline(ROW_CHARACTERS), ""), 1):
         if len(line) == ROW_CHARACTERS:
-            raise UnreadableFile(f"line {number} is longer than {ROW_CHARACTERS:,} characters")
+            raise too_long(number)
         yield "\n" if line.rstrip() == "```" or (number == 1 and _PREAMBLE.match(line)) else line
 
 
@@ -71,15 +82,21 @@ def _records(lines: Iterable[str], separator: str, *, repair: bool = True) -> It
     raw: list[str] = []
 
     def recorded() -> Iterator[str]:
-        for line in lines:
-            raw.append(line)
-            yield line
+        size = 0
+        for text in lines:
+            if (size := len(text) + (size if raw else 0)) > ROW_CHARACTERS:
+                raise UnreadableFile(f"{too_long(line).message}, or has a quote that is never closed")
+            raw.append(text)
+            yield text
         raw.append("")  # part of a record only if the file ends inside its quotes
 
     line, width = 1, 0
     try:
         for texts in csv.reader(recorded(), delimiter=separator, skipinitialspace=True):
             record, problem = "".join(raw), None
+            if any(islice(texts, FILE_COLUMNS, None)):
+                raise UnreadableFile(f"line {line} has more than {FILE_COLUMNS:,} columns")
+            del texts[FILE_COLUMNS:]  # a spreadsheet may pad each row to its last possible column
             if '"' in record and not well_formed.fullmatch(record):
                 if len(raw) > 1:
                     raise csv.Error

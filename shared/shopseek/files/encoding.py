@@ -31,6 +31,7 @@ _UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 # Mojibake when decoded as Windows-1252: runs of accents, symbols inside words, letters rare in Western languages.
 _NOT_WESTERN = re.compile(r"[À-ÿ][^\x00-\x7f]{2}|[ƒ†‡ˆ‰¤¦¨¬¯¸ýðþÝÐÞ\ufffd]|[a-z][³¹¿±¾]+[a-z]|[ìù][a-z]|ø[íá]|[a-z]æ\b")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_NOT_FOR_FILES = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "utf-7"}  # some take quadratic time
 _CHUNK = 1 << 20
 
 
@@ -70,7 +71,8 @@ def _checked(name: str) -> str:
         "a".encode(name)
     except (LookupError, ValueError):
         raise UnreadableFile(f"{name!r} is not an encoding; try utf-8, cp1252 or shift_jis") from None
-    name = codecs.lookup(name).name
+    if (name := codecs.lookup(name).name) in _NOT_FOR_FILES:
+        raise UnreadableFile(f"{name!r} is not an encoding of files; try utf-8, cp1252 or shift_jis")
     return "cp1252" if name == "iso8859-1" else name  # as in browsers: files that claim Latin-1 hold € and curly quotes
 
 

@@ -11,18 +11,19 @@ from itertools import islice
 from typing import IO, Any
 
 from .. import limits
-from .row import ROW_CHARACTERS, Row, UnreadableFile, column_key
+from ..limits import ROW_CHARACTERS
+from .row import Row, UnreadableFile, column_key, too_long, too_many_values
 
 _WRAPPERS = {"data", "docs", "entries", "hits", "items", "records", "response", "result", "results", "rows", "value"}
 _WRAPPERS |= {"edges", "nodes"}  # a GraphQL connection
-_FILLER = re.compile(r"(?:[\s,]+|(?://|```)[^\n]*)*")  # commas, so a trailing one is forgiven; comments; code fences
+_FILLER = re.compile(r"(?:[\s,]+|(?://|```)[^\n]*)*+")  # commas, so a trailing one is forgiven; comments; code fences
 _DECODER = json.JSONDecoder(strict=False)
 
 
 def json_rows(text: IO[str], records: Collection[str]) -> Iterator[Row]:
     wrappers = _WRAPPERS | {name + ending for name in records for ending in ("", "s")}
     first = [line.strip() for _, line in islice(_lines(text), 3)]
-    objects = [_row(0, line).values for line in first if line.startswith("{")]
+    objects = [_row(0, line).values for line in first if line.startswith("{") and not _too_many_values(line)]
     whole = [values for values in objects if values]
     wrapped = all(wrappers.intersection(map(column_key, values)) and len(values) < 2 for values in whole)
     opens = bool(first) and (first[0].startswith("[") or (first[0].endswith(("[", "{", ",")) and first[0][-2:] != "},"))
@@ -34,7 +35,7 @@ def json_rows(text: IO[str], records: Collection[str]) -> Iterator[Row]:
 def _lines(text: IO[str]) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(iter(lambda: text.readline(ROW_CHARACTERS), ""), 1):
         if len(line) == ROW_CHARACTERS and number > 1:
-            raise UnreadableFile(f"line {number} is longer than {ROW_CHARACTERS:,} characters")
+            raise too_long(number)
         if line.strip() and not line.lstrip().startswith(("//", "```")):
             yield number, line
         if len(line) == ROW_CHARACTERS:
@@ -49,7 +50,14 @@ def _line_rows(text: IO[str]) -> Iterator[Row]:
         yield row
 
 
+def _too_many_values(written: str) -> bool:
+    """An upper bound that needs no parsing: a value follows a comma, or is the first in its list or object."""
+    return len(written) > limits.ROW_VALUES and sum(map(written.count, ",[{")) > limits.ROW_VALUES
+
+
 def _row(line: int, written: str) -> Row:
+    if _too_many_values(written):
+        raise too_many_values(line)
     try:
         return _checked(line, _DECODER.decode(written), written)
     except json.JSONDecodeError as error:
@@ -61,6 +69,10 @@ def _row(line: int, written: str) -> Row:
 def _checked(line: int, value: Any, written: str) -> Row:
     if not isinstance(value, dict):
         return Row(line, {}, "expected a JSON object")
+    if _too_many_values(written):
+        raise too_many_values(line)
+    if len(value) > limits.FILE_COLUMNS:
+        return Row(line, {}, f"the record has more than {limits.FILE_COLUMNS:,} columns")
     if written.count("{") + written.count("[") > limits.JSON_DEPTH and _too_deep(value):
         return Row(line, {}, f"the JSON is nested more than {limits.JSON_DEPTH} deep")
     if "\\ud" in written.lower() and re.search("[\ud800-\udfff]", json.dumps(value, ensure_ascii=False)):
@@ -84,6 +96,7 @@ class _Document:
     def __init__(self, text: IO[str], wrappers: Collection[str]) -> None:
         self._text, self._wrappers = text, wrappers
         self._window, self._at, self._line = "", 0, 1
+        self._has_events = False  # in the window
 
     def rows(self) -> Iterator[Row]:
         while opening := self._peek():
@@ -95,7 +108,7 @@ class _Document:
     def _is_event(self) -> bool:
         """A Google Analytics event has `items` of its own, and wraps no records."""
         try:
-            return '"event_name"' in self._window and "event_name" in _DECODER.raw_decode(self._window, self._at)[0]
+            return self._has_events and "event_name" in _DECODER.raw_decode(self._window, self._at)[0]
         except (RecursionError, ValueError):
             return False
 
@@ -107,7 +120,7 @@ class _Document:
 
     def _object(self, depth: int = 0) -> Iterator[Row]:
         """The records it wraps or, if it wraps none, the object itself."""
-        line, wraps, members = self._line, False, {}
+        line, wraps, members, size = self._line, False, {}, 0
         self._advance(self._at + 1)
         while self._peek() != "}":
             name, _ = self._value()
@@ -120,6 +133,8 @@ class _Document:
                 yield from self._array() if opening == "[" else self._object(depth + 1)
             else:
                 members[name] = self._value()[1]
+                if (size := size + len(name) + len(members[name]) + 4) > ROW_CHARACTERS:
+                    raise too_long(line)
         self._advance(self._at + 1)
         if not wraps:
             yield _row(line, "{" + ",".join(f"{json.dumps(name)}:{value}" for name, value in members.items()) + "}")
@@ -134,6 +149,8 @@ class _Document:
             except json.JSONDecodeError as error:
                 if len(self._window) - self._at < ROW_CHARACTERS and self._read():
                     continue
+                if len(self._window) - self._at >= ROW_CHARACTERS:
+                    raise UnreadableFile(f"{too_long(self._line).message}, or the JSON is broken") from None
                 self._advance(error.pos)
                 raise self._fault(error.msg.removesuffix(" at")) from None
             except (RecursionError, ValueError):
@@ -147,6 +164,8 @@ class _Document:
     def _peek(self) -> str:
         while True:
             end = found.end() if (found := _FILLER.match(self._window, self._at)) else self._at
+            if end - self._at > ROW_CHARACTERS:
+                raise too_long(self._line)
             if end < len(self._window) - 2 or not self._read():
                 self._advance(end)
                 return self._window[end : end + 1]
@@ -154,6 +173,7 @@ class _Document:
     def _read(self) -> bool:
         if more := self._text.read(1 << 20):
             self._window, self._at = self._window[self._at :] + more, 0
+            self._has_events = '"event_name"' in self._window
         return bool(more)
 
     def _advance(self, to: int) -> None:

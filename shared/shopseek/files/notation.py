@@ -79,7 +79,7 @@ class Notation:
 
     def moment(self, value: Any, column: str, *, usually: DateOrder | None = None) -> datetime | None:
         """Parses dates, Unix time and spreadsheet serial days. A time with no zone is taken as UTC."""
-        text = unicodedata.normalize("NFKC", str(value)).strip()
+        text = unicodedata.normalize("NFKC", str(value).strip()[:200]).strip()
         if is_missing(value) or text.startswith("0000-00-00") or text == "0":
             return None
         order: str | None = None
@@ -98,12 +98,13 @@ class Notation:
             raise ValueError(f"{_shown(value)} is not a date") from None
 
     def _convention(self, column: str, choices: set[str]) -> str | None:
-        seen = self._survey.get(column, set()) & choices or set().union(*self._survey.values()) & choices
+        seen = self._survey.get(column, set()) & choices or self._survey.get(None, set()) & choices
         return seen.pop() if len(seen) == 1 else None
 
     @cached_property
-    def _survey(self) -> dict[str, set[str]]:
-        conventions: defaultdict[str, set[str]] = defaultdict(set)
+    def _survey(self) -> dict[str | None, set[str]]:
+        """The conventions that each column shows, and under None those of all."""
+        conventions: defaultdict[str | None, set[str]] = defaultdict(set)
 
         def look(column: str, value: Any) -> None:
             if isinstance(value, dict | list):
@@ -118,7 +119,7 @@ class Notation:
         for row in self._rows():
             if not row.problem:
                 look("", row.values)
-        return conventions
+        return {**conventions, None: set().union(*conventions.values())}
 
 
 def _shown(value: Any) -> str:
@@ -127,7 +128,7 @@ def _shown(value: Any) -> str:
 
 def _split_number(text: str) -> tuple[bool, str, list[DecimalMark]]:
     """Whether it is negative, its digits, and the decimal marks under which they make sense."""
-    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace("’", "'")
+    text = unicodedata.normalize("NFKC", text.strip()[:200]).strip().replace("−", "-").replace("’", "'")
     bracketed = text.startswith("(") and text.endswith(")")
     if len(text) > 60 or not (found := _NUMBER.fullmatch(text[1:-1] if bracketed else text)):
         return False, "", []

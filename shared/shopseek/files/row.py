@@ -2,14 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
+from .. import limits
 from ..errors import InvalidInput
 
-ROW_CHARACTERS = 10_000_000  # bounds the memory that one runaway row can take
+NAME_CHARACTERS = 500  # a longer text is no column's name, so it is neither cached nor matched against patterns
+Checkpoint = Callable[[], object]  # called often during long work, which it stops by raising
 Known = Callable[[str], bool]
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day-first", "month-first"]
@@ -41,7 +43,30 @@ class ReadOptions:
     dates: DateOrder | None = None
 
 
-@lru_cache(maxsize=4096)
+def mapping_of(pairs: Iterable[str]) -> dict[str, str]:
+    """Columns to fields, from the `COLUMN=FIELD` values of `--map`."""
+    mapping = {}
+    for pair in pairs:
+        column, equals, field = pair.rpartition("=")
+        if not equals:
+            raise InvalidInput(f"{pair[:100]!r} is not COLUMN=FIELD", "map")
+        mapping[column.strip()] = field.strip()
+    return mapping
+
+
+def too_long(line: int) -> UnreadableFile:
+    return UnreadableFile(f"line {line} is longer than {limits.ROW_CHARACTERS:,} characters")
+
+
+def too_many_values(line: int) -> UnreadableFile:
+    return UnreadableFile(f"line {line} has more than {limits.ROW_VALUES:,} values")
+
+
 def column_key(name: str) -> str:
     """`Product ID`, `product_id` and `productId` are all `productid`. Accents go too."""
+    return _key(name[:NAME_CHARACTERS])
+
+
+@lru_cache(maxsize=4096)
+def _key(name: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).casefold())

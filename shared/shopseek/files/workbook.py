@@ -1,93 +1,91 @@
 """Workbooks: the visible sheet with the best header, each cell as the text a person sees in it.
 
-calamine reads xls, xlsb and ods. openpyxl reads xlsx, because it streams and gives number formats, without which a
-code stored as 123 and shown as 00123 would lose its zeros.
+A few kilobytes can name a cell a billion rows down, or repeat one a billion times. The libraries would allocate all
+of it, and calamine aborts its process when it cannot. So `sheets.py` runs them in a child process with capped memory
+and time, which can also be killed when a job is cancelled.
 """
 
-import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterator
-from datetime import date, datetime, time
-from functools import partial
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import weakref
+from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
-from typing import IO, Any
+from pathlib import Path
+from typing import IO
 
+from .. import limits
+from . import sheets
 from .notation import StoredNumber
-from .row import Known, UnreadableFile
+from .row import Checkpoint, Known, UnreadableFile
 from .table import HEADER_WITHIN, Cells, find_header
 
-_Sheet = Callable[[], Iterator[Cells]]
+_CHECKPOINT_SECONDS = 0.2
 
 
-def workbook_cells(stream: IO[bytes], known: Known, note: Callable[[str], None]) -> Iterator[Cells]:
-    try:
-        sheets = _xlsx_sheets(stream) if _is_xlsx(stream) else _other_sheets(stream)
-        fits = {title: _fit(sheet, known) for title, sheet in sheets.items()}
-        best = max(fits, key=fits.__getitem__)
-        for title, (names, _) in fits.items():
-            if names > 1 and title != best:
-                note(f"only the sheet {best!r} was read; save {title!r} as its own file to read it too")
-        yield from sheets[best]()
-    except BaseException as error:
-        # A damaged workbook surfaces as almost any exception, or as a Rust panic, which is not an `Exception`.
-        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
-            raise
-        raise UnreadableFile(
-            "this file is damaged, password-protected or not a workbook; unpack it, or save it again as xlsx or CSV"
-        ) from error
+class Workbook:
+    """Converts the best sheet once, however often it is read. `most_bytes` bounds what it may unpack to."""
 
+    def __init__(self, stream: IO[bytes], known: Known, most_bytes: int, checkpoint: Checkpoint) -> None:
+        self._folder, self._checkpoint = Path(tempfile.mkdtemp(prefix="shopseek-workbook-")), checkpoint
+        weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
+        with (self._folder / "workbook").open("wb") as copy:
+            shutil.copyfileobj(stream, copy)
+        self._convert(most_bytes, HEADER_WITHIN)
+        if not (titles := json.loads((self._folder / "titles").read_text())):
+            raise UnreadableFile("the workbook has no visible sheet")
+        tops = (list(islice(self._cells(number), HEADER_WITHIN)) for number in range(len(titles)))
+        fits = [(find_header(top, known)[1], len(top)) for top in tops]
+        self._best = fits.index(max(fits))
+        self.notes = [
+            f"only the sheet {titles[self._best]!r} was read; save {titles[number]!r} as its own file to read it too"
+            for number, (names, _) in enumerate(fits)
+            if names > 1 and number != self._best
+        ][:20]
+        if len(titles) > 1:
+            self._convert(most_bytes, HEADER_WITHIN, self._best)
 
-def _is_xlsx(stream: IO[bytes]) -> bool:
-    is_zip = stream.read(2) == b"PK"
-    is_xlsx = is_zip and {"content.xml", "xl/workbook.bin"}.isdisjoint(zipfile.ZipFile(stream).namelist())
-    stream.seek(0)
-    return is_xlsx
+    def __iter__(self) -> Iterator[Cells]:
+        return self._cells(self._best)
 
+    def _cells(self, number: int) -> Iterator[Cells]:
+        with (self._folder / str(number)).open(encoding="utf-8", newline="\n") as file:
+            for line, cells in map(json.loads, file):
+                yield Cells(line, [cell if isinstance(cell, str) else StoredNumber(cell[0]) for cell in cells])
 
-def _xlsx_sheets(stream: IO[bytes]) -> dict[str, _Sheet]:
-    import openpyxl
+    def _convert(self, *arguments: int) -> None:
+        command = [sys.executable, "-P", sheets.__file__, str(self._folder), *map(str, arguments)]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        with (
+            (self._folder / "errors").open("wb") as errors,
+            subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=errors, stderr=errors, env=environment) as child,
+        ):
+            try:
+                while child.returncode is None:
+                    self._checkpoint()
+                    with suppress(subprocess.TimeoutExpired):
+                        child.wait(_CHECKPOINT_SECONDS)
+            finally:
+                child.kill()
+        if child.returncode:
+            raise UnreadableFile(self._cause(child.returncode))
 
-    def cells(sheet: Any) -> Iterator[Cells]:
-        sheet.reset_dimensions()  # some writers state a size of one cell
-        for line, row in enumerate(sheet.iter_rows(), 1):
-            yield Cells(line, [_text(cell.value, cell.number_format or "") for cell in row])
-
-    with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-    return {sheet.title: partial(cells, sheet) for sheet in book.worksheets if sheet.sheet_state == "visible"}
-
-
-def _other_sheets(stream: IO[bytes]) -> dict[str, _Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    def cells(title: str) -> Iterator[Cells]:
-        for line, row in enumerate(book.get_sheet_by_name(title).to_python(skip_empty_area=False), 1):
-            yield Cells(line, [_text(value) for value in row])
-
-    book = CalamineWorkbook.from_filelike(stream)
-    shown = (SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible)
-    return {
-        sheet.name: partial(cells, sheet.name) for sheet in book.sheets_metadata if (sheet.typ, sheet.visible) == shown
-    }
-
-
-def _fit(sheet: _Sheet, known: Known) -> tuple[int, int]:
-    top = list(islice((cells for cells in sheet() if any(cells.texts)), HEADER_WITHIN))
-    return find_header(top, known)[1], len(top)
-
-
-def _text(value: Any, number_format: str = "") -> str:
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, int | float):
-        digits = str(int(value)) if float(value).is_integer() else f"{value:.15g}"
-        padded = re.fullmatch("0+", number_format)  # 00123 is stored as 123 with the format 00000
-        return StoredNumber(digits.zfill(len(padded[0])) if padded else digits)
-    if isinstance(value, datetime) and value.time() == time():
-        value = value.date()
-    if isinstance(value, date):
-        return value.isoformat()
-    return str(value).replace("_x000D_", "").strip()
+    def _cause(self, status: int) -> str:
+        if status == sheets.REFUSED:
+            return (self._folder / "refusal").read_text()
+        if -status == getattr(signal, "SIGXCPU", None):
+            return f"reading this workbook takes more than {limits.READ_SECONDS} s; save it as CSV"
+        errors = (self._folder / "errors").read_text(errors="replace")
+        if status == sheets.OUT_OF_MEMORY or any(word in errors for word in ("MemoryError", "memory allocation")):
+            return (
+                f"reading this workbook takes more than {limits.WORKBOOK_MEMORY_BYTES:,} bytes of memory; "
+                "delete any cell far from the table, or save it as CSV"
+            )
+        if "No space left" in errors:
+            return f"the workbook does not fit in {tempfile.gettempdir()}"
+        return "this file is damaged, password-protected or not a workbook; unpack it, or save it again as xlsx or CSV"

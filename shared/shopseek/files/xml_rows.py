@@ -11,12 +11,14 @@ from typing import IO, Any
 from xml.parsers import expat
 
 from .. import limits
-from .row import ROW_CHARACTERS, Row, UnreadableFile
+from ..limits import ROW_CHARACTERS
+from .row import NAME_CHARACTERS, Row, UnreadableFile, too_many_values
 
 _MARKUP = {"b", "br", "div", "em", "i", "li", "ol", "p", "span", "strong", "table", "ul"}
+_NO_ROWS = "promos"  # in a Yandex feed, each `<product>` in it only refers to an offer
 
 
-@dataclass
+@dataclass(slots=True)
 class _Element:
     tag: str
     line: int
@@ -46,57 +48,70 @@ class _Categories:
     """The category tree that a feed lists outside its rows."""
 
     def __init__(self) -> None:
-        self._by_id: dict[str, _Element] = {}
-        self._open: _Element | None = None
+        self._names: dict[str, str] = {}
+        self._parents: dict[str, str] = {}
+        self._open: str | None = None
 
-    def start(self, category: _Element | None) -> None:
-        self._open = category
-        if category and "id" in category.attributes:
-            self._by_id[category.attributes["id"]] = category
+    def start(self, attributes: dict[str, str]) -> None:
+        self._open = attributes.get("id") if len(self._names) < limits.ROW_VALUES else None
+        if self._open is not None:
+            self._names[self._open], self._parents[self._open] = "", attributes.get("parentId", "")
 
     def add(self, text: str) -> None:
-        if self._open:
-            self._open.content.append(text)
+        if self._open is not None:
+            self._names[self._open] = (self._names[self._open] + text).lstrip()[:NAME_CHARACTERS]
 
     def named(self, values: dict[str, Any]) -> dict[str, Any]:
         levels: list[str] = []
         ids = values.get("categoryId")
         id = str(ids[0] if isinstance(ids, list) else ids)
-        while (category := self._by_id.get(id)) and len(levels) < limits.JSON_DEPTH:
-            levels.insert(0, category.text())
-            id = category.attributes.get("parentId", "")
+        while id in self._names and len(levels) < limits.JSON_DEPTH:
+            levels.insert(0, self._names[id].strip())
+            id = self._parents[id]
         return {"category": " > ".join(levels)} | values if levels else values
+
+
+def _row(element: _Element, categories: _Categories) -> Row:
+    values = element.value()
+    values = categories.named(values) if isinstance(values, dict) else element.attributes
+    if len(values) > limits.FILE_COLUMNS:
+        raise UnreadableFile(f"line {element.line} has more than {limits.FILE_COLUMNS:,} columns")
+    return Row(element.line, values)
 
 
 def xml_rows(text: IO[str], records: Collection[str]) -> Iterator[Row]:
     names = {"entry", "item", "offer", "record", "row", "shopitem", *records}
     parser = expat.ParserCreate()
     inside: list[_Element] = []
+    outside: list[str] = []
     ready: list[Row] = []
-    categories = _Categories()
+    categories, count = _Categories(), 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        if len(inside) > limits.JSON_DEPTH:
+        nonlocal count
+        if (count := (count if inside else 0) + 1 + len(attributes)) > limits.ROW_VALUES:
+            raise too_many_values(parser.CurrentLineNumber)
+        if max(len(inside), len(outside)) > limits.JSON_DEPTH:
             raise UnreadableFile(f"line {parser.CurrentLineNumber}: nested more than {limits.JSON_DEPTH} deep")
-        if inside or tag.rpartition(":")[2].lower() in names:
+        if inside or (tag.rpartition(":")[2].lower() in names and _NO_ROWS not in outside):
             inside.append(_Element(tag, parser.CurrentLineNumber, attributes))
-        categories.start(_Element(tag, 0, attributes) if tag == "category" and not inside else None)
+        else:
+            outside.append(tag)
+        categories.start(attributes if tag == "category" and not inside else {})
 
     def end(_tag: str) -> None:
-        categories.start(None)
+        categories.start({})
         if len(inside) > 1:
             inside[-2].content.append(inside[-1])
         elif inside:
-            values = inside[0].value()
-            ready.append(
-                Row(inside[0].line, categories.named(values) if isinstance(values, dict) else inside[0].attributes)
-            )
-        del inside[-1:]
+            ready.append(_row(inside[0], categories))
+        (inside or outside).pop()
 
     def refuse(name: str, *_: object) -> None:
         raise UnreadableFile(f"line {parser.CurrentLineNumber}: XML entities such as {name!r} are never expanded")
 
     parser.buffer_text = True
+    parser.specified_attributes = True  # or one long default in the DTD would be copied into every element
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = lambda data: inside[-1].content.append(data) if inside else categories.add(data)
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse

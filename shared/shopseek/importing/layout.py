@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from .. import limits
 from ..files import Notation, Row, column_key
 from ..model.product import Product
 from .platforms import detect
@@ -16,9 +17,10 @@ from .records.cells import Cells, as_code, as_text, plain, unpacked
 from .records.columns import ATTRIBUTE, IGNORE, Meaning, attribute_name, is_private
 from .records.fields import is_option_list, product_fields
 from .records.record import Record
-from .records.variants import with_variants
+from .records.variants import few_enough, with_variants
 
 _IDENTIFYING = ("id", "sku", "handle", "group_id")
+_INLINE_PICTURE = re.compile(r"data:image/[\w+.-]{1,20};base64,[\w+/=]*+")
 _JSON_ID = re.compile(r'"(?:id|sku)"\s*:\s*"?([^",}\\]+)[",}]')
 
 
@@ -64,7 +66,7 @@ class Layout:
         if isinstance(nested, dict):  # <variants><variant>...</variant></variants>
             nested = next(iter(nested.values()), None)
         items = nested if isinstance(nested, list) else [nested]
-        variants = [item for item in items if isinstance(item, dict) and not is_option_list(item)]
+        variants = few_enough([item for item in items if isinstance(item, dict) and not is_option_list(item)])
         if record and variants:
             record.fields = with_variants(record, [self._variant(row, variant) for variant in variants]).fields
         return record
@@ -101,7 +103,7 @@ class Layout:
             fields["id"] = own_id
         options = fields.get("attributes", {}) | (values[OPTIONS] if isinstance(values.get(OPTIONS), Options) else {})
         named = row.values.get("options")  # the product names `option1`, the variant fills it
-        for number, option in enumerate(named if isinstance(named, list) else [], 1):
+        for number, option in enumerate(named[:10] if isinstance(named, list) else [], 1):
             if (value := as_text(values.get(f"option{number}"))) not in ("", "Default Title"):
                 options[attribute_name(as_text(option))] = value
         return Record(row.line, fields, options)
@@ -110,13 +112,22 @@ class Layout:
         plan, fields, unsampled = self._plan(tuple(values), platform is GENERIC)
         by_field: dict[str, list[tuple[str, Any]]] = {}
         for column, field in plan:
-            if (value := values[column]) not in ("", None, [], {}):
+            if type(value := values[column]) is str and len(value) > limits.CELL_CHARACTERS:
+                value = self._shortened(column, value)
+            if value not in ("", None, [], {}):
                 by_field.setdefault(field, []).append((column, value))
         for column in [column for column in unsampled if values[column]]:
             self.samples.setdefault(column, as_text(values[column])[:200])
             unsampled.remove(column)
         notation = (self._notation, platform.decimal, platform.dates)
         return Cells(by_field, *notation, fields, self.partial, self._carried, self.dropped, values)
+
+    def _shortened(self, column: str, text: str) -> str:
+        """Editors paste pictures into descriptions as base64, which is how a real cell gets this long."""
+        if len(text := _INLINE_PICTURE.sub("", text)) <= limits.CELL_CHARACTERS:
+            return text
+        self.dropped.append(f"{column[:40]}: the cell is longer than {limits.CELL_CHARACTERS:,} characters")
+        return ""
 
     def _planned(self, columns: tuple[str, ...], generic: bool) -> tuple[list[tuple[str, str]], set[str], list[str]]:
         platform = GENERIC if generic or not self.platform else self.platform

@@ -8,11 +8,13 @@ from pathlib import Path
 from ..catalog.sale.sales import priced
 from ..errors import InvalidInput
 from ..files import Ambiguous, DataFile, ReadOptions, Row, UnreadableFile, column_key
+from ..files.row import Checkpoint
 from ..model.product import Product
 from ..model.sale import PRICE_FIELDS
 from .coverage import warnings
 from .layout import Layout, as_product
 from .platforms.generic import GENERIC
+from .platforms.platform import Platform
 from .platforms.prestashop import refuse_combinations
 from .records.columns import checked_mapping, is_known
 from .records.ids import base_id, with_ids
@@ -65,6 +67,8 @@ class Reading:
                 raise Ambiguous(f"line {row.line}: {error.message}", name) from None
             except ValueError as error:
                 self._reject(name, row.line, str(error), layout.ids(row))
+            except RecursionError:  # in JSON that a cell holds
+                self._reject(name, row.line, "a cell is nested too deeply", set())
         self._fold(name, layout)
         self.report.bad_rows[listed:] = sorted(self.report.bad_rows[listed:], key=lambda bad: bad.line)
         if self._accepted == accepted:
@@ -120,7 +124,7 @@ class Reading:
 
     def _fold(self, file: str, layout: Layout) -> None:
         for group, records in self._stage.take_groups():
-            for folded in (layout.platform or GENERIC).fold(group, records):
+            for folded in _folded(layout.platform or GENERIC, group, records):
                 if not isinstance(folded, Skipped):
                     self._finish(file, folded)
                 elif layout.partial and folded.record.is_variant and row_keys(folded.record):  # it needs no parent
@@ -180,6 +184,13 @@ class Reading:
         return "no row could be imported" + causes if causes else "the file holds no products"
 
 
+def _folded(platform: Platform, group: str, records: list[Record]) -> list[Record | Skipped]:
+    try:
+        return list(platform.fold(group, records))
+    except ValueError as error:
+        return [Skipped(Record(records[0].line, {}), str(error))]
+
+
 def _fields_with_columns(layout: Layout) -> set[str]:
     own = (column for column in layout.columns if not column_key(column).startswith("variantimage"))
     return {layout.columns[column] for column in own}
@@ -188,8 +199,8 @@ def _fields_with_columns(layout: Layout) -> set[str]:
 def _is_update(file: DataFile, mapping: Mapping[str, str]) -> bool:
     """Whether the file identifies products but has no column for their names."""
     layout = Layout(file.notation, mapping)
-    for row in file:
-        with suppress(ValueError):
+    for row in file.preview():
+        with suppress(ValueError, RecursionError):
             if row.values and layout.has_name(row):
                 return False
     return not _KEY_FIELDS.isdisjoint(layout.columns.values())
@@ -206,23 +217,26 @@ def read_products(
     lookup: Callable[[Iterable[str]], Iterable[Product]] | None = None,
     update: bool = False,
     replace: bool = False,
+    checkpoint: Checkpoint = lambda: None,
 ) -> Iterator[Reading]:
     """Reads every file to its end before it yields. `mapping` is column to field; `progress` is given bytes read.
 
     `stored` gives the catalog's products, which updates apply to. `replace` says that the caller will delete those that
     are not in the files, which an update does not allow. `lookup` gives the products with some ids, which spares the
-    call to `stored` where ids suffice.
+    call to `stored` where ids suffice. `checkpoint` is called often, and can stop the reading by raising.
     """
     fields = checked_mapping(mapping or {})
 
     def known(name: str) -> bool:
         return column_key(name) in fields or is_known(name)
 
-    with scratch_stage() as stage:
+    with scratch_stage(checkpoint) as stage:
         reading = Reading(stage)
         for path in paths:
-            opened = partial(DataFile, path, known=known, records=("product",), options=options)
-            file, is_update = opened(progress=progress), update or _is_update(opened(), fields)
+            file = DataFile(
+                path, known=known, records=("product",), options=options, progress=progress, checkpoint=checkpoint
+            )
+            is_update = update or _is_update(file, fields)
             if is_update and replace:
                 cause = "--update" if update else "a file with no name column (see --map COLUMN=name)"
                 raise InvalidInput(f"{cause} only changes products, so it cannot be combined with --replace", path.name)

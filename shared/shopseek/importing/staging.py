@@ -10,10 +10,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import msgspec
 
+from .. import limits
 from ..errors import Unavailable
+from ..files.row import Checkpoint, UnreadableFile
 from ..model.product import Product
 from .namesakes import NAMESAKE, earlier_self
 from .records.record import Record
@@ -54,7 +57,9 @@ _decode = msgspec.json.Decoder(Record).decode
 
 
 class Stage:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, checkpoint: Checkpoint) -> None:
+        self._checkpoint = checkpoint
+        self._latest_group, self._run = "", 0  # consecutive rows of one group, counted to refuse a huge one at once
         self._db = sqlite3.connect(folder / "import.db", check_same_thread=False)
         self._db.executescript(_SCHEMA)
 
@@ -62,6 +67,9 @@ class Stage:
         self._db.close()
 
     def hold(self, group: str, record: Record) -> None:
+        self._latest_group, self._run = group, self._run + 1 if group == self._latest_group else 1
+        if self._run > limits.PRODUCT_ROWS:
+            raise _too_many_rows(group)
         self._db.execute("INSERT INTO grouped VALUES (?, ?)", (group, msgspec.json.encode(record)))
         if record.claims:
             self._db.executemany("INSERT OR IGNORE INTO claims VALUES (?, ?)", ((c, group) for c in record.claims))
@@ -70,17 +78,25 @@ class Stage:
         self._db.execute("INSERT INTO unnamed VALUES (?, ?)", (name, msgspec.json.encode(record)))
 
     def take_groups(self) -> Iterator[tuple[str, list[Record]]]:
-        yield from self._groups(_GROUPS)
+        for name, rows in self._groups(_GROUPS):
+            records, size = [], 0
+            for written in rows:
+                records.append(_decode(written))
+                if (size := size + len(written)) > limits.PRODUCT_ROWS_BYTES or len(records) > limits.PRODUCT_ROWS:
+                    raise _too_many_rows(name)
+            yield name, records
         self._db.executescript("DELETE FROM grouped; DELETE FROM claims;")
 
-    def take_without_ids(self) -> Iterator[tuple[str, list[Record]]]:
-        yield from self._groups("SELECT name, record FROM unnamed ORDER BY name, rowid")
+    def take_without_ids(self) -> Iterator[tuple[str, Iterator[Record]]]:
+        for name, rows in self._groups("SELECT name, record FROM unnamed ORDER BY name, rowid"):
+            yield name, map(_decode, rows)
         self._db.execute("DELETE FROM unnamed")
 
     def add(
         self, product: Product, file: str, line: int, source: int, hidden: str = "inactive"
     ) -> tuple[str, int] | None:
         """Returns the file and line of the product that had this id before, if one did."""
+        self._checkpoint()
         has = (product.price is not None, bool(product.images), _has_link(product), bool(product.category))
         summary = (product.name, product.sku, *has, None if product.active else hidden)
         row = (product.id, file, line, source, *summary, product.to_json())
@@ -119,6 +135,7 @@ class Stage:
 
     def remember(self, product: Product, keys: Iterable[str]) -> None:
         """Keeps a copy of a stored product if it is wanted, or a staged product has its id."""
+        self._checkpoint()
         wanted = [key for key in set(keys) if self._exists("aliases WHERE key = ?", key)]
         if wanted or self._exists("products WHERE id = ?", product.id):
             self._db.execute("REPLACE INTO stored VALUES (?, ?)", (product.id, product.to_json()))
@@ -126,6 +143,7 @@ class Stage:
 
     def adopt_stored_ids(self) -> None:
         for own, key in self._db.execute(_ADOPTABLE).fetchall():
+            self._checkpoint()
             if not (product := self.find(f"id:{own}")):
                 continue
             free = (self.stored(id) for (id,) in self._db.execute(_UNCLAIMED, (key,)).fetchall())
@@ -138,7 +156,7 @@ class Stage:
         query = (
             "SELECT stored.json, products.json FROM stored JOIN products USING (id) WHERE stored.json != products.json"
         )
-        for before, after in self._db.execute(query):
+        for before, after in self._rows(query):
             yield Product.model_validate_json(before), Product.model_validate_json(after)
 
     def stored(self, id: str) -> Product:
@@ -177,7 +195,7 @@ class Stage:
 
     def updates(self) -> Iterator[tuple[int, int, Record]]:
         """Each one's number, file and record."""
-        for number, source, record in self._db.execute("SELECT rowid, source, record FROM updates ORDER BY rowid"):
+        for number, source, record in self._rows("SELECT rowid, source, record FROM updates ORDER BY rowid"):
             yield number, source, _decode(record)
 
     def match(self, number: int, id: str) -> None:
@@ -185,7 +203,7 @@ class Stage:
 
     def matched_updates(self) -> Iterator[tuple[str, int, Record]]:
         query = "SELECT product, source, record FROM updates WHERE product IS NOT NULL ORDER BY product, rowid"
-        return ((id, source, _decode(record)) for id, source, record in self._db.execute(query))
+        return ((id, source, _decode(record)) for id, source, record in self._rows(query))
 
     def _exists(self, rows: str, *values: str) -> bool:
         return self._db.execute(f"SELECT 1 FROM {rows} LIMIT 1", values).fetchone() is not None
@@ -197,9 +215,21 @@ class Stage:
     def source_of(self, id: str) -> int:
         return int(self._db.execute("SELECT source FROM products WHERE id = ?", (id,)).fetchone()[0])
 
-    def _groups(self, query: str) -> Iterator[tuple[str, list[Record]]]:
-        for name, rows in groupby(self._db.execute(query), key=lambda row: row[0]):
-            yield name, [_decode(record) for _, record in rows]
+    def _groups(self, query: str) -> Iterator[tuple[str, Iterator[bytes]]]:
+        for name, rows in groupby(self._rows(query), key=lambda row: row[0]):
+            yield name, (record for _, record in rows)
+
+    def _rows(self, query: str) -> Iterator[Any]:
+        for row in self._db.execute(query):
+            self._checkpoint()
+            yield row
+
+
+def _too_many_rows(group: str) -> UnreadableFile:
+    return UnreadableFile(
+        f"the product or group {group[:60]!r} has more than {limits.PRODUCT_ROWS:,} rows or "
+        f"{limits.PRODUCT_ROWS_BYTES:,} bytes; if they are not one product, pass --map COLUMN=ignore for the id"
+    )
 
 
 def _has_link(product: Product) -> bool:
@@ -207,9 +237,12 @@ def _has_link(product: Product) -> bool:
 
 
 @contextmanager
-def scratch_stage() -> Iterator[Stage]:
+def scratch_stage(checkpoint: Checkpoint = lambda: None) -> Iterator[Stage]:
     try:
-        with tempfile.TemporaryDirectory(prefix="shopseek-import-") as folder, closing(Stage(Path(folder))) as stage:
+        with (
+            tempfile.TemporaryDirectory(prefix="shopseek-import-") as folder,
+            closing(Stage(Path(folder), checkpoint)) as stage,
+        ):
             yield stage
     except sqlite3.OperationalError as error:
         raise Unavailable(f"the import does not fit in {tempfile.gettempdir()}: {error}") from error

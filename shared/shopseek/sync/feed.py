@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..errors import InvalidInput
+from ..files import mapping_of
 from ..importing.records.columns import checked_mapping
 from .client import Client, SourceError
 from .credentials import Credentials
@@ -40,8 +40,5 @@ def same_content(before: Mapping[str, str], now: Mapping[str, str]) -> bool:
 
 
 def feed_mapping(options: SourceOptions) -> dict[str, str]:
-    if wrong := [pair for pair in options.map if "=" not in pair]:
-        raise InvalidInput(f"{wrong[0][:100]!r} is not COLUMN=FIELD", "map")
-    mapping = {column.strip(): field.strip() for column, _, field in (pair.rpartition("=") for pair in options.map)}
-    checked_mapping(mapping)
+    checked_mapping(mapping := mapping_of(options.map))
     return mapping

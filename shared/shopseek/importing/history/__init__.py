@@ -5,9 +5,8 @@
 `import_events` reads a file, and `order_events` a single order as a platform's API or webhook sends it.
 """
 
-from .columns import mapping_of
 from .load import import_events
 from .orders import order_events
 from .report import EventsReport
 
-__all__ = ["EventsReport", "import_events", "mapping_of", "order_events"]
+__all__ = ["EventsReport", "import_events", "order_events"]

@@ -1,6 +1,6 @@
 """Decides which column holds which field: by `--map` first, then by the layout."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from ...errors import InvalidInput
 from ...files import column_key, is_missing
@@ -21,17 +21,6 @@ FIELDS = (
     "cancelled_at",
 )
 _FIELD_BY_KEY = {column_key(field): field for field in (*FIELDS, IGNORE)}
-
-
-def mapping_of(pairs: Iterable[str]) -> dict[str, str]:
-    """From the `COLUMN=FIELD` values of `--map`."""
-    mapping = {}
-    for pair in pairs:
-        column, equals, field = pair.rpartition("=")
-        if not equals:
-            raise InvalidInput(f"{pair!r} is not COLUMN=FIELD", "map")
-        mapping[column.strip()] = field.strip()
-    return mapping
 
 
 def fields_by_key(mapping: Mapping[str, str]) -> dict[str, str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...errors import InvalidInput
-from ...files.row import DecimalMark
+from ...files.row import NAME_CHARACTERS, DecimalMark
 
 SESSION_ATTRIBUTE = "shopseek_session"  # the cart attribute or order meta that holds the shopper's `session_id`
 
@@ -46,7 +46,7 @@ def flattened(values: Values, prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for name, value in values.items():
         if isinstance(value, dict):
-            flat |= flattened(value, f"{prefix}{name}.")
+            flat |= flattened(value, f"{prefix}{name}."[:NAME_CHARACTERS])
         elif not isinstance(value, list):
             flat[prefix + name] = value
     return flat

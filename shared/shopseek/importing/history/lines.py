@@ -19,7 +19,7 @@ TYPES = {name: name for name in ("search", *get_args(ActionType))}
 TYPES |= {"addtocart": "cart", "favourite": "favorite", "wishlist": "favorite", "order": "purchase"}
 EMAIL = re.compile(r"[^\s@<>]@[^\s@<>]+\.\w")
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]\d+E\+\d\d")
-_VARIANT_TITLE = re.compile(r"\s[-–—]\s(?!.*\s[-–—]\s).*")
+_VARIANT_TITLE = re.compile(r"\s[-–—]\s(?!.*?\s[-–—]\s).*")
 _SESSION_ID = re.compile(rf"[^\x00-\x1f]{{1,{limits.ID_CHARACTERS}}}")
 
 

@@ -12,8 +12,9 @@ from ...batching import batches
 from ...errors import InvalidInput
 from ...events.ingest import Events
 from ...events.matching import matched_records
+from ...events.records import decode_event
 from ...files import ReadOptions
-from ...model.events import DAY, Event
+from ...model.events import DAY, Event, shopper_key
 from .lines import EmailId
 from .reading import HistoryFile
 from .report import EventsReport
@@ -42,9 +43,16 @@ def import_events(
             raise file.refusal(report.bad_rows[0] if report.bad else f"it has only {_too_old(events)}")
         staged.seek(0)
         for records in batches(map(msgspec.json.Decoder(Record).decode, staged), _BATCH):
-            added = events.add(records)
+            added = events.add(_not_under_session(events, records) if file.may_predate_emails else records)
             report.new, report.duplicates = report.new + added, report.duplicates + len(records) - added
     return report
+
+
+def _not_under_session(events: Events, records: list[Record]) -> list[Record]:
+    """The first release ignored an `email` column, and stored such a row under its session alone."""
+    earlier = [(shopper_key(None, decode_event(record).session_id) or record.key, record.key) for record in records]
+    stored = events.store.table("events").get_many(set(earlier))
+    return [record for record, key in zip(records, earlier, strict=True) if key == record[:2] or key not in stored]
 
 
 def _current(events: Events, file: HistoryFile, email_id: EmailId, now: float) -> Iterator[Event]:

@@ -1,15 +1,17 @@
 """A file's rows into events, with those that are bad or no event counted in the report."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 
+from ... import limits
 from ...errors import InvalidInput
 from ...files import Ambiguous, DataFile, ReadOptions, UnreadableFile, column_key
 from ...model.events import ExportedEvent
 from .columns import Columns, fields_by_key
-from .layout import Cells, Skipped
+from .layout import Cells, Skipped, Values
 from .layouts import COLUMN_KEYS, layout_of
+from .layouts.own import OWN
 from .lines import EmailId, LineReader
 from .report import EventsReport
 
@@ -26,7 +28,7 @@ class HistoryFile:
         self._file = DataFile(
             path, known=lambda name: column_key(name) in known, records=("event", "order"), options=options
         )
-        self._layout = layout_of([row.values for row in islice(self._file, _SAMPLE_ROWS)], mapped)
+        self._layout = layout_of((row.values for row in islice(self._file, _SAMPLE_ROWS)), mapped)
         self._columns = Columns(self._layout, mapping)
         self.report = EventsReport(self._layout.name, notes=self._file.notes)
 
@@ -49,6 +51,11 @@ class HistoryFile:
         if self._columns.has("order_id") and not self._columns.has(*_SHOPPER):
             self.report.notes.append("no column names the shopper, so each order is a guest's; --map COLUMN=user_id")
 
+    @property
+    def may_predate_emails(self) -> bool:
+        """Whether the first release could read this file too, but would not have read its emails."""
+        return self._layout is OWN and self._columns.has("email")
+
     def refusal(self, cause: str) -> UnreadableFile:
         """The error for a file with no usable row, with the `--map` that may cure it."""
         needed = _NEEDED | {"user_id": (*_SHOPPER, "order_id")} | ({} if self._layout.type else {"type": ("type",)})
@@ -61,9 +68,12 @@ class HistoryFile:
             try:
                 if row.problem:
                     raise InvalidInput(row.problem)
-                items = list(self._layout.items(row.values))
+                items = _few_enough(self._layout.items(row.values))
             except InvalidInput as error:
                 report.reject(row.line, error)
+                continue
+            except RecursionError:  # in JSON that a cell holds
+                report.reject(row.line, InvalidInput("a cell is nested too deeply"))
                 continue
             yield from ((row.line, self._columns.cells(item)) for item in items)
 
@@ -75,6 +85,16 @@ class HistoryFile:
                 details = {field: cells[field] for field in _OF_THE_ORDER if field in cells}
                 orders[order_id] = details | orders.get(order_id, {})
         return orders
+
+
+def _few_enough(items: Iterable[Values]) -> list[Values]:
+    """Each item repeats its order's values, so a small record could make any number of them."""
+    listed, count = [], 0
+    for item in items:
+        if (count := count + len(item)) > limits.ROW_VALUES:
+            raise InvalidInput(f"its items have more than {limits.ROW_VALUES:,} values")
+        listed.append(item)
+    return listed
 
 
 def _order_id(cells: Cells) -> str:

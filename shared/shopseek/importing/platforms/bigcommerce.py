@@ -13,6 +13,8 @@ from ..records.record import Record, Skipped
 from ..records.variants import fold_parts
 from .platform import Options, Platform, options_of
 
+_OPTIONS_CHARACTERS = 2_000  # far above what a variant has; the patterns are slow on long malformed text
+
 
 def _recognises(keys: Set[str]) -> bool:
     modern = "item" in keys and keys & {"inventorytracking", "isvisible", "internalimageurlexport", "imageurlimport"}
@@ -76,6 +78,7 @@ def _categories(text: str) -> tuple[str, ...]:
 
 def _options(text: str) -> Options:
     """`Type=Swatch|Name=Color|Value=Red[#f00]`, or in the legacy layout `[CS]Color=Red:#f00,[RB]Size=S`."""
+    text = text[:_OPTIONS_CHARACTERS]
     modern = re.findall(r"Name=([^|]*)\|Value=([^|]*?)(?=[;,\s]*Type=|\||$)", text)
     pairs = modern or re.findall(r"\[\w{1,3}\]([^=]+)=(.*?)(?=,\[|$)", text)
     return options_of({name: re.sub(r"(\[|:)(#|http).*", "", value) for name, value in pairs})
@@ -83,11 +86,14 @@ def _options(text: str) -> Options:
 
 def _fold(group: str, records: list[Record]) -> Iterator[Record | Skipped]:
     """A rule gives its price and picture to the variants that have its SKU or options."""
-    for rule in (record for record in records if record.is_addition):
-        for variant in (record for record in records if record.is_variant):
-            same_sku = "sku" in rule.fields and rule.fields["sku"] == variant.fields.get("sku")
-            if same_sku or (rule.options and rule.options.items() <= variant.options.items()):
-                variant.fields |= {n: rule.fields[n] for n in ("price", "pricing", "images") if n in rule.fields}
+    variants = [record for record in records if record.is_variant]
+    rules = [record for record in records if record.is_addition and (record.options or "sku" in record.fields)]
+    for rule in rules:
+        sku, options = rule.fields.get("sku"), rule.options.items()
+        given = {name: rule.fields[name] for name in ("price", "pricing", "images") if name in rule.fields}
+        for variant in variants:
+            if (sku and sku == variant.fields.get("sku")) or (options and options <= variant.options.items()):
+                variant.fields |= given
     return fold_parts(group, records)
 
 

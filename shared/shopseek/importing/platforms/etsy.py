@@ -19,9 +19,9 @@ def _record(line: int, cells: Cells) -> Record:
     cells.rewrite("tags", lambda text: text.replace("_", " "))
     fields = product_fields(cells)
     lists = {"materials": cells.text("materials").replace("_", " ")}
-    lists |= cells.numbered("variation{}name", "variation{}values") or cells.numbered(
-        "variation{}type", "variation{}values"
-    )
+    for number in (1, 2):
+        if name := cells.text(f"variation{number}name") or cells.text(f"variation{number}type"):
+            lists[name] = cells.text(f"variation{number}values")
     choices = {attribute_name(name): as_list(text, ",") for name, text in lists.items() if text}
     fields["attributes"] = fields.get("attributes", {}) | choices
     # Listings may share a SKU, so it is only the base of an id.

@@ -1,15 +1,15 @@
 """Odoo's product export, with labels in the user's language or technical field names.
 
-A product's further attribute lines follow it on rows that are otherwise empty.
+A product's further attribute lines, values and tags follow it on rows that are otherwise empty.
 """
 
 import re
-from collections.abc import Set
+from collections.abc import Iterator, Set
 
 from ..records.cells import Cells, as_list, as_text
 from ..records.columns import ATTRIBUTE, IGNORE, attribute_name
 from ..records.ids import made_up_ids
-from ..records.record import Record
+from ..records.record import Record, Skipped
 from ..records.variants import fold_parts
 from .generic import generic_record
 from .platform import Platform
@@ -36,10 +36,13 @@ def _record(line: int, cells: Cells) -> Record:
     ]  # not base64
     if re.match("(?i)serv|consum|dienst|verbrauch|consomm", cells.text("kind")):  # stock is not counted
         cells.put("stock_quantity", None)
-    if name := cells.text("attributename"):
-        cells.put(ATTRIBUTE + attribute_name(name), as_list(cells.text("attributevalues"), ","))
+    continues = {"name", "id", "sku"}.isdisjoint(cells.by_field) and "product" in cells.carried
+    name = cells.carried["attribute"] = cells.text("attributename") or (continues and cells.carried.get("attribute"))
+    if name and (values := as_list(cells.text("attributevalues"), ",")):
+        cells.put(ATTRIBUTE + attribute_name(name), values)
     record = generic_record(line, cells)
-    record.is_addition = bool(name) and not {"name", "id"} & record.fields.keys()
+    priced = not {"price", "gtin"}.isdisjoint(record.fields)  # a product that lacks its name
+    record.is_addition = not {"name", "id"} & record.fields.keys() and (bool(name) or continues) and not priced
     if not record.is_addition:
         cells.carried["product"] = f"line {line}"
         if "id" not in cells.by_field:  # references need not be unique
@@ -48,11 +51,20 @@ def _record(line: int, cells: Cells) -> Record:
     return record
 
 
+def _fold(group: str, records: list[Record]) -> Iterator[Record | Skipped]:
+    lists: dict[str, list[str]] = {}
+    for record in records:
+        for name, values in record.fields.get("attributes", {}).items():
+            if isinstance(values, list) and lists.setdefault(name, values) is not values:
+                lists[name] += values  # in place: the first row to have an attribute is the one that counts
+    return fold_parts(group, records)
+
+
 ODOO = Platform(
     "Odoo",
     _recognises,
     _record,
-    fold_parts,
+    _fold,
     names={
         **dict.fromkeys(_REFERENCES.split(), "sku"),
         **dict.fromkeys(_TYPES.split(), "kind"),
@@ -62,6 +74,7 @@ ODOO = Platform(
         **dict.fromkeys(("canbesold", "saleok", "websitepublished"), "active"),
         **dict.fromkeys(("productattributesattribute", "attributelineidsattributeid"), "attributename"),
         **dict.fromkeys(("productattributesvalues", "attributelineidsvalueids"), "attributevalues"),
+        **dict.fromkeys(("descriptionforthewebsite", "websitedescription"), "description"),
         "standardprice": "cost",
         "qtyavailable": "stock_quantity",
         "websiteurl": "url",

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...files.row import DateOrder, DecimalMark, column_key
+from ...files.row import NAME_CHARACTERS, DateOrder, DecimalMark, column_key
 from ..records.cells import Cells, plain
 from ..records.columns import ATTRIBUTE, IGNORE, Meaning, attribute_name, meaning
 from ..records.record import Record
@@ -41,6 +41,8 @@ class Platform:
     rows_have_ids: bool = True  # False where a bad row's product cannot be told from its cells
 
     def meaning(self, column: str) -> Meaning:
+        if len(column) > NAME_CHARACTERS:
+            return Meaning(IGNORE)
         key = column_key(column)
         if key in self.names:
             return Meaning(self.names[key])

@@ -35,7 +35,7 @@ def _version_5(line: int, cells: Cells) -> Record:
     if long := cells.text("descriptionlong"):
         cells.put("description", long)
     fields = product_fields(cells)
-    options = options_of(dict(re.findall(r"([^:|]+):([^|]+)", cells.text("configuratoroptions"))))
+    options = options_of(dict(re.findall(r"(?<![^:|])([^:|]++):([^|]+)", cells.text("configuratoroptions"))))
     fields["base_id"] = main = cells.code("mainnumber") or fields.get("sku")
     fields["aliases"] = made_up_ids(fields)
     return Record(line, fields, options, main, is_variant=True)

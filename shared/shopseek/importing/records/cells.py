@@ -7,15 +7,13 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
-from html.parser import HTMLParser
 from typing import Any
 
 from ...files import Notation, column_key, is_missing
 from ...files.row import DateOrder, DecimalMark
 from ...model.product import category_path
+from ...text.markup import decoded, visible_text
 
-_BLOCKS = {"blockquote", "br", "dd", "div", "dt", "h1", "h2", "h3", "h4", "h5", "h6", "hr", "li", "ol", "p", "tr", "ul"}
-_HIDDEN = {"head", "iframe", "noscript", "script", "style", "svg", "template"}
 _TAG = re.compile(r"</[a-z][\w:]*\s*>|<(?:br|hr|p|li|ul|div)\s*/?>|<[a-z]+\s+[\w-]+=|<!--", re.IGNORECASE)
 _ENTITY = re.compile(r"&(?:[a-zA-Z][a-zA-Z\d]{1,30}|#\d{1,7}|#[xX][\da-fA-F]{1,6});")
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\ufeff]")
@@ -27,39 +25,11 @@ AMBIGUOUS_COLUMNS = {"availability", "conversion", "popularity", "quantity", "re
 AMBIGUOUS_COLUMNS |= {"menge", "cantidad", "quantite", "quantita", "quantidade", "verfugbarkeit", "disponibilite"}
 
 
-class _TextExtractor(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.parts: list[str] = []
-        self._hidden_depth = 0
-
-    def handle_starttag(self, tag: str, attrs: object) -> None:
-        self._hidden_depth += tag in _HIDDEN
-        self.parts.append("\n" if tag in _BLOCKS else " " if tag in ("td", "th") else "")
-
-    def handle_endtag(self, tag: str) -> None:
-        self._hidden_depth = max(0, self._hidden_depth - (tag in _HIDDEN))
-        self.parts.append("\n" if tag in _BLOCKS else "")
-
-    def handle_data(self, data: str) -> None:
-        if not self._hidden_depth:
-            self.parts.append(data)
-
-    def parse_marked_section(self, i: int, report: Any = 1) -> int:
-        return self.parse_bogus_comment(i)  # before Python 3.13, a stray `<![` is an assertion error
-
-
 def plain(text: str) -> str:
     """`<p>Warm &amp; dry</p><p>Wool</p>` is two lines of text. `under <5 kg` is not HTML and stays as it is."""
     if "&lt;/" in text and "<" not in text:  # HTML that was escaped once more on its way into a feed
-        text = html.unescape(text)
-    if "<" in text and _TAG.search(text):
-        extractor = _TextExtractor()
-        extractor.feed(text)
-        extractor.close()
-        text = "".join(extractor.parts)
-    else:
-        text = unescaped(text)
+        text = decoded(text)
+    text = visible_text(text) if "<" in text and _TAG.search(text) else unescaped(text)
     text = _CONTROL.sub("", text)
     return "\n".join(tidy for line in text.splitlines() if (tidy := " ".join(line.split())))
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from ...errors import InvalidInput
 from ...files import column_key
+from ...files.row import NAME_CHARACTERS
 from ...model.product import Product
 from ..languages import translations
 
@@ -105,7 +106,7 @@ _BOOKKEEPING = re.compile(
     "^(?:position|guid|pubdate|notes?|remarks?|comments?|templatesuffix|publishedscope|requiresshipping|menuorder|"
     "availabilitydate|unitpricing.*|vat|vatrate|grams|weightunit|s[lr]?no|total)$"
 )
-_SUFFIX = re.compile(r"\s*[(\[（][^(\[]*[)\]）]\s*$|[\s_](?:usd|eur|gbp|cad|aud|chf|inr|jpy)$", re.IGNORECASE)
+_SUFFIX = re.compile(r"[(\[（][^(\[]*[)\]）]\s*$|[\s_](?:usd|eur|gbp|cad|aud|chf|inr|jpy)$", re.IGNORECASE)
 _NUMBERED = re.compile(r"(\D+)\d+(?:url)?")
 
 
@@ -115,20 +116,28 @@ class Meaning(NamedTuple):
 
 
 def is_known(name: str) -> bool:
-    return _common(name) is not None
+    return len(name) <= NAME_CHARACTERS and _common(name) is not None
+
+
+def is_private(name: str) -> bool:
+    return _is_private(column_key(name))
 
 
 @lru_cache(maxsize=4096)
-def is_private(name: str) -> bool:
-    return bool(_PRIVATE.search(column_key(name)))
+def _is_private(key: str) -> bool:
+    return bool(_PRIVATE.search(key))
 
 
 def attribute_name(name: str) -> str:
     return " ".join(name.lower().split())
 
 
-@lru_cache(maxsize=4096)
 def meaning(name: str) -> Meaning:
+    return Meaning(IGNORE) if len(name) > NAME_CHARACTERS else _meaning(name)
+
+
+@lru_cache(maxsize=4096)
+def _meaning(name: str) -> Meaning:
     if common := _common(name):
         return common
     is_reference = re.search(r"(?:[\s_](?i:ids?)|[a-z]Ids?)$|^_", name)

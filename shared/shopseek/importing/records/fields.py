@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...files import column_key, flag, is_missing
+from ...files.row import NAME_CHARACTERS
 from ..languages import translated
 from .cells import (
     AMBIGUOUS_COLUMNS,
@@ -40,7 +41,7 @@ _WORDS = {  # a product that can be ordered counts as in stock
 }
 _PAIR_NAMES = ("name", "attribute_name", "key", "label", "PARAM_NAME")
 _PAIR_VALUES = ("value", "attribute_value", "values", "options", "option", "variations", "VAL")
-_OPAQUE_IDS = re.compile(r"(?:(?:\d+|[\da-f]{32})(?:[,;]\s*| > |$))+")
+_OPAQUE_IDS = re.compile(r"(?:(?:\d++|[\da-f]{32})(?:[,;]\s*+| > |$))++")
 
 
 def product_fields(cells: Cells) -> dict[str, Any]:
@@ -73,7 +74,8 @@ def _text_fields(cells: Cells) -> dict[str, Any]:
     category = max(paths, key=lambda path: path.count(">"), default="")
     for level in map(as_text, cells.all("subcategory")):
         category = f"{category} > {level}" if category else level
-    tags += [leaf for path in paths if (leaf := path.rpartition(" > ")[2]) not in category.split(" > ")]
+    levels = set(category.split(" > "))
+    tags += [leaf for path in paths if (leaf := path.rpartition(" > ")[2]) not in levels]
     return {
         "name": plain(cells.text("name")).replace("\n", " "),
         "description": description,
@@ -150,8 +152,8 @@ def _numeric_fields(cells: Cells) -> dict[str, Any]:
         column, rating = found["rating"][0]
         if isinstance(rating, dict) and "count" in rating:
             found.setdefault("review_count", [(column, rating["count"])])
-        elif isinstance(rating, str) and (short := re.sub(r"\s*(/|out of)\s*5( stars)?$", "", rating)) != rating:
-            found["rating"] = [(column, short)]
+        elif isinstance(rating, str) and (short := re.sub(r"(/|out of)\s*5( stars)?$", "", rating)) != rating:
+            found["rating"] = [(column, short.rstrip())]
     figures: dict[str, Any] = {}
     for name in (
         "rating",
@@ -179,7 +181,7 @@ def _attributes(cells: Cells) -> dict[str, Any]:
             attributes.update(_flattened(field.removeprefix(ATTRIBUTE), found[0][1]))
     for value in map(unpacked, cells.all("attributes")):
         if isinstance(value, str):
-            value = dict(re.findall(r"([^:=;|\n]+)[:=]([^;|\n]*)", value)) or {"details": value}
+            value = dict(re.findall(r"(?<![^:=;|\n])([^:=;|\n]++)[:=]([^;|\n]*)", value)) or {"details": value}
         attributes.update(_flattened("", value))
     for value in map(unpacked, cells.all("variants")):
         if isinstance(value, list):
@@ -196,6 +198,8 @@ def is_option_list(value: dict[str, Any]) -> bool:
 
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     """`{"size": {"width": 3}}` is `size width`; `[{"name": "Fit", "value": "Slim"}]` is `fit`."""
+    if len(name) > NAME_CHARACTERS:
+        return
     if isinstance(value, dict):
         label, held = (next((value[key] for key in keys if key in value), None) for keys in (_PAIR_NAMES, _PAIR_VALUES))
         is_pair = isinstance(label, str) and held is not None

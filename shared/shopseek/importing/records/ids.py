@@ -8,6 +8,7 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import chain, islice
 from typing import Any
 
 from ...files import column_key
@@ -33,10 +34,11 @@ def sku_was_unread(cells: Cells) -> bool:
     return "sku" in cells.by_field and column_key(cells.column("sku")) != "sku"
 
 
-def with_ids(base: str, colliding: list[Record]) -> Iterator[Record]:
+def with_ids(base: str, colliding: Iterator[Record]) -> Iterator[Record]:
     seen: Counter[str] = Counter()
-    for record in colliding:
-        own = base if len(colliding) == 1 else f"{base}-{_digest([record.fields.get(n) for n in _DESCRIBING])[:6]}"
+    first = list(islice(colliding, 2))
+    for record in chain(first, colliding):
+        own = base if len(first) == 1 else f"{base}-{_digest([record.fields.get(n) for n in _DESCRIBING])[:6]}"
         seen[own] += 1
         record.fields["id"] = own if seen[own] == 1 else f"{own}-{seen[own]}"
         yield record

@@ -29,7 +29,7 @@ def spread_sale(cells: Cells) -> None:
 def sale_window(cells: Cells) -> Window:
     """A date with no zone is in UTC, and an end at midnight with no zone includes that day."""
     if period := cells.text("sale_period"):
-        if len(ends := re.split(r"\s*/\s*", period)) != 2:
+        if len(ends := [end.strip() for end in period.split("/")]) != 2:
             raise ValueError(f"{cells.column('sale_period')}: {period[:60]!r} is not START/END")
         for field, value in zip(_BOUNDS.values(), ends, strict=True):
             cells.by_field[field] = [(cells.column("sale_period"), value)]
@@ -38,6 +38,6 @@ def sale_window(cells: Cells) -> Window:
         for bound, field in _BOUNDS.items()
         if field in cells.by_field or not {field, "sale_period"}.isdisjoint(cells.columns)
     }
-    if (end := window.get("ends_at")) and end.time() == time() and not _ZONED.search(cells.text("sale_until")):
+    if (end := window.get("ends_at")) and end.time() == time() and not _ZONED.search(cells.text("sale_until")[-50:]):
         window["ends_at"] = end + timedelta(days=1) if end.year < datetime.max.year else None
     return window

@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
+from ... import limits
 from ...model.product import Variant
 from ...model.sale import PRICE_FIELDS
 from .record import Record, Skipped
@@ -18,7 +19,14 @@ Fold = Callable[[str, list[Record]], Iterator[Record | Skipped]]
 _SIZES = {"xxs", "xs", "s", "m", "l", "xl", "xxl", "xxxl", "small", "medium", "large", "x", "extra", "size"}
 VARIANT_FIELDS = ("sku", "gtin", *PRICE_FIELDS, "in_stock", "stock_quantity", "cost", "margin", "pricing")
 _KEPT = {*Variant.model_fields, *VARIANT_FIELDS}
+_NAME_COMPARED = 300  # characters: a parent's name is compared once for each of its rows
 _SEGMENT = re.compile(r"\s+[-–—|/]\s+|,\s+|\s*\(")
+
+
+def few_enough(variants: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    if len(variants) > limits.PRODUCT_ROWS:
+        raise ValueError(f"the product has more than {limits.PRODUCT_ROWS:,} variants")
+    return variants
 
 
 def cheapest(offers: Iterable[dict[str, Any]], *, sold_out_too: bool = False) -> dict[str, Any]:
@@ -43,6 +51,7 @@ def with_variants(parent: Record, variants: Sequence[Record], *, sold_out_too: b
     chosen = dict.fromkeys(name for variant in variants for name in variant.options)
     inherited = {name: attributes[name] for name in chosen if name in attributes}  # "any size" on some variants
     fields["attributes"] = {name: value for name, value in attributes.items() if name not in chosen}
+    _require_room(inherited, variants)
     fields["variants"] = [
         {name: value for name, value in variant.fields.items() if name in _KEPT}
         | ({"image": variant.fields["images"][0]} if variant.fields.get("images") else {})
@@ -69,6 +78,14 @@ def with_variants(parent: Record, variants: Sequence[Record], *, sold_out_too: b
     return Record(parent.line, fields)
 
 
+def _require_room(inherited: dict[str, Any], variants: Sequence[Record]) -> None:
+    """What variants inherit is copied into each, so a small file could make a product of any size."""
+    sizes = {name: len(name) + len(str(value)) for name, value in inherited.items()}
+    overridden = sum(sizes.get(name, 0) for variant in variants for name in variant.options)
+    if sum(sizes.values()) * len(variants) - overridden > limits.PRODUCT_BYTES:
+        raise ValueError(f"with its variants, the product is over the limit of {limits.PRODUCT_BYTES:,} bytes")
+
+
 def fold_family(group: str, records: list[Record]) -> Iterator[Record | Skipped]:
     """A parent row, and the rows that name it (WooCommerce) or that it names (Magento)."""
     usual = {record.group for record in records if not record.store_view}
@@ -82,10 +99,10 @@ def fold_family(group: str, records: list[Record]) -> Iterator[Record | Skipped]
         child.options = child.options or parents[-1].claims.get(child.group or "", {})
         if (first := children.setdefault(child.fields.get("id", child.line), child)) is not child:
             yield Skipped(child, f"repeats the variant on line {first.line}")
-    for parent in parents:
-        if parent.unlisted:
-            parent.fields |= {"active": False, "hidden_because": "not visible in search"}
-        yield with_variants(parent, list(children.values()))
+    yield from parents[:-1]  # duplicates, to be reported as such
+    if parents[-1].unlisted:
+        parents[-1].fields |= {"active": False, "hidden_because": "not visible in search"}
+    yield with_variants(parents[-1], list(children.values()))
 
 
 def fold_parts(group: str, records: list[Record], *, sold_out_too: bool = False) -> Iterator[Record | Skipped]:
@@ -99,10 +116,11 @@ def fold_parts(group: str, records: list[Record], *, sold_out_too: bool = False)
     fields, additions = heads[-1].fields, [record for record in records if record.is_addition]
     if images := images_of([heads[-1], *additions]):
         fields["images"] = images
-    for addition in additions:
-        fields["attributes"] = addition.fields.get("attributes", {}) | fields.get("attributes", {})
-        if tags := addition.fields.get("tags"):
-            fields["tags"] = list(dict.fromkeys(fields.get("tags", []) + tags))
+    if additions:
+        parts = [*reversed(additions), heads[-1]]  # the earliest value of an attribute wins
+        fields["attributes"] = dict(pair for part in parts for pair in part.fields.get("attributes", {}).items())
+    if tags := [tag for addition in additions for tag in addition.fields.get("tags", ())]:
+        fields["tags"] = list(dict.fromkeys(fields.get("tags", []) + tags))
     yield with_variants(heads[-1], [record for record in records if record.is_variant], sold_out_too=sold_out_too)
 
 
@@ -182,7 +200,7 @@ def _option_words(record: Record) -> set[str]:
 
 def _base_name(record: Record) -> frozenset[str]:
     own = _option_words(record)
-    first, *rest = _SEGMENT.split(record.fields.get("name", ""))
+    first, *rest = _SEGMENT.split(record.fields.get("name", "")[:_NAME_COMPARED])
     kept = [segment for segment in rest if len(own.intersection(_words(segment))) * 2 < len(_words(segment))]
     return frozenset(_words(" ".join([first, *kept]))) - own
 
@@ -232,4 +250,6 @@ def _shared_name(records: list[Record]) -> str | None:
         return names[0] if names else None
     common = set.intersection(*(set(_words(name)) for name in names))
     kept = " ".join(word for word in names[0].split() if common.issuperset(_words(word)))
-    return re.sub(r"(?i)(?:[\s,/|(–—-]|\b(?:size|in)\b)+$|\([^)]*$", "", kept).strip(" ,-") or str(names[0])
+    start, end = kept[:-_NAME_COMPARED], kept[-_NAME_COMPARED:]
+    end = re.sub(r"(?i)(?:[\s,/|(–—-]|\b(?:size|in)\b)++$|\([^)]*+$", "", end)
+    return (start + end).strip(" ,-") or str(names[0])

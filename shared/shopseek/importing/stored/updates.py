@@ -140,12 +140,13 @@ class Update:
         offers = [stock | ({} if "price" in variant else own) | variant for variant in variants]
         if any(variant.get("restated") for variant in variants):
             dated = any(offer.get("sale") for offer in offers) and any("price" in variant for variant in variants)
+            lowest, stocked = cheapest(offers), any_in_stock(offers)
             for variant, offer in zip(variants, offers, strict=True):  # what they inherited is about to change
-                if dated or offer.get("price") != cheapest(offers).get("price"):
+                if dated or offer.get("price") != lowest.get("price"):
                     variant |= {name: offer[name] for name in own if offer.get(name) is not None}
-                if offer["in_stock"] is False and any_in_stock(offers) is not False:
+                if offer["in_stock"] is False and stocked is not False:
                     variant["in_stock"] = False
-            fields |= {name: cheapest(offers).get(name) for name in own} | {"in_stock": any_in_stock(offers)}
+            fields |= {name: lowest.get(name) for name in own} | {"in_stock": stocked}
         lead = cheapest(offers) or offers[0]
         fields |= {name: lead[name] for name in ("cost", "margin") if name in lead}
         if all("stock_quantity" in variant for variant in variants):  # a variant's own count is not stored

@@ -9,14 +9,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from ....files import column_key
+from ....files.row import NAME_CHARACTERS
 from ...records.cells import Cells, as_text, as_urls, unpacked
 from ...records.fields import product_fields
 from ...records.record import Record
-from ...records.variants import fold_parts
+from ...records.variants import few_enough, fold_parts
 from ..platform import OPTIONS, Options, Platform, options_of
 
 _PICTURES = ("featuredImage", "featuredMedia", "featured_image", "images", "media", "image")
 _REPLACED = {*_PICTURES, "variants", "options", "metafields", "collections", "category", "price", "compare_at_price"}
+_URL_CHARACTERS = 2_000
 _PUBLIC_METAFIELD_TYPES = re.compile(r"(list\.)?(single_line_text_field|number_\w+|boolean|string|integer)|")
 
 
@@ -40,7 +42,8 @@ def _reshape(values: dict[str, Any]) -> dict[str, Any]:
         row["published"] = False
     if ranges := values.get("priceRangeV2") or values.get("priceRange"):
         row["price"] = _inner(ranges, "minVariantPrice")
-    row["variants"] = variants = [_variant(variant, values) for variant in _objects(values.get("variants"))]
+    product = values | {"images": {as_text(one.get("id")): one for one in _objects(values.get("images"))}}
+    row["variants"] = variants = [_variant(one, product) for one in few_enough(_objects(values.get("variants")))]
     if len(variants) == 1:
         row |= {"sku": variants[0]["sku"], "gtin": variants[0]["gtin"]}
     if not variants:
@@ -72,7 +75,7 @@ def _variant(values: dict[str, Any], product: dict[str, Any]) -> dict[str, Any]:
         prices = [price / 100 if isinstance(price, int) and abs(price) < 10**15 else price for price in prices]
     picture = given.get("image") or given.get("featuredimage") or next(iter(_nodes(given.get("media"))), None)
     if given.get("imageid"):
-        picture = next((one for one in _objects(product.get("images")) if one.get("id") == given["imageid"]), None)
+        picture = product.get("images", {}).get(as_text(given["imageid"]))
     id, page = _number(given.get("id")), product.get("onlineStoreUrl") or product.get("url")
     return {
         "id": id,
@@ -85,7 +88,7 @@ def _variant(values: dict[str, Any], product: dict[str, Any]) -> dict[str, Any]:
         "in_stock": available,
         "stock_quantity": None if untracked else given.get("inventoryquantity", given.get("quantityavailable")),
         "images": _urls(picture),
-        "url": f"{page}?variant={id}" if page and id else None,
+        "url": f"{page}?variant={id}" if id and isinstance(page, str) and 0 < len(page) < _URL_CHARACTERS else None,
         OPTIONS: _options(given, product),
     }
 
@@ -93,8 +96,10 @@ def _variant(values: dict[str, Any], product: dict[str, Any]) -> dict[str, Any]:
 def _options(variant: dict[str, Any], product: dict[str, Any]) -> Options:
     if selected := _objects(variant.get("selectedoptions")):
         return options_of({as_text(option.get("name")): as_text(option.get("value")) for option in selected})
-    names = [as_text(option) for option in _nodes(product.get("options"))] or ["option 1", "option 2", "option 3"]
-    return options_of({name: as_text(variant.get(f"option{number}")) for number, name in enumerate(names, 1)})
+    names = [as_text(option) for option in _nodes(product.get("options"))[:3]] or ["option 1", "option 2", "option 3"]
+    return options_of(
+        {name[:NAME_CHARACTERS]: as_text(variant.get(f"option{number}")) for number, name in enumerate(names, 1)}
+    )
 
 
 def _metafields(metafields: list[Any]) -> dict[str, Any]:

@@ -8,12 +8,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from ....files import column_key
+from ....files.row import NAME_CHARACTERS
 from ...records.cells import Cells, as_list, as_text, plain
 from ...records.fields import product_fields
 from ...records.record import Record
-from ...records.variants import fold_family
+from ...records.variants import few_enough, fold_family
 from ..platform import OPTIONS, Options, Platform, options_of
 
+_Terms = dict[tuple[str, str], str]  # the name of each term, by its attribute and its slug
 _SAME = (
     "id sku name slug permalink description short_description status catalog_visibility average_rating review_count "
     "rating_count total_sales tags brands weight dimensions"
@@ -46,18 +48,19 @@ def _reshape(values: dict[str, Any]) -> dict[str, Any]:
     }
     attributes = _objects(values.get("attributes"))
     if values.get("type") == "variation" or any("option" in attribute for attribute in attributes):
-        return row | {"parent": values.get("parent_id") or values.get("parent"), OPTIONS: _options(values, [])}
+        return row | {"parent": values.get("parent_id") or values.get("parent"), OPTIONS: _options(values, {})}
     shown = [one for one in attributes if one.get("visible", True) or one.get("variation")]
     choices = {as_text(one.get("name")): as_list(one.get("options") or one.get("terms"), r"\|") for one in shown}
     row["attributes"] = {
         name: texts[0] if len(texts) == 1 else list(map(plain, texts)) for name, texts in choices.items() if texts
     }
-    row["variants"] = [_variation(variation, attributes) for variation in _objects(values.get("variations"))]
+    terms = _terms(attributes)
+    row["variants"] = [_variation(variation, terms) for variation in few_enough(_objects(values.get("variations")))]
     return row
 
 
-def _variation(values: dict[str, Any], attributes: list[dict[str, Any]]) -> dict[str, Any]:
-    row = _reshape(values | {"type": "variation"}) | {OPTIONS: _options(values, attributes)}
+def _variation(values: dict[str, Any], terms: _Terms) -> dict[str, Any]:
+    row = _reshape(values | {"type": "variation"}) | {OPTIONS: _options(values, terms)}
     return {name: row[name] for name in _OFFER if name in row}
 
 
@@ -86,18 +89,22 @@ def _sale_date(values: dict[str, Any], bound: str) -> str:
     return f"{utc.removesuffix('Z')}Z" if utc else as_text(values.get(f"date_on_sale_{bound}"))
 
 
-def _options(variation: dict[str, Any], attributes: list[dict[str, Any]]) -> Options:
-    """The Store API gives a term's slug in the parent's list, and `Size: Large, Color: Red` in the variation."""
-    names = {
-        (column_key(as_text(attribute.get("name"))), as_text(term.get("slug"))): as_text(term.get("name"))
-        for attribute in attributes
-        for term in _objects(attribute.get("terms"))
+def _terms(attributes: list[dict[str, Any]]) -> _Terms:
+    named = ((column_key(as_text(one.get("name"))), _objects(one.get("terms"))) for one in attributes)
+    return {
+        (name, as_text(term.get("slug"))): as_text(term.get("name"))[:NAME_CHARACTERS]
+        for name, terms in named
+        for term in terms
     }
+
+
+def _options(variation: dict[str, Any], terms: _Terms) -> Options:
+    """The Store API gives a term's slug in the parent's list, and `Size: Large, Color: Red` in the variation."""
     chosen = dict(re.findall(r"(?:^|, )([^:,]+): (.*?)(?=, [^:,]+: |$)", as_text(variation.get("variation"))))
     for option in _objects(variation.get("attributes")):
         name, value = as_text(option.get("name")), as_text(option.get("option", option.get("value")))
         if value:
-            chosen[name] = names.get((column_key(name), value), value)
+            chosen[name] = terms.get((column_key(name), value), value)
     return options_of(chosen)
 
 

@@ -1,6 +1,7 @@
 """Records from an Algolia index, with InstantSearch's `lvl0`, `lvl1` category levels and nested prices."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Set
 from typing import Any
 
@@ -27,13 +28,19 @@ def _reshape(values: dict[str, Any]) -> dict[str, Any]:
             paths += as_list(value, r"\n")
         else:
             row[name] = value
-    if leaves := tuple(path for path in paths if not any(other.startswith(f"{path} >") for other in paths)):
+    ordered = sorted(paths)
+    if leaves := tuple(path for path in paths if not _has_child(path, ordered)):
         row = {"category_path": leaves} | row
     if isinstance(price := row.get("price"), dict) and "discounted_value" in price:
         row["sale_price"] = price["discounted_value"] if price.get("on_sales", True) else None
     if isinstance(reviews := row.get("reviews"), dict):
         row = {"rating": reviews.get("rating")} | row | {"reviews": reviews.get("count")}
     return row
+
+
+def _has_child(path: str, ordered: list[str]) -> bool:
+    at = bisect_left(ordered, f"{path} >")
+    return at < len(ordered) and ordered[at].startswith(f"{path} >")
 
 
 ALGOLIA = Platform(

@@ -17,6 +17,7 @@ def _record(line: int, cells: Cells) -> Record:
     if "name" not in cells.by_field and cells.text("model"):
         cells.put("name", " ".join(filter(None, map(cells.text, ("typeprefix", "brand", "model")))))
     cells.hide_if("disabled", "true")
+    cells.hide_if("archived", "true")
     return generic_record(line, cells)
 
 
@@ -26,7 +27,7 @@ YANDEX = Platform(
     _record,
     fold_generic,
     names={"currencyid": "currency", "param": "attributes", "vendorcode": "sku", "count": "stock_quantity"},
-    own="typeprefix|model|disabled",
+    own="typeprefix|model|disabled|archived",
     bookkeeping="^(type|c?bid|fee|delivery|pickup|store|enableauto|manufacturerwarranty|adult|minquantity|cpa)",
     decimal="point",
 )
