@@ -117,7 +117,7 @@ def test_a_backend_that_is_down_is_waited_for_but_not_for_ever(shop, monkeypatch
 def test_a_job_that_always_kills_its_worker_fails_and_frees_the_rest(shop, monkeypatch):
     job = shop.jobs.reindex(start=False)
     monkeypatch.setattr(Indexer, "sync", lambda *_: sys.exit())
-    for _ in range(worker.MAX_ATTEMPTS + 1):
+    for _ in range(worker.MAX_DEATHS + 1):
         with pytest.raises(SystemExit):
             shop.worker.work(60)
     assert shop.worker.work(60) == "nothing"

@@ -113,7 +113,6 @@ def test_a_cancelled_sync_stops_and_deletes_nothing(syncs, serve):
     job = jobs.finish(job.id)
     assert (job.status, job.done, len(syncs.ids())) == ("cancelled", 2, 5)
     assert api.admin("POST", f"/jobs/{job.id}/cancel")["status"] == "cancelled"
-    assert api.post(f"/jobs/{jobs.reindex(start=False).id}/cancel", headers=ADMIN).status_code == 409
 
 
 def test_the_scheduler_starts_a_due_source_once(syncs, serve, monkeypatch):

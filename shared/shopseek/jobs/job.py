@@ -38,6 +38,11 @@ class Job(BaseModel):
     def finished(self) -> bool:
         return self.status in ("succeeded", "failed", "cancelled")
 
+    @property
+    def committed(self) -> bool:
+        """Whether it is changing what shoppers see in a step that must not stop halfway, so is too late to cancel."""
+        return self.step == ("pruning" if self.kind in ("import", "sync") else "swapping")
+
 
 class ImportOptions(Model):
     """The options of `shopseek import`."""
@@ -56,6 +61,7 @@ class Work(BaseModel):
 
     job: Job
     tries: int = 0  # attempts since the job last made progress
+    outages: int = 0  # those of them that found a backend down; in the others the worker died
     after: tuple[str, str] | None = None  # where the scan of the catalog resumes
     replaced: str | None = None  # the generation that was live when it began
     blob: str | None = None

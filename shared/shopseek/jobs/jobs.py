@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from ..backends.blobs import Blobs
 from ..backends.queue import Queue
 from ..errors import Conflict, InvalidInput, NotFound, Unavailable
+from ..files import mapping_of
 from ..importing.records.columns import checked_mapping
 from ..sync.progress import Progress
 from ..sync.source import SyncOptions
@@ -49,7 +50,7 @@ class Jobs:
     def import_upload(self, name: str, content: bytes, options: ImportOptions, *, start: bool = True) -> Job:
         if not content:
             raise InvalidInput("the file is empty", "body")
-        checked_mapping(uploads.mapping_of(options))
+        checked_mapping(mapping_of(options.map))
         job = new_job("import", file=uploads.file_name(name))
         self._blobs.put(blob := uploads.UPLOADS + job.id, content)
         return self._submit(Work(job=job, blob=blob, options=options), start)
@@ -75,21 +76,31 @@ class Jobs:
         return [work.job for work in self._syncs(source)]
 
     def cancel(self, id: str) -> Job:
-        """The sync stops before its next request or batch. A job that has finished is returned as it is."""
-        if not (job := self._get(id)).finished:
-            if job.kind != "sync":
-                raise Conflict("only a sync can be cancelled", "id")
-            self._records.request_cancel(id)
-        return job
+        """A queued job never starts, and a running one stops at its next row, request or batch.
+
+        What it has loaded stays, and it deletes nothing. A job that has finished is returned as it is.
+        """
+        if (job := self._get(id)).finished:
+            return job
+        if job.committed:
+            raise Conflict(f"it is too late: the job is {job.step}, which must not stop halfway", "id")
+        self._records.request_cancel(id)
+        if self._queue:
+            self._queue.send(0)
+        else:
+            self._worker.close_cancelled()
+        return self._get(id)
 
     def get(self, id: str) -> Job:
         job = self._get(id)
         self._resume_abandoned([job])
         return job
 
-    def latest(self, limit: int = 20, source: str | None = None) -> list[Job]:
-        jobs = self._records.latest(limit, source)
-        self._resume_abandoned(jobs)
+    def latest(self, limit: int = 20, source: str | None = None, *, resume: bool = True) -> list[Job]:
+        """A process that is about to exit must not `resume` a job."""
+        jobs = [self._as_seen(job) for job in self._records.latest(limit, source)]
+        if resume:
+            self._resume_abandoned(jobs)
         return jobs
 
     def finish(self, id: str, watch: Callable[[Job], object] = lambda _: None, *, seconds: float | None = None) -> Job:
@@ -108,17 +119,25 @@ class Jobs:
     def _get(self, id: str) -> Job:
         if not id.isalnum() or (job := self._records.get(id)) is None:
             raise NotFound("no job has this id; one is kept for 30 days", "id")
-        return job
+        return self._as_seen(job)
+
+    def _as_seen(self, job: Job) -> Job:
+        """A queued job is cancelled at once, though the worker may be busy with another and closes it later."""
+        if job.status != "queued" or not self._records.cancel_requested(job.id):
+            return job
+        job = self._records.get(job.id) or job  # it may have started before the request was made
+        return job.model_copy(update={"status": "cancelled"}) if job.status == "queued" else job
+
+    def _wanted(self) -> list[Work]:
+        waiting = (work for work in self._records.unfinished() if not work.job.finished)
+        return [work for work in waiting if not self._records.cancel_requested(work.job.id)]
 
     def _syncs(self, source: str) -> list[Work]:
-        waiting = (work for work in self._records.unfinished() if work.job.source == source and not work.job.finished)
-        return [work for work in waiting if not self._records.cancel_requested(work.job.id)]
+        return [work for work in self._wanted() if work.job.source == source]
 
     def _submit_once(self, kind: Kind, start: bool) -> Job:
         """Repeating the latest reindex or rollback while it is unfinished returns the same job."""
-        waiting = [
-            w for w in self._records.unfinished() if w.job.kind in ("reindex", "rollback") and not w.job.finished
-        ]
+        waiting = [work for work in self._wanted() if work.job.kind in ("reindex", "rollback")]
         return self._submit(waiting[-1] if waiting and waiting[-1].job.kind == kind else Work(job=new_job(kind)), start)
 
     def _submit(self, work: Work, start: bool) -> Job:

@@ -29,6 +29,7 @@ class Lease:
     def __init__(self, table: Table) -> None:
         self._table, self._holder = table, secrets.token_hex(8)
         self._renewing = threading.Lock()
+        self._released = False
 
     def is_free(self) -> bool:
         return _holder_and_expiry(self._table.get(*_KEY))[1] <= time.time()
@@ -46,12 +47,13 @@ class Lease:
             yield True
         finally:
             stop.set()
+            self._released = True  # a thread that outlives this block must not take the lease back
             heartbeat.join()
             with suppress(Unavailable):  # it expires anyway
                 self._extend(0)
 
     def renew(self) -> None:
-        if not self._extend(SECONDS):
+        if self._released or not self._extend(SECONDS):
             raise LeaseLost
 
     def _heartbeat(self, stop: threading.Event) -> None:

@@ -56,6 +56,7 @@ class Reindexing:
             "pruning": self._prune,
         }
         while step := steps.get(job.step):
+            part.stop_if_cancelled()
             step(part, index)
             if part.over:
                 return False
@@ -63,10 +64,11 @@ class Reindexing:
         return True
 
     def tidy(self, work: Work) -> None:
-        """Clean up, after success or failure."""
-        self.indexer.store.table("control").delete_many([BUILDING])
         job = work.job
-        if job.kind == "reindex" and job.status == "failed" and job.generation and job.step != "swapping":
+        if job.status == "cancelled" and not job.generation:  # it never began, and `BUILDING` may be another job's
+            return
+        self.indexer.store.table("control").delete_many([BUILDING])
+        if job.kind == "reindex" and job.status != "succeeded" and job.generation and job.step != "swapping":
             self.indexer.generations.drop(job.generation)
 
     def previous_generation(self) -> Index:
@@ -120,6 +122,7 @@ class Reindexing:
             record[:2] for record in self.indexer.store.table("catalog").scan(after=work.after) if record.key == PRODUCT
         )
         for batch in batches(keys, BATCH):
+            part.stop_if_cancelled()
             visit([id for id, _ in batch])
             work.after = batch[-1]
             part.advance(step, job.done + len(batch), max(job.total or 0, job.done + len(batch)))
@@ -131,11 +134,13 @@ class Reindexing:
     def _prune(self, part: Part, index: Index) -> None:
         catalog = self.indexer.store.table("catalog")
         for ids in batches((entry.id for entry in index.scan()), BATCH):
+            part.stop_if_cancelled()
             stored = catalog.get_many((id, PRODUCT) for id in ids)
             self.indexer.sync(index, [id for id in ids if (id, PRODUCT) not in stored])
         _require_searchable(index)
         if not (count := index.count()) and self._live_count():
             raise Conflict("the store has no active product and the live index has: is this the shop's own store?")
+        part.stop_if_cancelled()
         part.advance("swapping", count, count)
 
     def _swap(self, part: Part, index: Index) -> None:

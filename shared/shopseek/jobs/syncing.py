@@ -54,7 +54,7 @@ class Syncing:
         try:
             if not progress.read:
                 job.step = "reading"
-                self._read(run, work)
+                self._read(run, part)
                 if not progress.read or part.over:
                     progress.parts += 1
                     self.blobs.put(_seen_blob(job.id, progress), formats.pack(run.seen))
@@ -123,18 +123,19 @@ class Syncing:
         notices, credentials = Notices(store.table("control"), id), self.sources.credentials(id)
         return Run(stored, credentials, client, self.catalog, ownership, notices, progress, seen, keep_going)
 
-    def _read(self, run: Run, work: Work) -> None:
+    def _read(self, run: Run, part: Part) -> None:
         try:
             if run.stored.source.platform == "feed":
-                run.read_feed(self.blobs, f"{SYNCS}{work.job.id}/feed")
+                run.read_feed(self.blobs, f"{SYNCS}{part.work.job.id}/feed", part.reading_checkpoint)
             else:
-                run.read_platform()
+                run.read_platform(part.checkpoint)
         except Cancelled:
             self.catalog.load([])  # recounts the lexicon for the batches already loaded
             raise
 
     def _require_wanted(self, part: Part) -> StoredSource:
-        if not (stored := self.sources.find(part.work.job.source or "")) or part.cancelled:
+        part.stop_if_cancelled()
+        if not (stored := self.sources.find(part.work.job.source or "")):
             raise Cancelled
         return stored
 

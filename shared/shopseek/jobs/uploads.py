@@ -17,12 +17,12 @@ from ..backends.blobs import Blobs
 from ..catalog.catalog import Catalog, Changes
 from ..catalog.clearing import added_up
 from ..errors import InvalidInput, NotFound, Unavailable
-from ..files import ReadOptions
+from ..files import ReadOptions, mapping_of
 from ..importing.reading import Reading, read_products
 from ..importing.report import ImportReport
 from ..model.product import Product
 from ..photos.photos import Photos
-from .job import ImportOptions, Work
+from .job import Work
 from .part import Part
 
 UPLOADS = "uploads/"  # the job's own copy, deleted when it ends
@@ -53,12 +53,16 @@ class Uploads:
                 _count(report, catalog.load(products, dry_run=options.dry_run, base_of=reading.base_of))
                 work.loaded = work.job.done
                 part.advance("loading", work.loaded, report.products)
+                part.stop_if_cancelled()
                 if work.loaded < report.products:
                     return False
             if options.replace and reading.unidentified:
                 report.notes.append(f"nothing was deleted: {reading.unidentified} is bad and has no id")
             elif options.replace:
                 keep = {product.id for product in reading.products()} | reading.spared
+                part.stop_if_cancelled()
+                work.job.step = "pruning"
+                part.save()
                 _count(report, catalog.load([], replace=True, dry_run=options.dry_run, keep=keep))
         if not options.dry_run:
             report.notes += [note for note in catalog.advice() if note not in report.notes]
@@ -75,6 +79,7 @@ class Uploads:
             embedded = job.report.pictures.embedded + latest.embedded
             job.report.pictures = replace(latest, embedded=embedded, broken=latest.broken[:_BAD_ROWS_KEPT])
         part.advance("pictures", job.done, job.total)
+        part.stop_if_cancelled()
         return not (latest.pending and latest.embedded)
 
     def tidy(self, work: Work) -> None:
@@ -84,8 +89,6 @@ class Uploads:
     @contextmanager
     def _read(self, part: Part) -> Iterator[Reading]:
         job, options = part.work.job, part.work.options
-        job.step = "reading"
-        part.save()
         with tempfile.TemporaryDirectory(prefix="shopseek-upload-") as folder:
             path = Path(folder, job.file or "catalog")
             try:
@@ -95,15 +98,18 @@ class Uploads:
                 raise NotFound("the file was removed before it could be imported", job.file) from None
             except OSError as error:
                 raise Unavailable(f"the file does not fit in {tempfile.gettempdir()}: {error.strerror}") from error
+            job.step = "reading"
+            part.save()
             read_options = ReadOptions(options.encoding, options.decimal, options.dates)
             with read_products(
                 [path],
-                mapping=mapping_of(options),
+                mapping=mapping_of(options.map),
                 options=read_options,
                 stored=self.catalog.products,
                 lookup=self.catalog.products_with,
                 update=options.update,
                 replace=options.replace,
+                checkpoint=part.reading_checkpoint(),
             ) as reading:
                 if job.report and job.report.products != reading.report.products:
                     raise InvalidInput(
@@ -111,13 +117,9 @@ class Uploads:
                         + ", or a product that it updates was deleted" * reading.report.files[0].update,
                         job.file,
                     )
+                job.step = "loading"
+                part.save()
                 yield reading
-
-
-def mapping_of(options: ImportOptions) -> dict[str, str]:
-    if wrong := [pair for pair in options.map if "=" not in pair]:
-        raise InvalidInput(f"{wrong[0][:100]!r} is not COLUMN=FIELD", "map")
-    return {column.strip(): field.strip() for column, _, field in (pair.rpartition("=") for pair in options.map)}
 
 
 def file_name(given: str) -> str:
@@ -134,7 +136,7 @@ def _next_products(reading: Reading, part: Part) -> Iterator[Product]:
         job.done += 1
         if job.done % PROGRESS_EVERY == 0:
             part.save()
-            if part.over:
+            if part.over or part.cancelled:  # not raised from here, so that what was loaded is counted
                 return
 
 

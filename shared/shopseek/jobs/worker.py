@@ -1,13 +1,15 @@
 """Work on the oldest unfinished job for a while. A queue's consumer, a thread and the command line all call this.
 
 Nothing tells the worker which job or which part: it finds both in the store, under the lease. So duplicate, late or
-concurrent messages do no harm, and jobs run one at a time in the order they were submitted.
+concurrent messages do no harm, and jobs run one at a time in the order they were submitted. A cancelled job
+is closed out of turn.
 """
 
 import logging
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Literal, Protocol
 
 from ..backends.store import Table
@@ -16,9 +18,11 @@ from .job import Kind, Work
 from .lease import Lease, LeaseLost
 from .part import Cancelled, Part
 from .records import JobRecords
+from .watchdog import watched
 
 Next = Literal["nothing", "now", "later"]  # when there is more to do
 MAX_ATTEMPTS = 5
+MAX_DEATHS = 2  # one may be a restart; a second at the same place is taken to be the job's doing
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +34,7 @@ class Runner(Protocol):
         """Works until the part's deadline. Returns whether the job is done."""
 
     def tidy(self, work: Work) -> None:
-        """Called after success or failure alike."""
+        """Called after success, failure or cancellation alike."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,8 @@ class Worker:
         records, lease = JobRecords(self.control), Lease(self.control)
         with lease.held() as acquired:
             try:
+                if acquired:
+                    self._close_cancelled(records, lease)
                 waiting = records.unfinished()
                 progressed = acquired and (
                     not waiting or self._run(Part(waiting[0], time.monotonic() + seconds, records, lease))
@@ -52,48 +58,67 @@ class Worker:
             return "nothing"
         return "now" if progressed else "later"
 
+    def close_cancelled(self) -> None:
+        """Does nothing while another worker is active: it closes them before its next part."""
+        lease = Lease(self.control)
+        with lease.held() as acquired, suppress(LeaseLost):
+            if acquired:
+                self._close_cancelled(JobRecords(self.control), lease)
+
+    def _close_cancelled(self, records: JobRecords, lease: Lease) -> None:
+        for work in records.unfinished():
+            if (part := Part(work, 0, records, lease)).cancelled and not work.job.finished:
+                work.job.status, work.job.step, work.job.error = "cancelled", None, None
+                part.save()
+                self._close(part)
+
     def _run(self, part: Part) -> bool:
         """False when a backend was down, so that the next try should wait."""
-        job = part.work.job
-        runner = self.runner_for(job.kind)
-        if not job.finished:
+        if not part.work.job.finished:
             try:
                 _count_try(part)
-                if not runner.run(part):
+                part.stop_if_cancelled()  # after the save: a job that is seen queued and cancelled never starts
+                if not watched(self.runner_for(part.work.job.kind).run, part):
                     return True
-                job.status, job.step, job.error = "succeeded", None, None
+                part.work.job.status, part.work.job.step, part.work.job.error = "succeeded", None, None
             except LeaseLost:
                 raise
-            except Cancelled:
-                job.status, job.step, job.error = "cancelled", None, None
             except Exception as error:
-                _note_failure(part.work, error)
+                # A copy, because an abandoned thread may still change the original.
+                part = replace(part, work=part.work.model_copy(deep=True), abandoned=False)
+                _note_stop(part.work, error)
             part.save()
-        if job.finished:
-            try:
-                runner.tidy(part.work)
-            except Unavailable as error:  # the next reindex drops the leftovers, and must not be blocked by this job
-                log.warning("could not tidy up after job %s: %s", job.id, error)
-            part.records.close(job)
-        return job.finished
+        if part.work.job.finished:
+            self._close(part)
+        return part.work.job.finished
+
+    def _close(self, part: Part) -> None:
+        job = part.work.job
+        try:
+            self.runner_for(job.kind).tidy(part.work)
+        except Exception as error:  # the next reindex drops the leftovers, and must not be blocked by this job
+            log.warning("could not tidy up after job %s: %s", job.id, error)
+        part.records.close(job)
 
 
 def _count_try(part: Part) -> None:
     """Counted before the work, so that a part that kills its process is not retried for ever."""
-    if part.work.tries >= MAX_ATTEMPTS:
-        raise ShopseekError(
-            f"the worker stopped {MAX_ATTEMPTS} times at the same place: it may be out of memory or time"
-        )
+    if part.work.tries - part.work.outages >= MAX_DEATHS:
+        raise ShopseekError(f"the worker stopped {MAX_DEATHS} times at the same place: it may be out of memory or time")
     part.work.tries += 1
     part.work.job.status = "running"
     part.save()
 
 
-def _note_failure(work: Work, error: Exception) -> None:
+def _note_stop(work: Work, error: Exception) -> None:
     job, expected = work.job, isinstance(error, ShopseekError)
+    if isinstance(error, Cancelled):
+        job.status, job.step, job.error = "cancelled", None, None
+        return
     job.error = str(error)[:5_000] if expected else "something went wrong; the log has more under this job's id"
     transient = isinstance(error, Unavailable) and not isinstance(error, UnreadableData)
     if transient and work.tries < MAX_ATTEMPTS:
+        work.outages = min(work.outages + 1, work.tries)
         log.warning("job %s will be tried again: %s", job.id, error)
     else:
         job.status = "failed"

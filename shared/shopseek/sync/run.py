@@ -13,6 +13,7 @@ from ..catalog.clearing import added_up
 from ..catalog.writer import BaseOf
 from ..errors import InvalidInput
 from ..files import ReadOptions
+from ..files.row import Checkpoint
 from ..importing.reading import Reading, read_products
 from ..model.product import Product
 from .client import Client, SourceError
@@ -42,7 +43,7 @@ class Run:
     seen: set[str]  # the source's own ids for its products, bad ones included
     keep_going: Callable[[], bool]  # called after each page; false once the part's time is up
 
-    def read_platform(self) -> None:
+    def read_platform(self, checkpoint: Checkpoint) -> None:
         """What was read before a failure is loaded all the same."""
         failure: Exception | None = None
 
@@ -55,11 +56,17 @@ class Run:
 
         # Held until the part's reading ends, so that the notices are checked just before each batch is written.
         products = list(until_failure())
-        self._load(product for batch in batches(products, FEED_BATCH) for product in self._claimed(batch))
+
+        def claimed() -> Iterator[Product]:
+            for batch in batches(products, FEED_BATCH):
+                checkpoint()
+                yield from self._claimed(batch)
+
+        self._load(claimed())
         if failure:
             raise failure
 
-    def read_feed(self, blobs: Blobs, blob: str) -> None:
+    def read_feed(self, blobs: Blobs, blob: str, new_checkpoint: Callable[[], Checkpoint]) -> None:
         """A feed that takes several parts is kept in `blob`, so that each part reads the same one."""
         progress, options = self.progress, self.stored.source.options
         with tempfile.TemporaryDirectory(prefix="shopseek-feed-") as folder:
@@ -81,6 +88,7 @@ class Run:
                 options=notation,
                 stored=self.catalog.products,
                 lookup=self.catalog.products_with,
+                checkpoint=new_checkpoint(),
             ) as reading:
                 if first:
                     self._note(reading)
