@@ -20,6 +20,7 @@ from ..errors import InvalidInput
 
 MAX_REDIRECTS = 5
 REDIRECTS = (301, 302, 303, 307, 308)
+_TRY_SECONDS = 5
 _IPV4_EMBEDDING_NETWORKS = (ip_network("::/96"), ip_network("::ffff:0:0/96"), ip_network("64:ff9b::/96"))
 
 
@@ -68,9 +69,11 @@ class Outbound:
         addresses = self.resolve(host)
         if not addresses or not all(map(self.allows, addresses)):
             raise InvalidInput(f"is on a private address; {self.setting}=true allows that")
-        for address in addresses[:-1]:
+        for address in addresses[:-1]:  # one that drops packets, as broken IPv6 does, must leave time for the next
             with suppress(OSError):
-                return socket.create_connection((address, port), _seconds_left(deadline))
+                connection = socket.create_connection((address, port), min(_seconds_left(deadline) / 2, _TRY_SECONDS))
+                connection.settimeout(max(deadline - time.monotonic(), 0.001))
+                return connection
         return socket.create_connection((addresses[-1], port), _seconds_left(deadline))
 
 
