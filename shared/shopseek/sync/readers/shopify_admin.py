@@ -23,7 +23,7 @@ _PAGE = f"""query Products($first: Int!, $after: String) {{
 _ONE = f"query Product($id: ID!) {{ product(id: $id) {{ {_PRODUCT} }} }}"
 _MORE_VARIANTS = f"""query Variants($id: ID!, $after: String) {{
     product(id: $id) {{ variants(first: 100, after: $after) {{ {_VARIANTS} }} }} }}"""
-_STOCKED = "query Stocked($id: ID!) { inventoryItem(id: $id) { variant { product { id } } } }"
+_STOCKED = "query Stocked($id: ID!) { inventoryItem(id: $id) { variants(first: 1) { nodes { product { id } } } } }"
 
 
 class _TooCostly(SourceError):
@@ -60,7 +60,7 @@ class ShopifyAdmin:
 
     def product_of_inventory_item(self, item: str) -> str | None:
         match self._query(_STOCKED, id=f"gid://shopify/InventoryItem/{item}"):
-            case {"inventoryItem": {"variant": {"product": {"id": str(id)}}}}:
+            case {"inventoryItem": {"variants": {"nodes": [{"product": {"id": str(id)}}, *_]}}}:
                 return id.rpartition("/")[2]
         return None
 
