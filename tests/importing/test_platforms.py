@@ -168,3 +168,8 @@ def test_odoo_may_give_each_value_a_row_of_its_own(read):
     """)
     assert (products["D"]["attributes"], bad) == ({"legs": ["Steel", "Oak"], "colour": ["White", "Black"]}, {})
     assert (products["D"]["tags"], products["L"]["tags"]) == (["Office", "Home"], ["Light"])
+
+
+def test_a_spanish_woocommerce_export_of_some_columns_tells_stock_status_from_count(read):
+    products, _ = read("ID,Tipo,Nombre,Visibilidad en el catálogo,¿Existencias?,Inventario\n1,simple,Taza,visible,1,")
+    assert (products["1"]["in_stock"], products["1"].get("stock_quantity")) == (True, None)

@@ -35,7 +35,7 @@ def before_first(monkeypatch, owner, name, action):
 
 
 def count(shop):
-    return len(list(shop.catalog.products()))
+    return sum(product.active for product in shop.catalog.products())
 
 
 def test_queued_and_running_jobs_are_cancelled_and_the_next_runs(either_shop, monkeypatch):

@@ -90,7 +90,7 @@ def _fold(group: str, records: list[Record]) -> Iterator[Record | Skipped]:
     rules = [record for record in records if record.is_addition and (record.options or "sku" in record.fields)]
     for rule in rules:
         sku, options = rule.fields.get("sku"), rule.options.items()
-        given = {name: rule.fields[name] for name in ("price", "pricing", "images") if name in rule.fields}
+        given = {name: value for name, value in rule.fields.items() if name in ("price", "pricing", "images")}
         for variant in variants:
             if (sku and sku == variant.fields.get("sku")) or (options and options <= variant.options.items()):
                 variant.fields |= given

@@ -12,7 +12,7 @@ from typing import Any
 
 from ...files import column_key
 from ..languages import translated
-from ..records.columns import ATTRIBUTE, IGNORE, is_known
+from ..records.columns import ATTRIBUTE, IGNORE, is_known, meaning
 
 _TYPE = re.compile(r"(simple|variable|variation|grouped|external)(, (virtual|downloadable))*")
 _VISIBILITIES = ("visible", "catalog", "search", "hidden")
@@ -41,6 +41,8 @@ def translated_header(values: Mapping[str, Any]) -> dict[str, str]:
     header = {column: IGNORE for column in values if not is_known(column) and not column.startswith("Meta: ")}
     header |= {column: ATTRIBUTE + column.lower() for column in columns if _is_measure(column)}
     header |= {column: field for column in columns if (field := translated("woocommerce", column))}
+    # Spanish `¿Existencias?` is yes or no, where `Existencias` is a count.
+    header |= {c: "in_stock" for c in columns if c.endswith("?") and meaning(c).field == "stock_quantity"}
     header |= _by_position(columns, values) | _attribute_columns(columns)
     return header | ({kind: "type"} if (kind := _type_column(values)) else {})
 
