@@ -60,5 +60,5 @@ def get_job(id: str, shop: TheShop) -> Job:
 
 @router.post("/jobs/{id}/cancel", status_code=202)
 def cancel_job(id: str, shop: TheShop) -> Job:
-    """Stop a sync. What it has loaded stays, and it deletes nothing."""
+    """Stop a job that is queued or running. What it has loaded stays, and it deletes nothing."""
     return shop.jobs.cancel(id)

@@ -15,6 +15,7 @@ import urllib3
 from PIL import Image
 
 from shopseek import limits
+from tests.files.costly import REFUSED as REFUSED_FILES
 from tests.models.tiny import image_model
 from tests.support.shops import ADMIN, ADMIN_KEY, open_shop, sample_products
 
@@ -100,10 +101,12 @@ REFUSED = {  # by limit: the route, what makes the body, and words of the messag
 NOT_REFUSALS = {"QUERY_TERMS", "FACET_VALUES", "IMAGES_EMBEDDED", "PICTURE_BYTES", "FETCH_SECONDS", "REFINEMENTS"}
 NOT_REFUSALS |= {"FEED_BYTES", "FEED_SECONDS", "SOURCE_WAIT_SECONDS", "SHRINK_PERCENT"}
 REFUSED_IN_SYNC_TESTS = {"SOURCES"}
+TESTED_WITH_FILES_OR_JOBS = {*REFUSED_FILES, "READ_SECONDS", "JOB_IDLE_SECONDS"}
 
 
 def test_no_limit_is_left_out():
-    assert set(filter(str.isupper, vars(limits))) <= REFUSED.keys() | NOT_REFUSALS | REFUSED_IN_SYNC_TESTS
+    elsewhere = NOT_REFUSALS | REFUSED_IN_SYNC_TESTS | TESTED_WITH_FILES_OR_JOBS
+    assert set(filter(str.isupper, vars(limits))) <= REFUSED.keys() | elsewhere
 
 
 @pytest.mark.parametrize("limit", REFUSED)

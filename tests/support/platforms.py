@@ -122,7 +122,11 @@ class Shopify(Site):
             return {"data": {"shop": {"currencyCode": "CAD", "primaryDomain": {"url": "https://shirts.example"}}}}
         if "inventoryItem(" in query:
             return {
-                "data": {"inventoryItem": {"variant": {"product": {"id": f"gid://shopify/Product/{number // 1000}"}}}}
+                "data": {
+                    "inventoryItem": {
+                        "variants": {"nodes": [{"product": {"id": f"gid://shopify/Product/{number // 1000}"}}]}
+                    }
+                }
             }
         if "products(" not in query:
             product = self.products.get(number)

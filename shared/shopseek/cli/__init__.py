@@ -23,6 +23,7 @@ _COMMANDS = {
     "events": "events:events",
     "rebuild": "events:rebuild",
     "reindex": "jobs:reindex",
+    "jobs": "jobs:jobs",
     "train": "learning:train",
     "models": "learning:models",
     "evaluate": "learning:evaluate",

@@ -16,8 +16,8 @@ from .options import options_of, squashed
 
 UNKNOWN_WORK = "work"  # a format that the catalog taught, of which nothing more is known
 _BRAND_WORDS, _FORMAT_WORDS = 4, 4
-_DASH = re.compile(r" +[-|] +")
-_BRACKETED_END = re.compile(r" *[(\[]([^()\[\]]*)[)\]]$")
+_DASH = re.compile(r"(?<! ) ++[-|] +")
+_BRACKETED_END = re.compile(r"(?<! ) *+[(\[]([^()\[\]]*)[)\]]$")
 _WORD = re.compile(r"[^\W\d_]{2,}")
 _TRAILING_DETAIL = re.compile(r"[,(\[]| / | (?:for|with|in) ")
 
