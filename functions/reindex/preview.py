@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import Field
 
-from shopseek.files import ReadOptions
+from shopseek.files import ReadOptions, mapping_of
 from shopseek.importing.preview_reply import Preview
 from shopseek.sync.editing import feed_start
 
@@ -24,10 +24,10 @@ class PreviewRequest(Upload):
 def preview_import(request: Annotated[PreviewRequest, Query()], content: RawBody, shop: TheShop) -> Preview:
     """The columns and a few products from the first rows, with the options of `POST /imports`. Stores nothing."""
     from shopseek.importing.preview import preview
-    from shopseek.jobs.uploads import file_name, mapping_of
+    from shopseek.jobs.uploads import file_name
 
     start, cut = feed_start(shop.connector, request.source) if request.source else (content, request.cut)
     options = ReadOptions(request.encoding, request.decimal, request.dates)
     return preview(
-        file_name(request.name), start, cut=cut, mapping=mapping_of(request), options=options, update=request.update
+        file_name(request.name), start, cut=cut, mapping=mapping_of(request.map), options=options, update=request.update
     )

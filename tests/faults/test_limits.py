@@ -16,6 +16,7 @@ import urllib3
 from PIL import Image
 
 from shopseek import limits
+from tests.files.costly import REFUSED as REFUSED_FILES
 from tests.models.tiny import image_model
 from tests.support.shops import ADMIN, ADMIN_KEY, open_shop, sample_products
 
@@ -106,16 +107,14 @@ REFUSED = {  # by limit: the route, what makes the body, and words of the messag
 NOT_REFUSALS = {"QUERY_TERMS", "FACET_VALUES", "IMAGES_EMBEDDED", "PICTURE_BYTES", "FETCH_SECONDS", "REFINEMENTS"}
 NOT_REFUSALS |= {"FEED_BYTES", "FEED_SECONDS", "SOURCE_WAIT_SECONDS", "SHRINK_PERCENT", "PREVIEW_BYTES", "PREVIEW_ROWS"}
 NOT_REFUSALS |= {"NETWORK_VOTES", "NETWORK_SHOPPERS", "NETWORK_ORDER_LINES", "BROWSER_QUANTITY"}
-REFUSED_IN_SYNC_TESTS = {"SOURCES"}
 IN_API_TESTS = {"REQUEST_WORK", "REQUEST_SECONDS", "BUFFERED_BYTES", "WRONG_KEYS", "URL_BYTES", "HEADER_BYTES"}
 IN_API_TESTS |= {"HEADERS", "BODY_CHUNKS", "PIPELINED_REQUESTS", "STALL_SECONDS", "SLOWEST_BYTES_PER_SECOND"}
 IN_API_TESTS |= {"CONNECTIONS"}
+WITH_THEIR_FEATURE = {*REFUSED_FILES, "READ_SECONDS", "JOB_IDLE_SECONDS", "SOURCES", "EXCLUSIONS"}
 
 
 def test_no_limit_is_left_out():
-    assert (
-        set(filter(str.isupper, vars(limits))) - IN_API_TESTS <= REFUSED.keys() | NOT_REFUSALS | REFUSED_IN_SYNC_TESTS
-    )
+    assert set(filter(str.isupper, vars(limits))) <= REFUSED.keys() | NOT_REFUSALS | IN_API_TESTS | WITH_THEIR_FEATURE
 
 
 @pytest.mark.parametrize("limit", REFUSED)

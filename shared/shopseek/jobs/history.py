@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ..backends.blobs import Blobs
 from ..events.ingest import Events
-from ..files import ReadOptions
-from ..importing.history import import_events, mapping_of
+from ..files import ReadOptions, mapping_of
+from ..importing.history import import_events
 from ..importing.history.lines import EmailId
 from .chunks import Chunks, local_copies
 from .job import EventsImported, Work
@@ -31,7 +31,14 @@ class HistoryImports:
         file = work.files[len(imported)]
         with local_copies(self.blobs, [(file.name, file.blobs)]) as (path,):
             notation = ReadOptions(options.encoding, options.decimal, options.dates)
-            report = import_events(self.events, path, self.email_id, mapping=mapping_of(options.map), options=notation)
+            report = import_events(
+                self.events,
+                path,
+                self.email_id,
+                mapping=mapping_of(options.map),
+                options=notation,
+                checkpoint=part.checkpoint,
+            )
         remarks = [remark[:400] for remark in report.remarks()]
         imported.append(EventsImported(file=file.name, new=report.new, summary=report.summary(), remarks=remarks[:20]))
         part.advance("loading", len(imported), len(work.files))

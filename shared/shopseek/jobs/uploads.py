@@ -12,17 +12,18 @@ from itertools import islice
 
 from .. import formats
 from ..backends.blobs import Blobs
-from ..catalog.catalog import Catalog, Changes
+from ..catalog.catalog import Catalog
 from ..catalog.clearing import added_up
+from ..catalog.writer import Changes
 from ..errors import InvalidInput
-from ..files import ReadOptions
+from ..files import ReadOptions, mapping_of
 from ..importing.reading import Reading, read_products
 from ..importing.report import ImportReport
 from ..model.product import Product
 from ..photos.photos import Photos
 from .chunks import Chunks, local_copies
-from .job import ImportOptions, Work
-from .part import Cancelled, Part
+from .job import Work
+from .part import Part
 
 UPLOADS = "uploads/"  # the job's own copy, deleted when it ends
 PROGRESS_EVERY = 2_000
@@ -38,7 +39,6 @@ class Uploads:
 
     def run(self, part: Part) -> bool:
         """Whether the job is done."""
-        _stop_if_cancelled(part)
         if part.work.job.step != "pictures" and not self._load(part):
             return False
         return part.work.options.dry_run or not self.photos.enabled or self._embed_pictures(part)
@@ -48,19 +48,22 @@ class Uploads:
         with self._read(part) as reading:
             report = work.job.report = work.job.report or _storable(reading.report)
             report.dry_run = options.dry_run
-            _stop_if_cancelled(part)
+            part.stop_if_cancelled()
             if work.loaded < report.products:
                 products = _next_products(reading, part)
                 _count(report, catalog.load(products, dry_run=options.dry_run, base_of=reading.base_of))
                 work.loaded = work.job.done
                 part.advance("loading", work.loaded, report.products)
+                part.stop_if_cancelled()
                 if work.loaded < report.products:
                     return False
             if options.replace and reading.unidentified:
                 report.notes.append(f"nothing was deleted: {reading.unidentified} is bad and has no id")
             elif options.replace:
-                _stop_if_cancelled(part)
                 keep = {product.id for product in reading.products()} | reading.spared
+                part.stop_if_cancelled()
+                work.job.step = "pruning"
+                part.save()
                 _count(report, catalog.load([], replace=True, dry_run=options.dry_run, keep=keep))
         if not options.dry_run:
             report.notes += [note for note in catalog.advice() if note not in report.notes]
@@ -77,6 +80,7 @@ class Uploads:
             embedded = job.report.pictures.embedded + latest.embedded
             job.report.pictures = replace(latest, embedded=embedded, broken=latest.broken[:_BAD_ROWS_KEPT])
         part.advance("pictures", job.done, job.total)
+        part.stop_if_cancelled()
         return not (latest.pending and latest.embedded)
 
     def tidy(self, work: Work) -> None:
@@ -95,12 +99,13 @@ class Uploads:
             read_options = ReadOptions(options.encoding, options.decimal, options.dates)
             with read_products(
                 paths,
-                mapping=mapping_of(options),
+                mapping=mapping_of(options.map),
                 options=read_options,
                 stored=self.catalog.products,
                 lookup=self.catalog.products_with,
                 update=options.update,
                 replace=options.replace,
+                checkpoint=part.reading_checkpoint(),
             ) as reading:
                 if job.report and job.report.products != reading.report.products:
                     raise InvalidInput(
@@ -108,24 +113,15 @@ class Uploads:
                         + ", or a product that it updates was deleted" * reading.report.files[0].update,
                         job.file,
                     )
+                job.step = "loading"
+                part.save()
                 yield reading
-
-
-def mapping_of(options: ImportOptions) -> dict[str, str]:
-    if wrong := [pair for pair in options.map if "=" not in pair]:
-        raise InvalidInput(f"{wrong[0][:100]!r} is not COLUMN=FIELD", "map")
-    return {column.strip(): field.strip() for column, _, field in (pair.rpartition("=") for pair in options.map)}
 
 
 def file_name(given: str) -> str:
     """A sanitised base name, safe for reports and as a scratch file's name."""
     name = "".join(letter for letter in given.replace("\\", "/").rpartition("/")[2] if letter.isprintable())
     return name.encode()[-200:].decode(errors="ignore").strip(". ") or "catalog"
-
-
-def _stop_if_cancelled(part: Part) -> None:
-    if part.cancelled:
-        raise Cancelled
 
 
 def _next_products(reading: Reading, part: Part) -> Iterator[Product]:
@@ -136,7 +132,7 @@ def _next_products(reading: Reading, part: Part) -> Iterator[Product]:
         job.done += 1
         if job.done % PROGRESS_EVERY == 0:
             part.save()
-            if part.over or part.cancelled:
+            if part.over or part.cancelled:  # not raised from here, so that what was loaded is counted
                 return
 
 

@@ -76,10 +76,6 @@ class Pipeline:
         reply.degraded = steps.degraded
         return reply
 
-    def preview(self, request: SearchRequest, overrides: Overrides) -> SearchReply:
-        request, steps = request.for_admin(), Steps()
-        return respond(self.run(request, steps, overrides=overrides)).model_copy(update={"degraded": steps.degraded})
-
     def context(self, steps: Steps) -> QueryContext:
         return self.contexts.get(self.generations.serving(), steps)
 

@@ -12,8 +12,10 @@ from ...batching import batches
 from ...errors import InvalidInput
 from ...events.ingest import Events
 from ...events.matching import matched_records
+from ...events.records import decode_event
 from ...files import ReadOptions
-from ...model.events import DAY, Event
+from ...files.row import Checkpoint
+from ...model.events import DAY, Event, shopper_key
 from .lines import EmailId
 from .reading import HistoryFile
 from .report import EventsReport
@@ -28,13 +30,17 @@ def import_events(
     *,
     mapping: Mapping[str, str] | None = None,
     options: ReadOptions | None = None,
+    checkpoint: Checkpoint = lambda: None,
 ) -> EventsReport:
-    """Raises `UnreadableFile`, having stored nothing, if the file cannot be read or has no usable row."""
+    """Raises `UnreadableFile`, having stored nothing, if the file cannot be read or has no usable row.
+
+    `checkpoint` is called often, and may raise to stop the import.
+    """
     file, now = HistoryFile(path, mapping or {}, options), time.time()
     report = file.report
     events.aliases.backfill()
     with tempfile.TemporaryFile() as staged:
-        for batch in batches(_current(events, file, email_id, now), _BATCH):
+        for batch in batches(_current(events, file, email_id, now, checkpoint), _BATCH):
             records, unmatched = matched_records(batch, events.aliases, now, events.retention_days, imported=True)
             report.count_unmatched(unmatched)
             staged.writelines(msgspec.json.encode(record) + b"\n" for record in records)
@@ -42,13 +48,24 @@ def import_events(
             raise file.refusal(report.bad_rows[0] if report.bad else f"it has only {_too_old(events)}")
         staged.seek(0)
         for records in batches(map(msgspec.json.Decoder(Record).decode, staged), _BATCH):
-            added = events.add(records)
+            checkpoint()
+            added = events.add(_not_under_session(events, records) if file.may_predate_emails else records)
             report.new, report.duplicates = report.new + added, report.duplicates + len(records) - added
     return report
 
 
-def _current(events: Events, file: HistoryFile, email_id: EmailId, now: float) -> Iterator[Event]:
+def _not_under_session(events: Events, records: list[Record]) -> list[Record]:
+    """The first release ignored an `email` column, and stored such a row under its session alone."""
+    earlier = [(shopper_key(None, decode_event(record).session_id) or record.key, record.key) for record in records]
+    stored = events.store.table("events").get_many(set(earlier))
+    return [record for record, key in zip(records, earlier, strict=True) if key == record[:2] or key not in stored]
+
+
+def _current(
+    events: Events, file: HistoryFile, email_id: EmailId, now: float, checkpoint: Checkpoint
+) -> Iterator[Event]:
     for line, event in file.events(email_id):
+        checkpoint()
         if event.timestamp and event.timestamp.timestamp() < now - events.retention_days * DAY:
             file.report.skipped[_too_old(events)] += 1
             continue

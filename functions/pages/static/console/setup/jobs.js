@@ -48,7 +48,7 @@ export function followed(first, { onfinish = () => {}, fix } = {}) {
     await api("POST", `/jobs/${first.id}/cancel`);
     cancelling = true;
   }
-  const progress = progressBar(["import", "sync"].includes(first.kind) && cancel);
+  const progress = progressBar(cancel);
   const title = h("b", first.report?.dry_run ? "Check" : (KINDS[first.kind] ?? first.kind));
   const body = h("div.job", progress.element, trouble);
 
