@@ -1,30 +1,16 @@
 """moto on loopback, and a fresh shop on it for each test."""
 
-import logging
 import secrets
-import threading
 
 import pytest
 
 
 @pytest.fixture(scope="session")
 def moto_url():
-    from moto.server import DomainDispatcherApplication, create_backend_app
-    from werkzeug.serving import make_server
+    from tests.support.moto_server import serving
 
-    moto, turn = DomainDispatcherApplication(create_backend_app), threading.Lock()
-
-    def one_at_a_time(environment, start_response):
-        """moto checks a condition and then writes with no lock between, so racing writers could both win."""
-        with turn:
-            return moto(environment, start_response)
-
-    logging.getLogger("werkzeug").setLevel(logging.ERROR)
-    server = make_server("127.0.0.1", 0, one_at_a_time, threaded=True)
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    yield f"http://127.0.0.1:{server.port}"
-    server.shutdown()
-    server.server_close()
+    with serving() as url:
+        yield url
 
 
 @pytest.fixture
