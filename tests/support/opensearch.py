@@ -1,60 +1,93 @@
 """A real OpenSearch node for the session, and an index name on it for each test.
 
-SHOPSEEK_TEST_OPENSEARCH_URL names a node to use; otherwise each pytest worker that needs one starts its own.
+SHOPSEEK_TEST_OPENSEARCH_URL names a node to use; otherwise the tests start one, which xdist's workers share.
 """
 
 import os
 import secrets
 import shutil
 import subprocess
+import tempfile
+import threading
 import time
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
 import urllib3
-from filelock import FileLock
 
 NODE = Path(__file__).parents[2] / "infra" / "opensearch"
 START_SECONDS = 600  # the first start downloads the server
+GIVEN = "SHOPSEEK_TEST_OPENSEARCH_URL"
+# The optimising compiler would take a core from the tests and not pay it back in so short a life. Nor need its
+# classes be verified as they load.
+JAVA_OPTIONS = (
+    "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=160m -XX:+UseSerialGC -XX:-UsePerfData "
+    "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+)
+_STOPPED = "The node has stopped."
+_LOG = pytest.StashKey()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_configure_node(node):
+    """xdist calls this for each worker, in the one process that outlives them all."""
+    if not os.environ.get(GIVEN) and not _missing_tools():
+        node.workerinput["opensearch_log"] = str(_log_of_node(node.config))
 
 
 @pytest.fixture(scope="session")
-def opensearch_url(tmp_path_factory):
-    if url := os.environ.get("SHOPSEEK_TEST_OPENSEARCH_URL"):
-        yield url.rstrip("/")
-        return
-    if missing := [tool for tool in ("java", "javac", "mvn") if not shutil.which(tool)]:
+def opensearch_url(pytestconfig):
+    if url := os.environ.get(GIVEN):
+        return url.rstrip("/")
+    if missing := _missing_tools():
         pytest.skip(
             f"OpenSearch needs a JDK (17 or later) and Maven, and this machine has no {', '.join(missing)}: "
-            "install them, or set SHOPSEEK_TEST_OPENSEARCH_URL"
+            f"install them, or set {GIVEN}"
         )
-    folder = tmp_path_factory.mktemp("opensearch")
-    log = folder / "output.log"
-    # The optimising compiler would take a core from the tests and not pay it back in so short a life.
-    environment = os.environ | {"OPENSEARCH_JAVA_OPTS": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"}
-    building = FileLock(NODE / "target" / "build.lock")  # two workers must not build into one folder at once
-    building.acquire()
-    with (
-        log.open("w") as output,
-        subprocess.Popen([NODE / "start", "0", folder], stdout=output, stderr=output, env=environment) as node,
-    ):
+    shared = getattr(pytestconfig, "workerinput", {}).get("opensearch_log")
+    return _url_once_ready(Path(shared) if shared else _log_of_node(pytestconfig))
+
+
+def _missing_tools():
+    return [tool for tool in ("java", "javac", "mvn") if not shutil.which(tool)]
+
+
+def _log_of_node(config):
+    """Starts the node the first time, and does not wait for it."""
+    if _LOG not in config.stash:
+        config.add_cleanup((stack := ExitStack()).close)
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=os.environ.get("PYTEST_DEBUG_TEMPROOT"))))
+        config.stash[_LOG] = stack.enter_context(_running(folder))
+    return config.stash[_LOG]
+
+
+@contextmanager
+def _running(folder):
+    log, environment = folder / "output.log", os.environ | {"OPENSEARCH_JAVA_OPTS": JAVA_OPTIONS}
+    with log.open("a") as output:
+        node = subprocess.Popen([NODE / "start", "0", folder], stdout=output, stderr=output, env=environment)
+
+        def note_the_end():
+            node.wait()
+            print(_STOPPED, file=output, flush=True)
+
+        (watcher := threading.Thread(target=note_the_end, daemon=True)).start()
         try:
-            url = _url_once_ready(node, log)
-            building.release()
-            yield url
+            yield log
         finally:
-            building.release()
             node.kill()
+            watcher.join()
 
 
-def _url_once_ready(node, log):
+def _url_once_ready(log):
     deadline = time.monotonic() + START_SECONDS
-    while node.poll() is None and time.monotonic() < deadline:
-        _, ready, rest = log.read_text().partition("OpenSearch is at ")
+    while _STOPPED not in (output := log.read_text()) and time.monotonic() < deadline:
+        _, ready, rest = output.partition("OpenSearch is at ")
         if ready and "\n" in rest:
             return rest.split()[0]
         time.sleep(0.1)
-    pytest.fail(f"OpenSearch did not start:\n{log.read_text()}")
+    pytest.fail(f"OpenSearch did not start:\n{output}")
 
 
 def fresh_index_settings(url):
