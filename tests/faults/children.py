@@ -14,7 +14,7 @@ from shopseek.cli import main
 from shopseek.jobs import jobs, lease
 
 _context = multiprocessing.get_context("forkserver")
-_context.set_forkserver_preload([__name__, "tests.faults.lived_in", "shopseek.jobs.rebuild", "scipy.sparse"])
+_context.set_forkserver_preload([__name__, "tests.faults.lived_in", "tests.faults.preloaded"])
 
 
 def shopseek(data, *arguments):

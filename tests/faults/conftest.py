@@ -1,21 +1,17 @@
 import shutil
-import sqlite3
-from contextlib import closing
 
 import pytest
 
 from shopseek.backends import artifacts
 from tests.faults.lived_in import live_in
+from tests.support.shops import copy_data
 
 
 @pytest.fixture(scope="session")
 def original(tmp_path_factory):
     """The data folder of a lived-in shop, as it is after a clean stop. Change only copies of it."""
-    live_in(folder := tmp_path_factory.mktemp("running"))
-    for path in folder.rglob("*.sqlite"):
-        with closing(sqlite3.connect(path)) as connection:
-            connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-    return shutil.copytree(folder, folder.with_name("stopped"), ignore=shutil.ignore_patterns("*-wal", "*-shm"))
+    running = live_in(tmp_path_factory.mktemp("running"))
+    return copy_data(running.shop.settings.data, tmp_path_factory.mktemp("stopped"))
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 from shopseek.jobs import jobs, reindexing, uploads
-from tests.support.shops import open_shop, sample_products
+from tests.support.shops import sample_products
 
 
 @pytest.fixture(autouse=True)
@@ -13,10 +13,10 @@ def small_parts(monkeypatch):
 
 
 @pytest.fixture
-def shop(tmp_path):
-    return open_shop(tmp_path, sample_products())
+def shop(tmp_path, stocked_shop):
+    return stocked_shop(tmp_path, sample_products())
 
 
 @pytest.fixture
-def either_shop(tmp_path, backends):
-    return open_shop(tmp_path, sample_products(), **backends)
+def either_shop(tmp_path, stocked_shop, backends):
+    return stocked_shop(tmp_path, sample_products(), **backends)

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from tests.support.shops import Api, open_shop
+from tests.support.shops import Api
 
 COLOURS = "red blue green amber ivory teal plum olive coral slate".split()
 THINGS = "kettle lamp chair towel vase clock mirror basket candle blanket pillow tray".split()
@@ -37,5 +37,5 @@ def products():
 
 
 @pytest.fixture
-def api(tmp_path, products):
-    return Api(open_shop(tmp_path, products))
+def api(tmp_path, stocked_shop, products):
+    return Api(stocked_shop(tmp_path, products))

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from tests.support.shops import ADMIN, Api, open_shop
+from tests.support.shops import ADMIN, Api
 
 
 def product(id, name, brand, category, price, **more):
@@ -54,10 +54,10 @@ def everything_stored(shop):
 
 
 @pytest.fixture
-def api(tmp_path):
-    return Api(open_shop(tmp_path, PRODUCTS))
+def api(tmp_path, stocked_shop):
+    return Api(stocked_shop(tmp_path, PRODUCTS))
 
 
 @pytest.fixture
-def either_api(tmp_path, backends):
-    return Api(open_shop(tmp_path, PRODUCTS, **backends))
+def either_api(tmp_path, stocked_shop, backends):
+    return Api(stocked_shop(tmp_path, PRODUCTS, **backends))
