@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+# Every process that the tests start would compile Shopseek again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-images lint opensearch benchmarks
 

@@ -6,7 +6,7 @@ import re
 import pytest
 from hypothesis import settings
 
-pytest_plugins = ["tests.support.opensearch", "tests.support.aws", "tests.support.shops"]
+pytest_plugins = ["tests.support.running", "tests.support.opensearch", "tests.support.aws", "tests.support.shops"]
 
 for name in [name for name in os.environ if name.startswith("SHOPSEEK_") and not name.startswith("SHOPSEEK_TEST_")]:
     del os.environ[name]
@@ -18,6 +18,8 @@ os.environ.update(
     AWS_EC2_METADATA_DISABLED="true",
     HF_HUB_OFFLINE="1",
     HF_HUB_DISABLE_TELEMETRY="1",
+    OMP_NUM_THREADS="1",  # beside another worker, a thread for each core would mostly spin
+    OPENBLAS_NUM_THREADS="1",
     POWERTOOLS_TRACE_DISABLED="true",
     SAM_CLI_TELEMETRY="0",
 )
