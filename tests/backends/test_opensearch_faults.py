@@ -10,7 +10,6 @@ import base64
 import json
 import subprocess
 import sys
-import time
 
 import pytest
 import urllib3
@@ -21,6 +20,7 @@ from shopseek.errors import InvalidInput, NotFound, Unavailable, UnreadableData
 from shopseek.model.retrieval import AnyOf, Near, Retrieval
 from shopseek.settings import Settings
 from tests.backends.documents import SPEC, document, ids, int8, term
+from tests.support.clock import Clock
 
 
 @pytest.fixture
@@ -50,7 +50,9 @@ def test_a_search_is_one_round_trip_while_the_live_generation_is_remembered(rela
 
 def test_a_search_that_is_not_whole_is_unavailable(relay, generations_with):
     generations_with().create("one", SPEC)
-    index = generations_with(backend_timeout_ms=1_000).open("one")
+    clock, port = Clock(), int(relay.url.rpartition(":")[2])
+    with clock.installed():
+        index, _ = clock.timed(generations_with(backend_timeout_ms=1_000).open, "one")
     for fault, message in [
         (amended(timed_out=True), "in part"),
         (amended(_shards={"total": 2, "successful": 1}), "in part"),
@@ -58,11 +60,11 @@ def test_a_search_that_is_not_whole_is_unavailable(relay, generations_with):
         (lambda *_: (403, {"message": "no"}), "HTTP 403"),
         (lambda *_: (429, {}), "HTTP 429"),
         (lambda *_: None, "ConnectionError"),
-        (lambda *_: time.sleep(1.5), "Timeout"),
+        (lambda *_: None, "Timeout"),
     ]:
-        relay.faults = [fault] * 100
-        with pytest.raises(Unavailable, match=message):
-            index.retrieve(Retrieval())
+        relay.faults, clock.hanging_ports = [fault] * 100, {port} if message == "Timeout" else set()
+        with clock.installed(), pytest.raises(Unavailable, match=message):
+            clock.timed(index.retrieve, Retrieval())
 
 
 def test_passing_faults_are_retried(relay, generations_with):

@@ -23,39 +23,43 @@ class Proxy(ThreadingHTTPServer):
         self.service, self.target = service, urlsplit(target)
         self.url = f"http://127.0.0.1:{self.server_port}{self.target.path}"
         self.fault = None  # one of FAULTS
-        self.closing = threading.Event()
 
     def __enter__(self):
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
         return self
 
     def __exit__(self, *_):
-        self.closing.set()
         self.shutdown()
         self.server_close()
 
 
 class _Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def handle(self):
+        with closing(http.client.HTTPConnection(self.server.target.netloc)) as self.upstream, suppress(ConnectionError):
+            super().handle()
+
     def _relay(self):
         proxy, body = self.server, self.rfile.read(int(self.headers["Content-Length"] or 0))
         if (fault := proxy.fault) == "slow":
-            proxy.closing.wait()
+            self.rfile.read()  # until the client gives up
         if fault in ("slow", "down"):
-            return  # closes the connection with no reply
+            self.close_connection = True  # with no reply
+            return
         (status, content), headers = _THROTTLED[proxy.service], []
         if not fault:
-            with closing(http.client.HTTPConnection(proxy.target.netloc)) as connection:
-                connection.request(self.command, self.path, body, dict(self.headers))
-                reply = connection.getresponse()
-                status, content, headers = reply.status, reply.read(), reply.getheaders()
-        with suppress(ConnectionError):
-            self.send_response(status)
-            for name, value in headers:
-                if name.lower() not in ("content-length", "transfer-encoding"):
-                    self.send_header(name, value)
-            self.send_header("Content-Length", str(len(content)))
-            self.end_headers()
-            self.wfile.write(content)
+            self.upstream.request(self.command, self.path, body, dict(self.headers))
+            reply = self.upstream.getresponse()
+            status, content, headers = reply.status, reply.read(), reply.getheaders()
+        self.send_response(status)
+        for name, value in headers:
+            if name.lower() not in ("content-length", "transfer-encoding"):
+                self.send_header(name, value)
+        self.send_header("Content-Length", str(len(content)))
+        self.end_headers()
+        self.wfile.write(content)
 
     do_GET = do_POST = do_PUT = do_DELETE = _relay  # noqa: N815
 

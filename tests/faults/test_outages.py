@@ -1,13 +1,14 @@
 """While OpenSearch, DynamoDB, S3 or the model hangs, throttles or drops connections, every public route degrades or
-answers 503 within its deadline, on a warm instance and a cold one, and is whole again once the service is.
+answers 503 within its deadline, on a warm instance and a cold one, and is whole again a second after the service is.
 
-The proxy's hang never ends, so a route that answers at all has kept a deadline of its own.
+The deadline is the one in docs/operating.md: two backend time-outs and the time-outs of the optional steps. It is
+measured on a clock that only waiting moves, so a busy machine cannot break it, and a route that waited once for each of
+its reads, or with no time-out, would.
 """
 
 import secrets
-import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import partial
 
 import pytest
@@ -17,11 +18,14 @@ from shopseek.backends.store.dynamodb import DynamoStore
 from shopseek.settings import Settings
 from tests.faults.lived_in import ROUTES, live_in, outcome, outcomes
 from tests.faults.proxy import FAULTS, Proxy
+from tests.support.clock import Clock
 from tests.support.openai import OpenAIServer
 from tests.support.opensearch import drop_indexes, fresh_index_settings
 from tests.support.shops import Api, open_shop
 
-TIMEOUTS = {"backend_timeout_ms": 1_000, "step_timeout_ms": 500, "embedder_timeout_ms": 500}
+TIMEOUTS = {"backend_timeout_ms": 1_000, "step_timeout_ms": 100, "embedder_timeout_ms": 200}
+DEADLINE_SECONDS = 2 * 1.0 + 2 * 0.1 + 0.2  # the steps are the profile, the log and the embedder
+RECOVERY_SECONDS = 1.001
 NEEDING_THE_INDEX = {"search", "instantsearch", "recommendations", "similar", "bought-together", "product", "health"}
 REFUSED = {  # when warm, and besides those when cold
     "opensearch": (NEEDING_THE_INDEX, set()),
@@ -38,75 +42,83 @@ def services(opensearch_url, moto_url, tmp_path_factory):
     with ExitStack() as stack:
         settings = fresh_index_settings(opensearch_url) | stack.enter_context(OpenAIServer()).settings
         settings |= {"dynamodb_url": moto_url, "dynamodb_prefix": name, "s3_url": moto_url, "s3_bucket": name}
-        settings |= {"embedder": "openai", "step_timeout_ms": 20_000}
+        settings |= {"embedder": "openai", "step_timeout_ms": 20_000, "refresh_seconds": 3_600}
         stack.callback(drop_indexes, dict(settings))
         DynamoStore(Settings(**settings)).create_tables()
         Service("S3", moto_url, 20).call("create_bucket", Bucket=name)
         live_in(folder := tmp_path_factory.mktemp("unused"), ranker=False, **settings)
         proxies = {service: stack.enter_context(Proxy(service, settings[f"{service}_url"])) for service in REFUSED}
         settings |= {f"{service}_url": proxy.url for service, proxy in proxies.items()}
-        yield {"folder": folder, **settings, **TIMEOUTS}, proxies
-
-
-def all_at_once(api, expected=()):
-    """Of the routes that are not whole. Under the rush moto itself may time out, so a surprise is asked again alone."""
-    with ThreadPoolExecutor(len(ROUTES)) as pool:
-        seen = dict(zip(ROUTES, pool.map(partial(outcome, api), ROUTES), strict=True))
-    for route in [*seen.keys() - set(expected)] * 3:
-        if seen[route] == "refused":
-            time.sleep(1)
-            seen[route] = outcome(api, route)
-    return {route: state for route, state in seen.items() if state != "whole"}
-
-
-def await_recovery(api):
-    mark_degraded = time.monotonic() + 90
-    while seen := outcomes(api):
-        assert time.monotonic() < mark_degraded, seen
-
-
-def started(settings):
-    """An instance that has its client libraries ready and has read nothing."""
-    api = Api(open_shop(**settings))
-    api.get("/openapi.json")
-    api.shop.store.table("cache").get("no", "thing")
-    list(api.shop.blobs.names("nothing"))
-    return api
+        yield {"folder": folder, **settings, **TIMEOUTS, "refresh_seconds": 1}, proxies
 
 
 @pytest.fixture(scope="module")
-def warm(services):
-    await_recovery(api := started(services[0]))
+def clock(services):
+    outcomes(Api(open_shop(**services[0] | dict.fromkeys(TIMEOUTS, 20_000))))  # imports what the routes need
+    with Clock().installed() as clock:
+        yield clock
+
+
+@pytest.fixture(scope="module")
+def warm(services, clock):
+    api = Api(open_shop(**services[0]))
+    assert clock.timed(outcomes, api) == ({}, 0)
     return api
+
+
+@pytest.fixture
+def outage(services, clock):
+    @contextmanager
+    def outage(service, fault):
+        proxy = services[1][service]
+        proxy.fault, clock.hanging_ports = fault, {proxy.server_port} if fault == "slow" else set()
+        try:
+            yield
+        finally:
+            proxy.fault, clock.hanging_ports = None, set()
+            clock.advance(RECOVERY_SECONDS)
+
+    return outage
+
+
+def in_time(clock, work, *arguments):
+    clock.advance(RECOVERY_SECONDS)  # so that no circuit breaker is still open and spares this request its wait
+    result, seconds = clock.timed(work, *arguments)
+    assert seconds <= DEADLINE_SECONDS + 1e-6, arguments
+    return result, seconds
+
+
+def all_at_once(api):
+    with ThreadPoolExecutor(len(ROUTES)) as pool:
+        return dict(zip(ROUTES, pool.map(partial(outcome, api), ROUTES), strict=True))
+
+
+def refused(seen):
+    return {route for route, state in seen.items() if state == "refused"}
 
 
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("service", ["opensearch", "dynamodb", "s3"])
-def test_a_backend(services, warm, service, fault):
-    settings, proxies = services
-    cold, (always, when_cold) = started(settings), REFUSED[service]
-    proxies[service].fault = fault
-    try:
-        with ThreadPoolExecutor() as pool:
-            while_warm, while_cold = pool.map(all_at_once, (warm, cold), (always, always | when_cold))
-    finally:
-        proxies[service].fault = None
-    await_recovery(cold)
-    await_recovery(warm)
-    assert {route for route, seen in while_warm.items() if seen == "refused"} == always
-    assert {route for route, seen in while_cold.items() if seen == "refused"} == always | when_cold
-    assert "search" in while_cold
+def test_a_backend(services, clock, outage, warm, service, fault):
+    cold, (always, when_cold) = Api(open_shop(**services[0])), REFUSED[service]
+    with outage(service, fault):
+        for api, expected in (warm, always), (cold, always | when_cold):
+            together, _ = in_time(clock, all_at_once, api)
+            assert refused(together) == expected
+            # Requests that come together share a circuit breaker, so it is alone that each waits longest.
+            if fault == "slow":
+                alone = {route: in_time(clock, outcome, api, route) for route in ROUTES}
+                assert refused({route: state for route, (state, _) in alone.items()}) == expected
+                assert all(alone[route][1] > 0 for route in expected), "the clock missed a wait"
+    assert together["search"] != "whole"  # on the cold instance
+    assert [clock.timed(outcomes, api)[0] for api in (cold, warm)] == [{}, {}]
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_the_model(services, warm, fault):
-    services[1]["openai"].fault = fault
-    try:
-        reply = warm.search(query := f"laptop for {fault} work")
+def test_the_model(clock, outage, warm, fault):
+    with outage("openai", fault):
+        reply, seconds = in_time(clock, warm.search, query := f"laptop for {fault} work")
         assert (reply["total"] > 0, "embedder" in reply["degraded"]) == (True, True)
-        assert "refused" not in all_at_once(warm).values()
-    finally:
-        services[1]["openai"].fault = None
-    mark_degraded = time.monotonic() + 90
-    while warm.search(query)["degraded"]:
-        assert time.monotonic() < mark_degraded
+        assert seconds == pytest.approx(TIMEOUTS["embedder_timeout_ms"] / 1000 if fault == "slow" else 0)
+        assert not refused(in_time(clock, all_at_once, warm)[0])
+    assert not clock.timed(warm.search, query)[0]["degraded"]
