@@ -9,6 +9,7 @@
 import dataclasses
 import random
 from collections import Counter
+from functools import cache
 
 import numpy as np
 import pytest
@@ -112,21 +113,21 @@ nears = st.one_of(
 )
 
 
-@st.composite
-def retrievals(draw):
-    terms = draw(some(some(phrases.map(" ".join), 2, 1).map(lambda forms: term(*forms)), 3))
-    return Retrieval(
-        terms=terms,
-        minimum=draw(st.integers(1, len(terms))) if terms else 0,
-        near=draw(st.none() | nears),
-        extra_ids=draw(some(st.sampled_from([*IDS, "deleted"]), 3)),
-        scope=draw(st.just(()) | conditions),
-        without=draw(some(phrases.map(Form), 1)),
-        selected=draw(st.just(()) | conditions),
-        preferred=draw(st.just(()) | some(one_of_values("brand", VALUES["brand"]), 1)),
-        facets=(*VALUES, "price", "rating"),
-        sort=draw(st.just("relevance") | st.sampled_from(list(SORT_KEYS))),
-    )
+def terms_and_minimum(terms):
+    return st.tuples(st.just(terms), st.integers(1, len(terms)) if terms else st.just(0))
+
+
+retrievals = st.builds(
+    lambda text, **rest: Retrieval(terms=text[0], minimum=text[1], facets=(*VALUES, "price", "rating"), **rest),
+    some(some(phrases.map(" ".join), 2, 1).map(lambda forms: term(*forms)), 3).flatmap(terms_and_minimum),
+    near=st.none() | nears,
+    extra_ids=some(st.sampled_from([*IDS, "deleted"]), 3),
+    scope=st.just(()) | conditions,
+    without=some(phrases.map(Form), 1),
+    selected=st.just(()) | conditions,
+    preferred=st.just(()) | some(one_of_values("brand", VALUES["brand"]), 1),
+    sort=st.just("relevance") | st.sampled_from(list(SORT_KEYS)),
+)
 
 
 def has(entry, *forms):
@@ -136,8 +137,12 @@ def has(entry, *forms):
 
 def cosine(near, document):
     own = document.pictures if near.space == "image" else filter(None, [document.entry.vector])
-    query, *others = (np.frombuffer(vector, np.int8).astype(float) for vector in (near.vector, *own))
-    return max((query @ other / np.linalg.norm(query) / np.linalg.norm(other) for other in others), default=-1)
+    return max((unit(near.vector) @ unit(other) for other in own), default=-1)
+
+
+@cache
+def unit(vector):
+    return (numbers := np.frombuffer(vector, np.int8).astype(float)) / np.linalg.norm(numbers)
 
 
 def by_hand(asked):
@@ -154,12 +159,16 @@ def by_hand(asked):
 
 
 @settings(max_examples=300)
-@given(retrievals())
-def test_the_match_set_is_as_described(index, asked):
-    matched, worded, extra_candidates = by_hand(asked)
+@given(retrievals)
+def test_the_match_set_and_its_counts(index, asked):
+    matches, (matched, worded, extra_candidates) = index.retrieve(asked), by_hand(asked)
+    the_match_set_is_as_described(asked, matches, matched, worded, extra_candidates)
+    a_count_is_what_selecting_the_value_would_find(asked, matches, matched)
+
+
+def the_match_set_is_as_described(asked, matches, matched, worded, extra_candidates):
     shown = set(ids(entry for entry in matched if admits(asked.scope + asked.selected, entry)))
     extra_candidates = extra_candidates & shown if asked.sort == "relevance" else set()
-    matches = index.retrieve(asked)
     assert (matches.total, matches.text_matches) == (len(shown), len(worded))
     assert (sorted(ids(matches.extra_candidates)), sorted(ids(matches.entries))) == (
         sorted(extra_candidates),
@@ -171,10 +180,7 @@ def in_band(band, others):
     return (*others, AnyOf.of("price", [band]))
 
 
-@settings(max_examples=200)
-@given(retrievals())
-def test_a_count_is_what_selecting_the_value_would_find(index, asked):
-    matched, matches = by_hand(asked)[0], index.retrieve(asked)
+def a_count_is_what_selecting_the_value_would_find(asked, matches, matched):
     for facet in asked.facets:
         others = asked.scope + tuple(condition for condition in asked.selected if condition.facet != facet)
         if facet in VALUES:
@@ -197,7 +203,7 @@ def test_a_count_is_what_selecting_the_value_would_find(index, asked):
             assert matches.ranges.get(facet) == ((min(numbers), max(numbers)) if numbers else None)
 
 
-@given(retrievals(), st.integers(0, 9))
+@given(retrievals, st.integers(0, 9))
 def test_order_follows_the_sort_and_not_the_depth(index, asked, depth):
     entries = index.retrieve(asked).entries
     assert ids(index.retrieve(dataclasses.replace(asked, depth=depth)).entries) == ids(entries[:depth])
