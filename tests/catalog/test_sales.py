@@ -1,6 +1,5 @@
 """A dated sale starts and ends with no new import, and shoppers see nothing of it beforehand."""
 
-import time
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -17,6 +16,12 @@ CATALOG = [
     {"id": "jug", "name": "Jug", "price": 20},
     {"id": "cup", "name": "Cup", "price": 30, "variants": [{"id": "s"}, {"price": 40, "sale": LATER | {"price": 5}}]},
 ]
+
+
+class AtTheEnd(datetime):
+    @classmethod
+    def now(cls, zone=None):
+        return END
 
 
 def test_prices_filters_and_sorting_follow_the_dates(tmp_path, backends, monkeypatch):
@@ -37,13 +42,13 @@ def test_prices_filters_and_sorting_follow_the_dates(tmp_path, backends, monkeyp
     assert api.shop.catalog.get("mug") == Product(**MUG)
 
 
-def test_a_program_sees_the_end_and_the_same_products_then_change_nothing(tmp_path):
+def test_a_program_sees_the_end_and_the_same_products_then_change_nothing(tmp_path, monkeypatch):
     shop = open_shop(tmp_path, [MUG])
-    end = datetime.now(UTC).replace(microsecond=0) + timedelta(seconds=2)
-    products = [Product(**MUG, sale={"price": 10, "ends_at": end})]
+    products = [Product(**MUG, sale=ON)]
     shop.catalog.put(products)
     assert (shop.catalog.get("mug").price, shop.catalog.load(products).unchanged) == (10, 1)
-    time.sleep(max(0, end.timestamp() - time.time()))
+    for module in ("catalog", "writer", "sale.clock", "sale.sales"):
+        monkeypatch.setattr(f"shopseek.catalog.{module}.datetime", AtTheEnd)
     assert Shopseek(Settings(data=tmp_path)).search("mug").results[0].product.price == 50
     assert shop.catalog.load(products).unchanged == 1
 
