@@ -22,7 +22,8 @@ from tests.support.visits import ago, crowd, everything_stored, send, stream_rec
 CLICK = {"type": "click", "session_id": "s", "product_id": "h1"}
 
 
-def test_one_visit_changes_search_trends_and_the_report_once(either_api):
+def test_one_visit_changes_search_trends_and_the_report_once(either_api, monkeypatch):
+    monkeypatch.setattr("shopseek.events.daily.KEPT_DAYS", 2)  # each empty day is 16 queries
     api, shop = either_api, either_api.shop
     before = api.search("headphones", session_id="s")
     assert ids(before)[0] != "h3"

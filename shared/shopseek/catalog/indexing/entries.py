@@ -25,6 +25,7 @@ _MAX_POSITION = 62  # ranking keeps a name's positions in the bits of one intege
 _DESCRIPTION_CHARACTERS = 5_000
 _EMBEDDED_CHARACTERS = 300
 _MAX_CODES = 200
+_LABEL_CHARACTERS = 5_000  # of a brand, category, tag or code; analysing 200 KB of one would take seconds
 _NO_PATTERNS = Patterns()
 
 
@@ -57,7 +58,8 @@ def entry_of(product: Product, analyser: Analyser, patterns: Patterns = _NO_PATT
     description = _Text.of((described.description or "")[:_DESCRIPTION_CHARACTERS], analyser)
     specifications = [_Text.of(without_markup(text), analyser) for text in enrichment.specifications(product)]
     features = [_Text.of(text, analyser) for text in described.features]
-    labels = [_Text.of(text, analyser) for text in (product.brand, product.category, *product.tags) if text]
+    labelled = filter(None, (product.brand, product.category, *product.tags))
+    labels = [_Text.of(text[:_LABEL_CHARACTERS], analyser) for text in labelled]
     details = [*labels, *features, *specifications, *(_Text.of(code, analyser) for code in _codes(product))]
     codes = list(filter(None, map(analyser.joined, _codes(product))))
 
@@ -129,6 +131,7 @@ def embedding_text(product: Product, patterns: Patterns = _NO_PATTERNS) -> str:
     described = own_text(product, patterns)
     rest = [", ".join(described.features), described.description or ""]
     parts = [without_markup(product.name), (product.category or "").replace(CATEGORY_SEPARATOR, " ")]
+    parts = [part[:_LABEL_CHARACTERS] for part in parts]
     return " ".join(part for part in [*parts, *(text[:_EMBEDDED_CHARACTERS] for text in rest)] if part)
 
 
@@ -154,7 +157,7 @@ def _head_phrase(words: Sequence[Word], brand: str | None) -> str:
 
 def _codes(product: Product) -> list[str]:
     codes = [product.sku, product.gtin, *(code for variant in product.variants for code in (variant.sku, variant.gtin))]
-    return [code for code in codes if code]
+    return [code[:_LABEL_CHARACTERS] for code in codes if code]
 
 
 def _tokens(words: Iterable[Word]) -> list[str]:

@@ -12,6 +12,7 @@ from ...text.units import GAP_RATIO, quantity_of
 from .. import enrichment
 
 _MAX_MEASURES = 12
+_AUDIENCE_CHARACTERS = 5_000  # of the category, and of the tags together
 
 
 def option_traits(facets: Facets, options: Options) -> Facets:
@@ -66,7 +67,7 @@ def audiences_of(product: Product, name: Sequence[Word], analyser: Analyser) -> 
     sources = (
         analyser.words(stated) if stated else [],
         [word for at, word in enumerate(name) if word.run == at or name[word.run].text in options.audiences],  # X-Men
-        *(analyser.words(text) for text in (product.category, " ".join(product.tags)) if text),
+        *(analyser.words(text[:_AUDIENCE_CHARACTERS]) for text in (product.category, " ".join(product.tags)) if text),
     )
     for words in sources:
         known = options.audiences | options.recipients if stated and words is sources[0] else options.audiences
