@@ -39,7 +39,7 @@ def create_app(shop: Shop | None = None) -> FastAPI:
     shop = shop or Shop()
     routers = [router for function in _FUNCTIONS for router in function.ROUTERS]
     app = build_app(shop, [*routers, metrics.router], ready, docs=True)
-    app.add_middleware(metrics.CountRequests, shop.traffic)
+    app.add_middleware(metrics.CountRequests, shop.request_counts)
     return app
 
 
@@ -50,5 +50,5 @@ def _duties(shop: Shop) -> list[Duty]:
         *syncs,
         Duty("sales", shop.sale_clock.tick),
         Duty("nightly tasks", shop.nightly.tick),
-        Duty("metrics", shop.traffic.flush, FLUSH_SECONDS),
+        Duty("metrics", shop.request_counts.flush, FLUSH_SECONDS),
     ]

@@ -20,7 +20,7 @@ def read_metrics(shop: TheShop) -> PlainTextResponse:
     """For Prometheus, totalled over all workers. Not on AWS."""
     from shopseek.operations.metrics.exposition import exposition
 
-    return PlainTextResponse(exposition(shop.traffic, shop.status.read), media_type="text/plain; version=0.0.4")
+    return PlainTextResponse(exposition(shop.request_counts, shop.status.read), media_type="text/plain; version=0.0.4")
 
 
 class CountRequests:

@@ -6,6 +6,7 @@ A sample that has been released is never made again: it stands for the data that
 import sqlite3
 import zipfile
 from contextlib import closing
+from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,6 +16,8 @@ from pydantic import BaseModel
 from shopseek import formats
 from shopseek.jobs.job import ImportOptions
 from shopseek.model.product import Product
+from shopseek.sync.credentials import Credentials
+from shopseek.sync.source import Source
 from tests.faults.lived_in import LAPTOP, live_in
 from tests.models.tiny import image_model
 from tests.support.openai import OpenAIServer
@@ -34,6 +37,13 @@ def fill(data, scratch):
     click = {"type": "click", "product_id": LAPTOP, "user_id": "ada", "session_id": "ada-session"}
     query_id = api.search("laptop", session_id="ada-session")["query_id"]
     api.admin("POST", "/events", {"events": [click | {"query_id": query_id}]})
+    api.admin("PATCH", "/settings", {"facets": [{"name": "brand", "label": "Maker"}], "shop": {"currency": "EUR"}})
+    api.admin("PATCH", f"/products/{LAPTOP}", {"boost": 1.5})
+    api.admin("POST", "/traffic/exclusions", {"ip": "203.0.113.7"})
+    api.admin("DELETE", "/users/nobody")
+    api.shop.runs.run("train", "command", lambda: "too few clicks")
+    source = Source(id="feed", platform="feed", url="https://shop.example/feed.csv", created_at=datetime.now(UTC))
+    api.shop.sources.save(source, Credentials(source.url))
 
     image_model(scratch / "model")
     Image.new("RGB", (32, 32), "red").save(scratch / "kayak.png")

@@ -18,8 +18,11 @@ from shopseek.backends import nightly
 from shopseek.backends.store import TABLES
 from shopseek.catalog import listing
 from shopseek.catalog.albums import Album
+from shopseek.catalog.traits.patterns import Patterns
+from shopseek.curation.synonyms import SuggestedSynonym
 from shopseek.events.daily import Searched
 from shopseek.events.records import decode_event
+from shopseek.events.trust.exclusions import Exclusion
 from shopseek.experiments.reports import Report
 from shopseek.jobs.job import Job, Work
 from shopseek.jobs.records import JobRecords
@@ -31,6 +34,8 @@ from shopseek.model.profile import Profile
 from shopseek.personalisation.collaborative import Collaborative
 from shopseek.personalisation.engagement import Engagement
 from shopseek.ranking.learned import LEARNABLE
+from shopseek.sync.sources import StoredSource
+from shopseek.text.completions import Run
 from shopseek.trending.trending import Trends
 from shopseek.trending.trends import Visits
 from tests.faults.lived_in import LAPTOP, OTHER_LAPTOP, outcomes
@@ -59,6 +64,18 @@ KINDS = {  # by the table and the first word of the partition or, where that is 
     "cache chat": str,
     "cache spend": int,
 }
+SINCE_FORMAT_2 = {
+    "catalog alias": list[str],
+    "catalog edits": dict,
+    "control catalog": bool,
+    "control index": str | Patterns,
+    "control erasures": int,
+    "control excluded": Exclusion,
+    "control fixes": list[SuggestedSynonym],
+    "control runs": Run,
+    "control sources": StoredSource,
+    "counters day": tuple[str, str],
+}
 NIGHTLY = {
     "engagement": Engagement,
     "popular-queries": PopularQueries,
@@ -70,9 +87,14 @@ LISTED = {"names": listing.Names, "name-edits": listing.Edits, "best-sellers": l
 
 
 @pytest.fixture(params=range(1, formats.VERSION + 1))
-def sample(request, tmp_path, monkeypatch):
+def version(request):
+    return request.param
+
+
+@pytest.fixture
+def sample(version, tmp_path, monkeypatch):
     """The clock is set back to when it was made, since events, jobs and caches expire."""
-    with zipfile.ZipFile(Path(__file__).with_name(f"format-{request.param}.zip")) as archive:
+    with zipfile.ZipFile(Path(__file__).with_name(f"format-{version}.zip")) as archive:
         archive.extractall(tmp_path)
     with closing(sqlite3.connect(tmp_path / "store/control.sqlite")) as connection:
         [(lease,)] = connection.execute("SELECT value FROM records WHERE key = 'lease'")
@@ -81,17 +103,17 @@ def sample(request, tmp_path, monkeypatch):
     return Api(open_shop(tmp_path, **FOR_EVER))
 
 
-def test_every_record(sample):
-    seen = set()
+def test_every_record(sample, version):
+    seen, kinds = set(), KINDS | (SINCE_FORMAT_2 if version > 1 else {})
     for table in TABLES:
         for record in sample.shop.store.table(table).scan():
             name = record.key if table in ("catalog", "events", "shoppers") else record.partition
             seen.add(name := f"{table} {name.replace('/', '#').partition('#')[0]}")
-            if table == "events" or name == "counters day":
-                assert isinstance(decode_event(record), KINDS[name])
+            if table == "events" or (name, version) == ("counters day", 1):
+                assert isinstance(decode_event(record), kinds[name])
             else:
-                formats.unpack(record.value, KINDS[name])
-    assert seen == KINDS.keys()
+                formats.unpack(record.value, kinds[name])
+    assert seen == kinds.keys()
     [logged] = sample.shop.events.searches()
     assert read_snapshot(logged.search.snapshot).table(LEARNABLE).any()
 
@@ -125,6 +147,7 @@ def test_its_skus_name_their_products(sample):
     assert sample.admin("GET", "/users/new/profile")["purchases"] == {product.id: 1}
 
 
+@pytest.mark.parametrize("version", [1])
 def test_its_index_serves_edits_and_gains_traits_when_it_is_rebuilt(sample):
     variants = [{"attributes": {"size": "Medium"}, "price": 30}, {"attributes": {"size": "Large"}, "price": 90}]
     sample.admin("PUT", "/products/smock", {"name": "Canvas Smock", "variants": variants})

@@ -71,7 +71,9 @@ class Drafts:
 
     def preview(self, settings: MerchandisingSettings, request: SearchRequest) -> DraftReply:
         steps = Steps()
-        outcome = self.pipeline().run(request.for_admin(), steps, overrides=Overrides(self.merchandising.with_later_parts(settings)))
+        outcome = self.pipeline().run(
+            request.for_admin(), steps, overrides=Overrides(self.merchandising.with_later_parts(settings))
+        )
         effects, same_words = outcome.rules, outcome.context.rulebook.same_words
         shown = [placed.entry for placed in outcome.order[request.offset : request.end]]
         return DraftReply(

@@ -63,10 +63,10 @@ def _without_snapshot(record: Record, event: StoredEvent) -> bytes:
 
 
 def _events_in(daily: list[Record], store: Store) -> Iterator[StoredEvent]:
-    keys = []
+    keys: list[Key] = []
     for record in daily:
         if formats.unstamp(record.value).startswith(b"["):
-            keys.append(formats.unpack(record.value, Key))
+            keys.append(formats.unpack(record.value, tuple[str, str]))
         else:
             yield decode_event(record)
     if keys:

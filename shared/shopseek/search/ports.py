@@ -1,4 +1,4 @@
-"""What a search needs from the features in the layer above it. `shop.py` supplies the implementations."""
+"""What a search needs from the features in the layer above it. `shop` supplies the implementations."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol

@@ -7,13 +7,13 @@ from msgspec.structs import replace
 from ... import limits
 from ...backends.store import Key, Record
 from ...model.events import Action
-from ...model.product import Product
+from ...model.product import Product, Variant
 from ..records import decode_event, encode_event
 
 
 def within_catalog_prices(action: Action, product: Product | None) -> Action:
     """A product that is unknown or has no price brings no revenue."""
-    offers = [product, *product.variants] if product else []
+    offers: list[Product | Variant] = [product, *product.variants] if product else []
     prices = [price for offer in offers for price in (offer.price, offer.original_price) if price is not None]
     price = min(action.price, max(prices)) if prices and action.price is not None else None
     return replace(action, price=price, quantity=action.quantity and min(action.quantity, limits.BROWSER_QUANTITY))

@@ -61,7 +61,7 @@ class Counter:
             if len(counts) > 1 or len(facets[group.facet]) >= _MAX_VALUES:
                 others = (condition for condition in retrieval.selected if condition.facet != group.facet)
                 query = self.restrict(matches, (*retrieval.scope, *others, group))
-                counts = [self.searcher.search(query, 1, count=True).count or 0]
+                counts = [self.searcher.search(query, 1, count=True).count]  # type: ignore[attr-defined]
             totals[group] = sum(counts)
         return totals
 

@@ -1,0 +1,11 @@
+"""The composition root: the one place that reads the settings and chooses the backends.
+
+Every component is built, and its module imported, on first use, so a Lambda cold start loads only what it needs. A
+dependency that is rarely needed is passed as a lambda, which defers the import.
+"""
+
+from .background import BackgroundParts
+
+
+class Shop(BackgroundParts):
+    """Every part of one installation. The bases are in layer order: `data`, `features`, then `background`."""

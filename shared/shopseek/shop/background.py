@@ -1,0 +1,190 @@
+"""Jobs, syncs and scheduled tasks."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+from .features import FeatureParts
+
+if TYPE_CHECKING:
+    from ..backends.outbound import Outbound
+    from ..jobs.jobs import Jobs
+    from ..jobs.rebuild import Rebuild
+    from ..jobs.reindexing import Reindexing
+    from ..jobs.syncing import Syncing
+    from ..jobs.uploads import Uploads
+    from ..jobs.worker import Runner, Worker
+    from ..operations.backups import Backups
+    from ..operations.locks import Lock
+    from ..operations.metrics.traffic import Traffic
+    from ..operations.nightly import Nightly
+    from ..operations.runs import Runs
+    from ..operations.status import StatusReader
+    from ..operations.syncs import Syncs
+    from ..sync.connecting import Connector
+    from ..sync.sources import Sources
+    from ..sync.webhooks.receiver import Webhooks
+
+
+class BackgroundParts(FeatureParts):
+    @cached_property
+    def reindexing(self) -> "Reindexing":
+        from ..jobs.reindexing import Reindexing
+
+        swap_seconds = self.settings.refresh_seconds if self.settings.opensearch_url else 0
+        return Reindexing(self.indexer, self.artifacts, swap_seconds)
+
+    @cached_property
+    def uploads(self) -> "Uploads":
+        from ..catalog.catalog import Catalog
+        from ..jobs.uploads import Uploads
+
+        return Uploads(self.blobs, Catalog(self.indexer, self.artifacts), self.photos)
+
+    @cached_property
+    def sources(self) -> "Sources":
+        from ..sync.sources import Sources
+
+        return Sources(self.store.table("control"), self.blobs)
+
+    @cached_property
+    def outbound(self) -> "Outbound":
+        """For requests to sources."""
+        from ..backends.outbound import Outbound, is_public
+
+        allowed = self.settings.allow_private_sources
+        return Outbound("SHOPSEEK_ALLOW_PRIVATE_SOURCES", lambda address: allowed or is_public(address))
+
+    @cached_property
+    def connector(self) -> "Connector":
+        from ..sync.connecting import Connector
+
+        return Connector(self.sources, self.outbound, self.settings.allow_private_sources)
+
+    @cached_property
+    def syncing(self) -> "Syncing":
+        from ..jobs.syncing import Syncing
+
+        return Syncing(self.sources, self.outbound, self.blobs, self.indexer, self.uploads.catalog, self.photos)
+
+    @cached_property
+    def webhooks(self) -> "Webhooks":
+        """They leave pictures to the next sync or the scheduled run: Shopify waits only five seconds for a reply."""
+        from ..sync.webhooks.orders import OrderWebhooks
+        from ..sync.webhooks.products import ProductWebhooks
+        from ..sync.webhooks.receiver import Webhooks
+
+        return Webhooks(
+            self.sources,
+            ProductWebhooks(self.store, self.sources, self.outbound, self.aliases, lambda: self.uploads.catalog),
+            OrderWebhooks(self.store.table("control"), self.events, self.emails, self.shoppers),
+        )
+
+    @cached_property
+    def worker(self) -> "Worker":
+        from ..jobs.worker import Worker
+
+        return Worker(self.store.table("control"), self._runner)
+
+    @cached_property
+    def jobs(self) -> "Jobs":
+        from ..backends.queue import Queue
+        from ..jobs.jobs import Jobs
+
+        url = self.settings.jobs_queue_url
+        queue = Queue(url, self.settings.backend_timeout_ms / 1000) if url else None
+        return Jobs(self.worker, self.blobs, queue, lambda: self.reindexing.previous_generation())
+
+    @cached_property
+    def rebuild(self) -> "Rebuild":
+        """`rebuild.run()` is the nightly job."""
+        from ..jobs.rebuild import Rebuild
+
+        return Rebuild(
+            store=self.store,
+            artifacts=self.artifacts,
+            indexer=self.indexer,
+            shoppers=self.shoppers,
+            trending=self.trending,
+            top_results=self._top_results,
+            chat=self.chat_for("profiles"),
+            suggest_synonyms=self.fixes.suggest_synonyms,
+        )
+
+    def retrain(self) -> str:
+        from ..jobs.retrain import retrain
+
+        return retrain(self.trainer, self.experiments, self.reports)
+
+    @cached_property
+    def tasks(self) -> dict[str, Callable[[], str]]:
+        """The heavy work that is scheduled. Each returns a note on what it did."""
+        return {
+            "sync": lambda: self.syncs.finish(),
+            "pictures": lambda: str(self.photos.catch_up()),
+            "rebuild": lambda: str(self.rebuild.run()),
+            "train": self.retrain,
+            "backup": lambda: self.backups.make(),
+        }
+
+    @cached_property
+    def runs(self) -> "Runs":
+        from ..operations.runs import Runs
+
+        return Runs(self.store, partial(self._lock, "nightly"))
+
+    @cached_property
+    def nightly(self) -> "Nightly":
+        from ..operations.nightly import Nightly
+
+        return Nightly(self.settings, self.runs, self._perform_in_child)
+
+    @cached_property
+    def syncs(self) -> "Syncs":
+        from ..operations.syncs import Syncs
+
+        lock = partial(self._lock, "syncs")
+        return Syncs(self.store.table("control"), self.sources, self.jobs, lock, self._perform_in_child)
+
+    @cached_property
+    def backups(self) -> "Backups":
+        from ..operations.backups import Backups
+
+        return Backups(self.settings, self.blobs)
+
+    @cached_property
+    def status(self) -> "StatusReader":
+        from ..operations.status import StatusReader
+
+        return StatusReader(
+            self.settings, self.runs, self.sources, self.backups, self.generations, lambda: self.indexer.spec
+        )
+
+    @cached_property
+    def request_counts(self) -> "Traffic":
+        from ..operations.metrics.traffic import Traffic
+
+        return Traffic(self.settings.data / "metrics.sqlite")
+
+    def _lock(self, name: str) -> "Lock":
+        from ..jobs.lease import Lease
+        from ..operations.locks import LockFile
+
+        if self.store.remote:
+            return Lease(self.store.table("control"), name)
+        return LockFile(self.settings.data / f"{name}.lock")
+
+    def _perform_in_child(self, task: str) -> str:
+        from ..operations.child import perform_in_child
+
+        return perform_in_child(self.settings, task)
+
+    def _runner(self, kind: str) -> "Runner":
+        if kind == "sync":
+            return self.syncing
+        if kind == "events":
+            from ..jobs.history import HistoryImports
+
+            learn = None if self.settings.jobs_queue_url else lambda: self.rebuild.run()
+            return HistoryImports(self.blobs, self.events, self.emails.user_id, learn)
+        return self.uploads if kind == "import" else self.reindexing
