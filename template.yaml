@@ -5,6 +5,10 @@ Description: Shopseek, product search for an online shop. docs/deploying.md expl
 Parameters:
   CorsOrigins: {Type: CommaDelimitedList, Default: "*", Description: The origins of the pages that may call the API.}
   RequestsPerSecond: {Type: Number, Default: 500, MinValue: 1, Description: Above this a route answers 429.}
+  RateLimit: {Type: Number, Default: 0, MinValue: 0, Description: "Requests a minute from one client, to each instance of a function. 0 is no limit."}
+  RequireKey: {Type: String, Default: "false", AllowedValues: ["true", "false"], Description: Closes the API to callers with no key.}
+  SearchKey: {Type: String, Default: "", NoEcho: true, Description: "The search key. To keep it secret, put search_key in your own secret instead."}
+  TrustedProxies: {Type: String, Default: "", Description: "The networks of a CDN in front of the API, separated by commas."}
   AlarmEmail: {Type: String, Default: "", Description: Where alarms are sent.}
   SettingsSecretArn: {Type: String, Default: "", Description: "Your own secret, a JSON object of further settings."}
   OpenSearchUrl: {Type: String, Default: "", Description: An existing endpoint. Leave empty to create a domain.}
@@ -33,7 +37,7 @@ Globals:
       AllowOrigins: !Ref CorsOrigins
       AllowMethods: ["*"]
       AllowHeaders: ["*", authorization] # browsers do not let `*` cover `authorization`
-      ExposeHeaders: [x-trace-id]
+      ExposeHeaders: [x-trace-id, retry-after]
       MaxAge: 7200
     DefaultRouteSettings: {ThrottlingRateLimit: !Ref RequestsPerSecond, ThrottlingBurstLimit: !Ref RequestsPerSecond}
   Function:
@@ -46,6 +50,10 @@ Globals:
         POWERTOOLS_SERVICE_NAME: !Ref AWS::StackName
         SHOPSEEK_SECRET_IDS: !Sub "${AdminKey},${TokenSecret},${SettingsSecretArn}"
         SHOPSEEK_CORS_ORIGINS: !Join [",", !Ref CorsOrigins]
+        SHOPSEEK_RATE_LIMIT: !Ref RateLimit
+        SHOPSEEK_REQUIRE_KEY: !Ref RequireKey
+        SHOPSEEK_SEARCH_KEY: !Ref SearchKey
+        SHOPSEEK_TRUSTED_PROXIES: !Ref TrustedProxies
         SHOPSEEK_OPENSEARCH_URL: !If [NewDomain, !Sub "https://${Domain.DomainEndpoint}", !Ref OpenSearchUrl]
         SHOPSEEK_OPENSEARCH_AUTH: !Ref OpenSearchAuth
         SHOPSEEK_OPENSEARCH_INDEX: !Ref OpenSearchIndex
@@ -155,7 +163,7 @@ Resources:
         - !Ref RecordEvents # orders and erasures, from webhooks
         - !Ref FileEvents
         - Statement:
-            - {Effect: Allow, Action: [s3:PutObject], Resource: [!Sub "${Bucket.Arn}/uploads/*"]}
+            - {Effect: Allow, Action: [s3:PutObject, s3:DeleteObject], Resource: [!Sub "${Bucket.Arn}/uploads/*"]}
             - {Effect: Allow, Action: [s3:GetObject, s3:PutObject, s3:DeleteObject], Resource: [!Sub "${Bucket.Arn}/credentials/*"]}
             - {Effect: Allow, Action: [dynamodb:BatchGetItem], Resource: [!GetAtt ControlTable.Arn]} # an order's shopper and erasures
             - {Effect: Allow, Action: [sqs:SendMessage], Resource: [!GetAtt JobsQueue.Arn]}
@@ -166,6 +174,9 @@ Resources:
         Reindex: {Type: HttpApi, Properties: {Method: POST, Path: /reindex}}
         Rollback: {Type: HttpApi, Properties: {Method: POST, Path: /reindex/rollback}}
         Imports: {Type: HttpApi, Properties: {Method: POST, Path: /imports}}
+        ImportsMore: {Type: HttpApi, Properties: {Method: POST, Path: "/imports/{rest+}"}}
+        Uploads: {Type: HttpApi, Properties: {Method: POST, Path: /uploads}}
+        Upload: {Type: HttpApi, Properties: {Method: ANY, Path: "/uploads/{rest+}"}}
         Jobs: {Type: HttpApi, Properties: {Method: GET, Path: /jobs}}
         Job: {Type: HttpApi, Properties: {Method: GET, Path: "/jobs/{id}"}}
         Cancel: {Type: HttpApi, Properties: {Method: POST, Path: "/jobs/{id}/cancel"}}
@@ -190,16 +201,23 @@ Resources:
         - !Ref UseCache
         - Statement:
             - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt EventsTable.Arn]} # to compute an experiment's report
+            - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn]} # to list inactive and incomplete products
       Events:
         Settings: {Type: HttpApi, Properties: {Method: ANY, Path: /settings}}
         SettingsMore: {Type: HttpApi, Properties: {Method: ANY, Path: "/settings/{rest+}"}}
         Users: {Type: HttpApi, Properties: {Method: ANY, Path: "/users/{rest+}"}}
         Analytics: {Type: HttpApi, Properties: {Method: GET, Path: "/analytics/{rest+}"}}
+        Traffic: {Type: HttpApi, Properties: {Method: GET, Path: /traffic}}
+        Exclusions: {Type: HttpApi, Properties: {Method: ANY, Path: "/traffic/{rest+}"}}
         Experiments: {Type: HttpApi, Properties: {Method: ANY, Path: /experiments}}
         Experiment: {Type: HttpApi, Properties: {Method: ANY, Path: "/experiments/{rest+}"}}
         Models: {Type: HttpApi, Properties: {Method: GET, Path: /models}}
         Model: {Type: HttpApi, Properties: {Method: ANY, Path: "/models/{rest+}"}}
+        Catalog: {Type: HttpApi, Properties: {Method: ANY, Path: "/catalog/{rest+}"}}
+        Fixes: {Type: HttpApi, Properties: {Method: GET, Path: /fixes}}
+        Fix: {Type: HttpApi, Properties: {Method: POST, Path: "/fixes/{rest+}"}}
         Rerank: {Type: HttpApi, Properties: {Method: POST, Path: /rerank}}
+        Status: {Type: HttpApi, Properties: {Method: GET, Path: /status}}
 
   # Functions with no HTTP route.
 
@@ -221,6 +239,7 @@ Resources:
         - !Ref ReadCatalog
         - !Ref ChangeCatalog
         - !Ref Publish
+        - !Ref RecordEvents # uploaded orders and events
         - Statement:
             - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn]}
             - {Effect: Allow, Action: [s3:GetObject], Resource: [!Sub "${Bucket.Arn}/imports/*", !Sub "${Bucket.Arn}/credentials/*"]}
@@ -474,7 +493,7 @@ Resources:
       VersioningConfiguration: {Status: Enabled} # a control table restored from backup may point to deleted artifacts
       LifecycleConfiguration:
         Rules:
-          - {Status: Enabled, Prefix: uploads/, ExpirationInDays: 7}
+          - {Status: Enabled, Prefix: uploads/, ExpirationInDays: 7, NoncurrentVersionExpiration: {NoncurrentDays: 1}} # orders name shoppers
           - {Status: Enabled, Prefix: syncs/, ExpirationInDays: 7}
           - {Status: Enabled, Prefix: credentials/, NoncurrentVersionExpiration: {NoncurrentDays: 1}}
           - Status: Enabled

@@ -20,6 +20,11 @@ ADMIN_PREFIXES = (
     "/users",
     "/imports",
     "/sources",
+    "/status",
+    "/metrics",
+    "/catalog",
+    "/fixes",
+    "/traffic",
 )
 
 

@@ -6,15 +6,14 @@ As words of the query they could be relaxed away, and the results would grow. So
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..budget import Work, spend
 from ..model.retrieval import AnyOf
 from ..query.filters.ranges import Range, take_ranges
 from ..query.query import Query
 from ..query.understanding import Interpreter
 from ..text.analysis import Word
 from ..text.units import GAP_RATIO, quantity_of
-from .state import Conversation, Refinement
-
-_LABEL_CHARACTERS = 200
+from .state import LABEL_CHARACTERS, Conversation, Refinement
 
 
 class Constraint(NamedTuple):
@@ -53,6 +52,7 @@ def take_constraints(text: str, interpreter: Interpreter) -> tuple[list[Constrai
 def conditions_of(state: Conversation, interpreter: Interpreter) -> Iterator[AnyOf]:
     """Read anew on each turn, since the measures that lie within a range change with the catalog."""
     for typed in filter(None, (refinement.constraint for refinement in state.refinements)):
+        spend(Work.CHARACTER, 2 * len(typed))
         ranges, rest = take_range_constraints(typed, interpreter)
         for constraint in (*ranges, *take_constraints(rest, interpreter)[0]):
             yield from constraint.conditions
@@ -63,7 +63,7 @@ def _constraints_in(text: str, interpreter: Interpreter) -> Iterator[tuple[Const
     size = interpreter.choices.size(words, any_size=True)
     for choice in filter(None, (size, interpreter.choices.audience(words))):
         first, last, chip = choice.words[0], choice.words[-1], choice.chip
-        typed, label = (part[:_LABEL_CHARACTERS] for part in (text[first.start : last.end], chip.label))
+        typed, label = (part[:LABEL_CHARACTERS] for part in (text[first.start : last.end], chip.label))
         refinement = Refinement(id=f"only:{choice.trait[1:]}", kind=chip.kind, label=label, constraint=typed)
         yield Constraint(refinement, [choice.condition(strictly=choice is size)], chip.id), first, last
     for word in (word for word in words if word.kind == "measure" and not (size and word in size.words)):
@@ -74,6 +74,6 @@ def _constraints_in(text: str, interpreter: Interpreter) -> Iterator[tuple[Const
 
 
 def _of_range(found: Range, typed: str, interpreter: Interpreter) -> Constraint:
-    label, typed = found.label[:_LABEL_CHARACTERS], typed[:_LABEL_CHARACTERS]
+    label, typed = found.label[:LABEL_CHARACTERS], typed[:LABEL_CHARACTERS]
     refinement = Refinement(id=f"only:{found.unit}", kind="measure", label=label, constraint=typed)
     return Constraint(refinement, found.conditions(interpreter.lexicon), found.chip.id)

@@ -16,7 +16,6 @@ from ..backends.store import Record, Table
 from ..errors import Unavailable
 
 SECONDS = 20.0
-_KEY = ("jobs", "lease")
 
 log = logging.getLogger(__name__)
 
@@ -26,12 +25,13 @@ class LeaseLost(Exception):
 
 
 class Lease:
-    def __init__(self, table: Table) -> None:
-        self._table, self._holder = table, secrets.token_hex(8)
+    def __init__(self, table: Table, name: str = "jobs") -> None:
+        self._table, self._key, self._holder = table, (name, "lease"), secrets.token_hex(8)
         self._renewing = threading.Lock()
+        self._released = False
 
     def is_free(self) -> bool:
-        return _holder_and_expiry(self._table.get(*_KEY))[1] <= time.time()
+        return _holder_and_expiry(self._table.get(*self._key))[1] <= time.time()
 
     @contextmanager
     def held(self) -> Iterator[bool]:
@@ -46,12 +46,13 @@ class Lease:
             yield True
         finally:
             stop.set()
+            self._released = True  # a thread that outlives this block must not take the lease back
             heartbeat.join()
             with suppress(Unavailable):  # it expires anyway
                 self._extend(0)
 
     def renew(self) -> None:
-        if not self._extend(SECONDS):
+        if self._released or not self._extend(SECONDS):
             raise LeaseLost
 
     def _heartbeat(self, stop: threading.Event) -> None:
@@ -59,14 +60,14 @@ class Lease:
             try:
                 self._extend(SECONDS)
             except Unavailable as error:
-                log.warning("could not renew the lease on jobs: %s", error)
+                log.warning("could not renew the lease on %s: %s", self._key[0], error)
 
     def _extend(self, seconds: float, *, taking: bool = False) -> bool:
         with self._renewing:
-            holder, until = _holder_and_expiry(stored := self._table.get(*_KEY))
+            holder, until = _holder_and_expiry(stored := self._table.get(*self._key))
             if holder != self._holder and not (taking and until <= time.time()):
                 return False
-            return self._table.swap(Record(*_KEY, formats.pack((self._holder, time.time() + seconds))), stored)
+            return self._table.swap(Record(*self._key, formats.pack((self._holder, time.time() + seconds))), stored)
 
 
 def _holder_and_expiry(stored: bytes | None) -> tuple[str, float]:

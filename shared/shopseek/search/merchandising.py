@@ -70,7 +70,7 @@ class MerchandisingStore:
             log.warning("going on without the shop's details: %s", error)
             return _DEFAULT.shop
 
-    def with_shop(self, settings: MerchandisingSettings) -> MerchandisingSettings:
+    def with_later_parts(self, settings: MerchandisingSettings) -> MerchandisingSettings:
         """Settings that leave out `shop` or `facets` take the saved ones: an older client must not wipe them."""
         if not (missing := _LATER_PARTS - settings.model_fields_set):
             return settings
@@ -94,7 +94,7 @@ class MerchandisingStore:
         return self._artifacts.versions(MERCHANDISING)
 
     def save(self, settings: MerchandisingSettings) -> MerchandisingSettings:
-        settings = self.with_shop(settings)
+        settings = self.with_later_parts(settings)
         content = formats.pack(settings.model_copy(update={"version": None}))
         if len(content) > limits.SETTINGS_BYTES:
             raise TooLarge(f"the settings are {len(content):,} bytes; the limit is {limits.SETTINGS_BYTES:,}")

@@ -16,6 +16,7 @@ from ...text.highlighting import token_spans
 from ...text.markup import blank_markup, without_markup
 from .. import enrichment
 from ..facets import varying
+from ..traits import corrections
 from ..traits.kinds import identify
 from ..traits.options import audiences_of, gaps_between, measures_in
 from ..traits.patterns import Patterns, text_of
@@ -25,6 +26,7 @@ _MAX_POSITION = 62  # ranking keeps a name's positions in the bits of one intege
 _DESCRIPTION_CHARACTERS = 5_000
 _EMBEDDED_CHARACTERS = 300
 _MAX_CODES = 200
+_LABEL_CHARACTERS = 5_000  # of a brand, category, tag or code; analysing 200 KB of one would take seconds
 _NO_PATTERNS = Patterns()
 
 
@@ -57,19 +59,23 @@ def entry_of(product: Product, analyser: Analyser, patterns: Patterns = _NO_PATT
     description = _Text.of((described.description or "")[:_DESCRIPTION_CHARACTERS], analyser)
     specifications = [_Text.of(without_markup(text), analyser) for text in enrichment.specifications(product)]
     features = [_Text.of(text, analyser) for text in described.features]
-    labels = [_Text.of(text, analyser) for text in (product.brand, product.category, *product.tags) if text]
+    labelled = filter(None, (product.brand, product.category, *product.tags))
+    labels = [_Text.of(text[:_LABEL_CHARACTERS], analyser) for text in labelled]
     details = [*labels, *features, *specifications, *(_Text.of(code, analyser) for code in _codes(product))]
     codes = list(filter(None, map(analyser.joined, _codes(product))))
 
     words = name.words
     identity = identify(product, words, fold(written), patterns.title(product, analyser.language), analyser)
+    audiences = audiences_of(product, words if identity.head is not None else [], analyser)
+    identity = corrections.identity(product.corrections, identity, words, analyser)
     texts = ([name], specifications, features, [description])
     measures = measures_in(*([word for text in source for word in text.words] for source in texts))
-    offers = offers_of(product, words, measures, analyser)
+    measures = corrections.measures(product.corrections, measures, analyser)
+    offers = corrections.offers(product.corrections, offers_of(product, words, measures, analyser), analyser)
     traits = {
         **identity.traits,
         **offers.traits,
-        AUDIENCE: audiences_of(product, words if identity.head is not None else [], analyser),
+        AUDIENCE: corrections.audiences(product.corrections, audiences),
         GAP: gaps_between(measures),
         CODE: codes[:_MAX_CODES],
     }
@@ -77,6 +83,7 @@ def entry_of(product: Product, analyser: Analyser, patterns: Patterns = _NO_PATT
         *_tokens(word for text in details for word in text.words),
         *codes,
         *_denied([name, description, *details]),
+        *(DENIED + token for token in offers.avoidable),
         *([] if analyser.legacy else [*identity.tokens, *_implied(traits)]),
     ]
     description_tokens = _tokens(word for at, word in enumerate(description.words) if at not in description.absent)
@@ -129,6 +136,7 @@ def embedding_text(product: Product, patterns: Patterns = _NO_PATTERNS) -> str:
     described = own_text(product, patterns)
     rest = [", ".join(described.features), described.description or ""]
     parts = [without_markup(product.name), (product.category or "").replace(CATEGORY_SEPARATOR, " ")]
+    parts = [part[:_LABEL_CHARACTERS] for part in parts]
     return " ".join(part for part in [*parts, *(text[:_EMBEDDED_CHARACTERS] for text in rest)] if part)
 
 
@@ -154,7 +162,7 @@ def _head_phrase(words: Sequence[Word], brand: str | None) -> str:
 
 def _codes(product: Product) -> list[str]:
     codes = [product.sku, product.gtin, *(code for variant in product.variants for code in (variant.sku, variant.gtin))]
-    return [code for code in codes if code]
+    return [code[:_LABEL_CHARACTERS] for code in codes if code]
 
 
 def _tokens(words: Iterable[Word]) -> list[str]:
