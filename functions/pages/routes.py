@@ -21,6 +21,7 @@ _MEDIA_TYPES = {
     ".js": "text/javascript",
     ".css": "text/css",
     ".svg": "image/svg+xml",
+    ".json": "application/json",
     ".md": "text/plain",
 }
 _CONTENT_SECURITY_POLICY = (

@@ -1,6 +1,6 @@
 """Setting up a shop with nothing but the console.
 
-- From an empty installation, a file with a misread column leads to a product's page on the shop's own site.
+- From an empty installation, a file with a misread column leads through the widget to a product's page.
 - A shop or a feed is connected on a phone, and its syncs are followed, cancelled and decided on.
 - A file past the request limit is imported, and so are orders.
 - axe-core finds nothing serious on the way, and nothing is wider than a phone.
@@ -17,7 +17,7 @@ from fastapi.responses import HTMLResponse, Response
 from playwright.sync_api import expect
 
 from shopseek import limits
-from tests.browser.pages import PHONE, button, link, serious_findings, sign_in
+from tests.browser.pages import PHONE, button, link, search, serious_findings, sign_in
 from tests.support.platforms import TOKEN, WEBHOOK_SECRET, Feed, Shopify, signature
 from tests.support.shops import ids
 
@@ -32,8 +32,11 @@ AMOUNT = "Shopper's <b>amount"
 JOB_MS = 60_000  # a first import also loads the embedder
 
 
-def own_site():
+def own_site(theme):
+    """`theme` is a list of the lines that the merchant has pasted into the home page."""
     app = FastAPI()
+    form = '<form action="/search"><input name="q" aria-label="Search our shop"></form>'
+    app.get("/")(lambda: HTMLResponse(f"<!doctype html><html lang=en>{''.join(theme)}{form}"))
     picture = '<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"/>'
     app.get("/picture.svg")(lambda: Response(picture, media_type="image/svg+xml"))
     app.get("/products/harbour-jacket")(lambda: HTMLResponse("<h1>Harbour Rain Jacket</h1>"))
@@ -56,7 +59,7 @@ def audit(page):
 
 
 def test_from_an_empty_installation_to_a_product_page(page, open_site, serve):
-    site, shop = open_site([]), serve(own_site())
+    site, shop = open_site([]), serve(own_site(theme := []))
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     sign_in(page, site)
     arrive(page, "Add your products")
@@ -92,14 +95,14 @@ def test_from_an_empty_installation_to_a_product_page(page, open_site, serve):
     arrive(page, "Put it on your shop")
     button(page, "Copy").click()
     expect(page.locator("#toast")).to_have_text("Copied.")
-    assert page.evaluate("navigator.clipboard.readText()") == f'<script src="{site.url}/widget.js" defer></script>'
+    theme.append(page.evaluate("navigator.clipboard.readText()"))
+    assert theme == [f'<script src="{site.url}/widget.js" defer></script>']
 
-    page.reload()
-    link(page, "Search").click()
-    with page.expect_popup() as opened:
-        link(page, "Harbour Rain Jacket").click()
-    expect(opened.value).to_have_url(f"{shop}/products/harbour-jacket")
-    expect(opened.value.get_by_role("heading")).to_have_text("Harbour Rain Jacket")
+    page.goto(shop)
+    search(page, "rain jaket", box="Search our shop")
+    page.get_by_role("dialog").get_by_role("link", name="Harbour Rain Jacket").click()
+    expect(page).to_have_url(f"{shop}/products/harbour-jacket")
+    expect(page.get_by_role("heading")).to_have_text("Harbour Rain Jacket")
 
 
 def test_a_shop_is_connected_and_looked_after_on_a_phone(page, open_site):

@@ -31,11 +31,11 @@ from shopseek.learning.snapshots import read_snapshot
 from shopseek.model.events import Action, Search
 from shopseek.model.product import Product
 from shopseek.model.profile import Profile
+from shopseek.operations.runs import Run
 from shopseek.personalisation.collaborative import Collaborative
 from shopseek.personalisation.engagement import Engagement
 from shopseek.ranking.learned import LEARNABLE
 from shopseek.sync.sources import StoredSource
-from shopseek.text.completions import Run
 from shopseek.trending.trending import Trends
 from shopseek.trending.trends import Visits
 from tests.faults.lived_in import LAPTOP, OTHER_LAPTOP, outcomes

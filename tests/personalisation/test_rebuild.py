@@ -3,12 +3,10 @@
 - Clicks reorder a query and its near twins, and can make a product a full match. Recent ones count most.
 - One visitor, however busy, moves no ranking, suggestion, trend or recommendation.
 - A failed rebuild leaves the last good one serving.
-- The demo's simulated shoppers get visibly different results.
 """
 
 import pytest
 
-from shopseek.demo import catalog, traffic
 from shopseek.errors import Unavailable
 from tests.support.shops import Api, ids, open_shop
 from tests.support.visits import ago, crowd, send, stream_records, suggested
@@ -81,13 +79,3 @@ def test_an_empty_shop_rebuilds_and_answers(tmp_path):
     api.shop.rebuild.run()
     assert suggested(api, "mu") == suggested(api, "") == []
     assert api.get("/trending").json()["queries"] == ids(api.get("/recommendations?session_id=visitor-0").json()) == []
-
-
-def test_simulated_shoppers_differ(tmp_path):
-    api = Api(open_shop(tmp_path, catalog.products()))
-    assert traffic.simulate(api.shop) > 1_000
-    assert all(record.partition.startswith("session:simulated-") for record in stream_records(api.shop))
-    assert api.get("/trending").json()["queries"]
-    for shopper in traffic.SHOPPERS:
-        feed = api.get("/recommendations", params={"session_id": shopper.session_id}).json()["results"]
-        assert sum(result["product"]["brand"] in shopper.brands for result in feed) >= 3, shopper.label

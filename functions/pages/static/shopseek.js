@@ -63,7 +63,9 @@
   }
 
   async function call(path, { body, token = tracking() && shopper?.token, ...options } = {}) {
-    const response = await fetch(host + path, {
+    const url = new URL(host + path);
+    if (script.dataset.key) url.searchParams.set("key", script.dataset.key); // a header would need a CORS preflight
+    const response = await fetch(url.href, {
       method: body ? "POST" : "GET",
       body: body && JSON.stringify(body), // sent as text/plain, which avoids a CORS preflight
       headers: token ? { Authorization: `Bearer ${token}` } : {},

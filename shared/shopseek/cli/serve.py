@@ -4,7 +4,6 @@ import errno
 import socket
 import sys
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import click
@@ -44,18 +43,20 @@ def demo(shop: Shop, host: str, port: int) -> None:
     import uvicorn
     from uvicorn.importer import import_from_string
 
-    from ..demo.shop import describe, fill, is_filled, open_demo
+    from ..demo.catalog import MOCK_SHOP
+    from ..demo.shop import fill, is_filled, link_to, open_demo
 
     listener, demo_shop = _listener(host, port), open_demo(shop.settings)
     if not is_filled(demo_shop):
         click.echo("Loading the catalog and simulating shoppers; this happens once.", err=True)
         fill(demo_shop)
-    app = import_from_string("shopseek_functions.local:create_app")(demo_shop)
-    app.state.describe_demo = partial(describe, demo_shop)
     url = _base_url(host, port)
+    link_to(demo_shop, url + MOCK_SHOP)
+    app = import_from_string("shopseek_functions.demo.app:create_demo_app")(demo_shop)
     made_key = None if shop.settings.admin_key else demo_shop.settings.admin_key
     click.echo(
-        f"\n  Storefront  {url}/\n  Console     {url}/console\n  API docs    {url}/docs\n"
+        f"\n  Storefront  {url}/\n  Mock shop   {url}{MOCK_SHOP}\n  Console     {url}/console\n"
+        f"  API docs    {url}/docs\n"
         f"  Admin key   {made_key.get_secret_value() if made_key else 'the one in SHOPSEEK_ADMIN_KEY'}\n\n"
         f"Ctrl+C stops it. Delete {demo_shop.settings.data} to start afresh."
     )

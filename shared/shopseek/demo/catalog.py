@@ -9,17 +9,21 @@ from importlib.resources import files
 
 from ..model.product import Product
 
+MOCK_SHOP = "/demo-shop"  # the path at which the demo serves the products' pages and drawings
 _FILES = ("electronics.jsonl", "home.jsonl")
+_UNDRAWN = 150  # one product in this many has no picture, which the console points out
 
 
-def products() -> list[Product]:
-    """The same products on every call, dated back from today's midnight (UTC)."""
+def products(*, drawings: bool = True) -> list[Product]:
+    """The same products on every call, dated back from today's midnight (UTC). Photo search cannot read `drawings`."""
     midnight = datetime.combine(datetime.now(UTC).date(), time(), UTC)
     lines = (line for name in _FILES for line in files("shopseek.demo").joinpath(name).read_bytes().splitlines())
-    return [_dated(line, midnight) for line in lines]
+    return [_product(line, midnight, drawings and number % _UNDRAWN > 0) for number, line in enumerate(lines, 1)]
 
 
-def _dated(line: bytes, midnight: datetime) -> Product:
+def _product(line: bytes, midnight: datetime, drawn: bool) -> Product:
     fields = json.loads(line)
     fields["created_at"] = midnight - timedelta(days=fields.pop("age_days"))
+    fields["url"] = f"{MOCK_SHOP}/products/{fields['id']}"
+    fields["images"] = [f"{MOCK_SHOP}/drawings/{fields['id']}.svg"] if drawn else []
     return Product.model_validate(fields)

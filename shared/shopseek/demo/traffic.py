@@ -1,64 +1,23 @@
 """Simulated traffic for the demo catalog. No real person did any of it.
 
 Visitors come over three weeks, each with a department and a favourite brand. They search the real pipeline, click near
-the top or on their brand, and now and then order, with an accessory. A few queries surge on the last day, so that
-something is trending. Every session id begins with `simulated-`, and every event has the source `simulated`.
+the top, on their brand or on a reduced price, and now and then order, with an accessory. A ranker is trained on the
+first two weeks and tried in the third. A few queries surge on the last day, so that something is trending, and a few
+are reworded, so that there is a synonym to suggest. Every session id begins with `simulated-`.
 """
 
 import random
 import time
 from collections.abc import Iterator
 from datetime import UTC, datetime
-from functools import cache
-from typing import NamedTuple
 
 from ..backends.store import Record
-from ..events.records import record_of_event, record_of_search
-from ..model.events import DAY, Event, Search
-from ..model.product import PublicProduct
-from ..search.reply import SearchReply
-from ..search.request import SearchRequest
+from ..experiments.experiments import Experiment, Plan, Treatment
+from ..model.entry import Entry
+from ..model.events import DAY
 from ..shop import Shop
-
-
-class SimulatedShopper(NamedTuple):
-    label: str
-    description: str
-    session_id: str
-    brands: tuple[str, ...]
-    queries: tuple[str, ...]
-
-
-SHOPPERS = (
-    SimulatedShopper(
-        "Bargain hunter",
-        "Simulated. Picks the budget brand, whatever the product.",
-        "simulated-bargain-hunter",
-        ("Pellam",),
-        ("pellam headphones", "pellam keyboard", "pellam charger", "pellam mouse", "pellam speaker"),
-    ),
-    SimulatedShopper(
-        "Gamer",
-        "Simulated. Buys gaming gear, from the mouse to the monitor.",
-        "simulated-gamer",
-        ("Brakken",),
-        ("gaming mouse", "gaming keyboard", "gaming headset", "controller", "gaming monitor"),
-    ),
-    SimulatedShopper(
-        "Music lover",
-        "Simulated. Pays more for good sound.",
-        "simulated-music-lover",
-        ("Ovrell", "Hushwell"),
-        ("premium headphones", "noise cancelling", "premium earbuds", "premium speaker"),
-    ),
-    SimulatedShopper(
-        "Home cook",
-        "Simulated. Shops for coffee and the kitchen.",
-        "simulated-home-cook",
-        ("Brindlecook", "Morenti"),
-        ("espresso machine", "coffee grinder", "chef knife", "air fryer", "skillet"),
-    ),
-)
+from .personas import PERSONAS
+from .visits import Visits
 
 _DEPARTMENTS = [  # per department: queries, most frequent first, and queries for accessories ordered with them
     ("laptop, laptop for students, monitor, 4k monitor, tablet, portable ssd", "laptop sleeve, wireless mouse"),
@@ -71,82 +30,85 @@ _DEPARTMENTS = [  # per department: queries, most frequent first, and queries fo
 ]
 _SURGING = ("space heater", "weighted blanket", "video doorbell")
 _NOT_SOLD = ("gift card", "lawn mower", "skateboard")
-_VISITORS, _SURGE_VISITORS, _DAYS = 700, 45, 21
+_REWORDED = (("cans", "headphones"), ("hoover", "vacuum"), ("lappy", "laptop"))
+_BEFORE_TRIAL, _IN_TRIAL, _SURGE_VISITORS, _REWORDING_VISITORS = 450, 300, 45, 15
+_DAYS, _TRIAL_DAYS = 21, 7
+_EXPERIMENT = "learned-ranker"
 
 
-def simulate(shop: Shop) -> int:
-    """Adds the traffic, learns from it, and returns how many events were new. A rerun on the same day adds none."""
+def simulate(shop: Shop) -> None:
+    """Adds the traffic and learns from it. A rerun adds no event."""
     simulation = _Simulation(shop)
-    added = shop.events.add([*simulation.visitors(), *simulation.personas()])
+    shop.events.add([*simulation.visitors(_BEFORE_TRIAL, _TRIAL_DAYS, _DAYS)])
+    experiment = _tried_ranker(shop)
+    shop.events.add([*simulation.visitors(_IN_TRIAL, 0.02, _TRIAL_DAYS, experiment)])
+    shop.events.add([*simulation.surge(), *simulation.rewordings(), *simulation.personas()])
     shop.rebuild.run()
-    return added
+
+
+def _tried_ranker(shop: Shop) -> Experiment:
+    """The experiment is left stopped, so that the demo's user can promote it or start one of their own."""
+    if not any(experiment.id == _EXPERIMENT for experiment in shop.experiments.all()):
+        model = shop.trainer.from_searches(go_live=False).version
+        plan = Plan(id=_EXPERIMENT, method="interleaving", treatment=Treatment(model=model))
+        shop.experiments.start(plan, at=datetime.fromtimestamp(time.time() - _TRIAL_DAYS * DAY, UTC))
+    return shop.experiments.stop(_EXPERIMENT)
 
 
 class _Simulation:
     def __init__(self, shop: Shop) -> None:
-        self._now, self._kept_days = time.time(), shop.settings.retention_days
-        self._today, self._random = int(self._now // DAY), random.Random(0)
-        self._search = cache(lambda query: shop.pipeline.search(SearchRequest(query=query, limit=8, track=False)))
+        self._now, self._random = time.time(), random.Random(0)
+        self._visits, self._visitors = Visits(shop, self._now), 0
 
-    def visitors(self) -> Iterator[Record]:
+    def visitors(
+        self, count: int, newest: float, oldest: float, experiment: Experiment | None = None
+    ) -> Iterator[Record]:
+        """`newest` and `oldest` are ages in days."""
         rng = self._random
-        for number in range(_VISITORS + _SURGE_VISITORS):
+        for _ in range(count):
             queries, extras = (part.split(", ") for part in rng.choice(_DEPARTMENTS))
             asked = rng.choices(queries, [1 / (rank + 1) for rank in range(len(queries))], k=rng.randint(1, 3))
-            age = rng.uniform(0.02, _DAYS)
-            if number >= _VISITORS:
-                asked, age = [rng.choice(_SURGING)], rng.uniform(0.02, 0.9)
-            elif rng.random() < 0.06:
+            if buys := rng.random() < 0.3:
+                asked = [asked[0], rng.choice(extras)]
+            elif rng.random() < 0.08:
                 asked.append(rng.choice(_NOT_SOLD))
-            session, at = f"simulated-{self._today}-{number}", self._now - age * DAY
-            brands = [result.product.brand for result in self._search(asked[0]).results]
-            brand, buys = rng.choice(brands or [None]), rng.random() < 0.3
-            for step, query in enumerate([asked[0], rng.choice(extras)] if buys else asked):
-                products = self._products(query)
-                appeal = [(3 if p.brand == brand else 1) / (rank + 1) for rank, p in enumerate(products)]
-                picked = rng.choices(products, appeal) if products and (buys or rng.random() < 0.6) else []
-                yield from self._visit(session, query, at + 120 * step, picked, buys=buys)
+            yield from self._visitor(asked, rng.uniform(newest, oldest), buys=buys, experiment=experiment)
+
+    def surge(self) -> Iterator[Record]:
+        for _ in range(_SURGE_VISITORS):
+            yield from self._visitor([self._random.choice(_SURGING)], self._random.uniform(0.02, 0.9), buys=False)
+
+    def rewordings(self) -> Iterator[Record]:
+        for number in range(_REWORDING_VISITORS):
+            session, at = self._new_session(), self._now - self._random.uniform(1, _DAYS) * DAY
+            failed, reworded = (self._visits.page(query, session) for query in _REWORDED[number % len(_REWORDED)])
+            yield from self._visits.records(failed, session, at, [])
+            yield from self._visits.records(reworded, session, at + 30, reworded.matches[:1])
 
     def personas(self) -> Iterator[Record]:
-        for shopper in SHOPPERS:
-            for step, query in enumerate(shopper.queries):
-                products = self._products(query)
-                picked = [product for product in products if product.brand in shopper.brands][:2] or products[:1]
-                at = self._now - (step + 1) * DAY / 2
-                yield from self._visit(shopper.session_id, query, at, picked, buys=step == 1)
+        for persona in PERSONAS:
+            for step, query in enumerate(persona.queries):
+                page, at = self._visits.page(query, persona.session_id), self._now - (step + 1) * DAY / 2
+                picked = [entry for entry in page.matches if entry.brand == persona.brand][:2]
+                yield from self._visits.records(page, persona.session_id, at, picked, buys=step == 0)
 
-    def _products(self, query: str) -> list[PublicProduct]:
-        return [result.product for result in self._search(query).results if not result.relaxed]
-
-    def _visit(
-        self, session: str, query: str, at: float, picked: list[PublicProduct], *, buys: bool
+    def _visitor(
+        self, queries: list[str], age: float, *, buys: bool, experiment: Experiment | None = None
     ) -> Iterator[Record]:
-        reply: SearchReply = self._search(query)
-        query_id = f"{self._today:08x}{self._random.getrandbits(96):024x}"
-        shown = tuple(result.product.id for result in reply.results)
-        search = Search(
-            at=at,
-            session_id=session,
-            query_id=query_id,
-            query=query,
-            total=reply.total,
-            shown=shown,
-            took_ms=reply.took_ms,
-        )
-        yield record_of_search(search, self._kept_days)
-        for product in picked:
-            for step, type in enumerate(("click", "cart", "purchase") if buys else ("click",), 1):
-                order = {"order_id": f"{session}-{self._today}", "price": product.price} if type == "purchase" else {}
-                event = Event.model_validate(
-                    {
-                        "type": type,
-                        "id": query_id,
-                        "session_id": session,
-                        "product_id": product.id,
-                        "query_id": query_id,
-                        "source": "simulated",
-                        "timestamp": datetime.fromtimestamp(at + 20 * step, UTC),
-                        **order,
-                    }
-                )
-                yield record_of_event(event, self._now, self._kept_days, imported=True)
+        rng, session, brand = self._random, self._new_session(), None
+        for step, query in enumerate(queries):
+            page = self._visits.page(query, session, experiment)
+            brand = brand or rng.choice([entry.brand for entry in page.matches] or [None])
+            appeal = [_appeal(entry, query, brand) / (rank + 1) for rank, entry in enumerate(page.matches)]
+            picked = rng.choices(page.matches, appeal) if appeal and (buys or rng.random() < 0.6) else []
+            yield from self._visits.records(page, session, self._now - age * DAY + 120 * step, picked, buys=buys)
+
+    def _new_session(self) -> str:
+        self._visitors += 1
+        return f"simulated-{self._visitors}"
+
+
+def _appeal(entry: Entry, query: str, brand: str | None) -> float:
+    """The liking for a reduced price is what the formula does not know, and a ranker can learn."""
+    is_named = query.split()[-1].removesuffix("s") in entry.called
+    return (3 if entry.brand == brand else 1) * (9 if entry.discount else 1) * (10 if is_named else 1)

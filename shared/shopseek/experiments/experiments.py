@@ -88,14 +88,15 @@ class Experiments:
             return experiment
         raise NotFound("no experiment has this id", "id")
 
-    def start(self, plan: Plan) -> Experiment:
+    def start(self, plan: Plan, *, at: datetime | None = None) -> Experiment:
+        """`at` dates it back, for simulated traffic."""
         self.rankers.require(plan.treatment.model or 0)
         version, listing = self._read()
         if listing.running:
             raise Conflict(f"{listing.running.id} is running; stop it first")
         if any(experiment.id == plan.id for experiment in listing.experiments):
             raise Conflict("an earlier experiment has this id", "id")
-        experiment = Experiment(**dict(plan), started_at=datetime.now(UTC))
+        experiment = Experiment(**dict(plan), started_at=at or datetime.now(UTC))
         self._write([experiment, *listing.experiments], version)
         return experiment
 

@@ -55,7 +55,10 @@ export async function traffic() {
   const [recent, { exclusions }] = await Promise.all([api("GET", "/traffic"), api("GET", "/traffic/exclusions")]);
   const isOneNetwork = recent.networks.length === 1 && recent.networks[0].sessions > MANY_SESSIONS;
   return [
-    heading("Traffic", "Who sent searches and clicks since yesterday. Exclude a sender, and all it did stops counting."),
+    heading(
+      "Traffic",
+      "Who sent searches and clicks since yesterday. Exclude a sender, and all it did stops counting.",
+    ),
     isOneNetwork &&
       h(
         "p.notice",

@@ -1,10 +1,15 @@
 // In place of a missing or broken picture, a line drawing of the product type.
 
 import { drawing, h } from "../common/dom.js";
-import { ANYTHING, DRAWINGS } from "./drawings.js";
 
 const HUES = [28, 42, 95, 160, 195, 220, 262, 345];
-const BY_NOUN = new Map(DRAWINGS.flatMap(([nouns, ...paths]) => nouns.split(" ").map((noun) => [noun, paths])));
+// By the nouns that each stands for: a filled outline and the details, as paths on a 48 by 48 grid.
+const DRAWINGS = await fetch("/static/storefront/drawings.json")
+  .then((response) => response.json())
+  .catch(() => ({}));
+const BY_NOUN = new Map(
+  Object.entries(DRAWINGS).flatMap(([nouns, paths]) => nouns.split(" ").map((noun) => [noun, paths])),
+);
 const known = (word) => BY_NOUN.get(word) ?? BY_NOUN.get(word.replace(/e?s$/, "")) ?? BY_NOUN.get(word.slice(0, -1));
 const words = (text) => text.toLowerCase().match(/\p{L}+/gu) ?? [];
 
@@ -13,7 +18,7 @@ function drawingOf({ name = "", category }) {
   const head = words(name.split(/,| (?:for|with) /i)[0]).slice(-2);
   const levels = (category ?? "").split(" > ").reverse();
   const paths = [...head.reverse(), ...levels.flatMap(words)].map(known).find(Boolean);
-  return drawing("drawing", 48, paths ?? ANYTHING);
+  return drawing("drawing", 48, paths ?? DRAWINGS.anything ?? []);
 }
 
 function hueOf(text) {

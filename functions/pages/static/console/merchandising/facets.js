@@ -9,13 +9,20 @@ import { drafted, edit, editChecked, openDraft } from "./draft.js";
 const SHOW = { auto: "When it helps", always: "Always", never: "Never" };
 const VALUES_PREVIEWED = 8;
 
-const keyOf = (name) => name.toLowerCase().replaceAll("_", " ").replace(/^attributes\./, "");
+const keyOf = (name) =>
+  name
+    .toLowerCase()
+    .replaceAll("_", " ")
+    .replace(/^attributes\./, "");
 const blank = (name) => ({ name, label: null, show: "auto", merge: {} });
 
 /** Every facet's setting in display order: the merchant's, then the defaults of the rest. */
 function everySetting(inCatalog) {
   const listed = new Set(drafted().facets.map(({ name }) => keyOf(name)));
-  return [...drafted().facets, ...inCatalog.filter(({ name }) => !listed.has(keyOf(name))).map(({ name }) => blank(name))];
+  return [
+    ...drafted().facets,
+    ...inCatalog.filter(({ name }) => !listed.has(keyOf(name))).map(({ name }) => blank(name)),
+  ];
 }
 
 /** The list's order is the display order, so it is kept up to the last facet that has been touched. */
@@ -70,7 +77,9 @@ function facetList(inCatalog) {
       const now = () => everySetting(inCatalog);
       const swapped = () => now().with(at, now()[to]).with(to, now()[at]);
       const kind = `button.small.${label.toLowerCase()}`;
-      const button = action(label, () => save(swapped(), Math.max(at, to), inRow(to, `.${label.toLowerCase()}`)), { kind });
+      const button = action(label, () => save(swapped(), Math.max(at, to), inRow(to, `.${label.toLowerCase()}`)), {
+        kind,
+      });
       return Object.assign(button, { disabled: !all[to], ariaLabel: `Move ${title} ${label.toLowerCase()}` });
     }
     const label = h("input", {
@@ -100,7 +109,11 @@ function facetList(inCatalog) {
 function previewOf(reply) {
   const value = ({ value, count }) => h("span.chip", `${lastLevel(value)} (${number(count)})`);
   const facet = ({ name, label }) =>
-    h("section", h("h3", label ?? sentence(name)), h("div.row", reply.facets[name].slice(0, VALUES_PREVIEWED).map(value)));
+    h(
+      "section",
+      h("h3", label ?? sentence(name)),
+      h("div.row", reply.facets[name].slice(0, VALUES_PREVIEWED).map(value)),
+    );
   return reply.facet_layout.length ? reply.facet_layout.map(facet) : h("p.muted", "No facet narrows this search.");
 }
 

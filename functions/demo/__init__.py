@@ -1,0 +1,1 @@
+"""What only `shopseek demo` serves. It is no Lambda function."""
