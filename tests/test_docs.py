@@ -16,7 +16,7 @@ from shopseek import Settings, limits
 from shopseek.ranking.weights import Weights
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {path.name: path for path in [ROOT / "README.md", ROOT / "SECURITY.md", *sorted((ROOT / "docs").glob("*.md"))]}
 # Examples that install software, download a model, need an account or do not return.
 NOT_RUN = re.compile(r"\b(sam|aws|docker|hf|npm|pip|make|git|pytest|benchmarks|serve)\b|OPENAI|DYNAMODB")
 KEY = "key-for-the-manual"

@@ -30,7 +30,7 @@ from ..model.events import DAY, Action, StoredEvent
 from ..personalisation import training
 from ..personalisation.collaborative import COLLABORATIVE
 from ..personalisation.engagement import ENGAGEMENT, count_engagement
-from ..shoppers.scrubbing import scrub_if_erased
+from ..shoppers.scrubbing import requested_scrub, scrub
 from ..shoppers.shoppers import Shoppers
 from ..shoppers.summaries import summarise
 from ..text.analysis import analyser_for
@@ -85,12 +85,11 @@ class Rebuild:
     suggest_synonyms: Callable[[Journal, float], None]
 
     def run(self) -> RebuildReport:
-        run = _Run(time.time())
+        run, scrub_request = _Run(time.time()), requested_scrub(self.store)
         self.shoppers.traits.forget()
         with journal_of(self.store, self._scan_events(self.store.table("events").scan(), run)) as journal:
             demand = training.count_demand(journal, run.now)
             nightly.publish(self.artifacts, self._parts(journal, demand, run))
-            published = time.monotonic()
             self.suggest_synonyms(journal, run.now)
         self._set_demand(demand)
         self.trending.refresh()
@@ -98,10 +97,8 @@ class Rebuild:
             run.report.summaries = summarise(self.shoppers, self.chat, run.to_summarise)
         for table in TABLES:
             self.store.table(table).sweep()
-        scrub_if_erased(self.store)
-        # Earlier nights' artifacts may hold the queries of shoppers who have been erased since.
-        time.sleep(max(published + self.artifacts.refresh_seconds - time.monotonic(), 0))
-        nightly.discard_earlier(self.artifacts)
+        if scrub_request:
+            scrub(self.store, self.artifacts, scrub_request)
         run.report.seconds = round(time.time() - run.now, 1)
         return run.report
 

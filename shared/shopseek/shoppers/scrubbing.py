@@ -1,13 +1,14 @@
-"""Removes what deleting a shopper's records leaves on disk.
+"""Removes what deleting a shopper's records leaves behind. It is slow, so an erasure asks and the next rebuild does it.
 
-SQLite zeroes a deleted record, but copies of it may remain in the write-ahead log and in the unused parts of pages that
-it once moved between. Only rewriting the file removes those. That is slow, so an erasure asks for it and the next
-rebuild does it.
+Earlier nights' artifacts may hold the shopper's queries. And SQLite zeroes a deleted record, but copies of it may
+remain in the write-ahead log and in the unused parts of pages that it once moved between, until the file is rewritten.
 """
 
 import time
 
 from .. import formats
+from ..backends import nightly
+from ..backends.artifacts import Artifacts
 from ..backends.store import Record, Store, TableName
 
 _KEY = ("erasures", "unscrubbed")  # in the control table: when the last erasure ended, or 0 once it is scrubbed
@@ -15,15 +16,19 @@ _TABLES: tuple[TableName, ...] = ("events", "counters", "shoppers", "control")
 
 
 def request_scrub(store: Store) -> None:
-    if not store.remote:
-        store.table("control").put_many([Record(*_KEY, formats.pack(time.time_ns()))])
+    store.table("control").put_many([Record(*_KEY, formats.pack(time.time_ns()))])
 
 
-def scrub_if_erased(store: Store) -> None:
-    """An erasure that ends meanwhile changes the record, so the swap fails and the next rebuild scrubs again."""
-    control = store.table("control")
-    if store.remote or not (stored := control.get(*_KEY)) or not formats.unpack(stored, int):
-        return
+def requested_scrub(store: Store) -> bytes | None:
+    """Read it before the events are, so that an erasure during a rebuild is left for the next one."""
+    request = store.table("control").get(*_KEY)
+    return request if request and formats.unpack(request, int) else None
+
+
+def scrub(store: Store, artifacts: Artifacts, request: bytes) -> None:
+    """Call it once tonight's artifacts are published."""
+    time.sleep(artifacts.refresh_seconds)  # until every instance has seen them
+    nightly.discard_earlier(artifacts)
     scrubbed = [store.table(name).scrub() for name in _TABLES]
     if all(scrubbed):
-        control.swap(Record(*_KEY, formats.pack(0)), stored)
+        store.table("control").swap(Record(*_KEY, formats.pack(0)), request)
