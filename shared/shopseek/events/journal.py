@@ -1,8 +1,9 @@
 """Events in a temporary SQLite file, where any number of them can be joined and grouped in bounded memory.
 
 An action is attributed to the search that its `query_id` names. Without one, it is attributed to the shopper's last
-search for the same query within the hour or, for a cart or a purchase, to the search from which they last reached that
-product within a week. So an order that the shop's backend reports still counts for the search that led to it.
+search for the same query within the hour (the page that showed the product, if one did) or, for a cart or a purchase,
+to the search from which they last reached that product within a week. So an order that the shop's backend reports still
+counts for the search that led to it.
 
 The views `searches` and `actions` hold only the events that may change what other shoppers see: see `trust.bounds`.
 """
@@ -42,25 +43,28 @@ CREATE VIEW actions AS SELECT * FROM all_actions WHERE trust = {Trust.VOTING:d};
 _ADD_SERVED_SEARCH = "INSERT OR REPLACE INTO all_searches VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
 _ADD_REPORTED_SEARCH = _ADD_SERVED_SEARCH.replace("REPLACE", "IGNORE")
 _ADD_ACTION = "INSERT INTO all_actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
-_ATTRIBUTE_BY_QUERY = """
-CREATE INDEX by_words ON all_searches (shopper, text, at);
-CREATE INDEX by_shopper ON all_searches (shopper, at) WHERE total IS NOT NULL;
+_SAME_WORDS_THAT_HOUR = bounds.latest_searches("s.text = a.text AND s.at BETWEEN a.at - 3600 AND a.at + 5")
+_ATTRIBUTE_BY_QUERY = f"""
+CREATE INDEX by_user_words ON all_searches (shopper, text, at) WHERE shopper IS NOT session;
+CREATE INDEX by_session_words ON all_searches (session, text, at) WHERE session IS NOT NULL;
+CREATE INDEX by_user ON all_searches (shopper, at) WHERE shopper IS NOT session AND total IS NOT NULL;
+CREATE INDEX by_session ON all_searches (session, at) WHERE session IS NOT NULL AND total IS NOT NULL;
 UPDATE all_actions AS a SET search = (
-    SELECT id FROM all_searches s WHERE s.shopper IN (a.shopper, a.session) AND s.text = a.text
-    AND s.at BETWEEN a.at - 3600 AND a.at + 5 ORDER BY s.total IS NULL, s.at DESC LIMIT 1
+    SELECT id FROM ({_SAME_WORDS_THAT_HOUR}) ORDER BY shown DESC, total IS NULL, at DESC LIMIT 1
 ) WHERE search IS NULL AND text != '';
 UPDATE all_actions AS a SET text = s.text FROM all_searches s
 WHERE s.id = a.search AND a.text = '' AND a.network IS NULL
     AND (s.network IS NULL OR showed(s.payload, a.product));
 """
-# The query comes from the earlier action, where `bounds.VERIFY` has already blanked a false one.
+# The query comes from the earlier action, where `bounds.VERIFY` has already blanked a false one. So does
+# the proof that the product was shown, since that search may have named no shopper, or be many searches back.
 _EARLIER_ACTION = f"""all_actions b WHERE b.shopper IN (a.shopper, a.session) AND b.product = a.product
     AND b.search IS NOT NULL AND b.type != 'purchase' AND b.at BETWEEN a.at - {7 * DAY} AND a.at"""
 _ATTRIBUTE_BY_PRODUCT = f"""
-CREATE INDEX by_product ON all_actions (shopper, product, at) WHERE search IS NOT NULL;
-UPDATE all_actions AS a SET (search, text) = (
-    SELECT b.search, CASE WHEN a.text = '' THEN b.text ELSE a.text END FROM {_EARLIER_ACTION}
-    ORDER BY b.at DESC LIMIT 1
+CREATE INDEX by_product ON all_actions (shopper, product, at) WHERE search IS NOT NULL AND type != 'purchase';
+UPDATE all_actions AS a SET (search, text, trust) = (
+    SELECT b.search, iif(a.text = '', b.text, a.text), iif(b.network IS NULL, a.trust, max(a.trust, b.trust))
+    FROM {_EARLIER_ACTION} ORDER BY b.at DESC LIMIT 1
 ) WHERE search IS NULL AND type IN ('cart', 'purchase') AND EXISTS (SELECT 1 FROM {_EARLIER_ACTION});
 """
 _INDEXES = """

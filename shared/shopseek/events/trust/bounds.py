@@ -19,11 +19,17 @@ class Trust(IntEnum):
     VOTING = 2  # may change what other shoppers see. Every trusted event is here.
 
 
-def _recent_search_showed_it(shopper: str) -> str:
-    return f"""EXISTS (SELECT 1 FROM (
-        SELECT payload FROM all_searches s WHERE s.shopper = {shopper} AND s.total IS NOT NULL
-        AND s.at BETWEEN a.at - {7 * DAY} AND a.at + 5 ORDER BY s.at DESC LIMIT {_SEARCHES_LOOKED_AT}
-    ) WHERE instr(payload, CAST(a.product AS BLOB)) AND showed(payload, a.product))"""
+def latest_searches(condition: str) -> str:
+    """A subquery: the latest searches by the user or in the session of the action `a`, and which showed its product."""
+    owners = "s.shopper = a.shopper AND s.shopper IS NOT s.session", "s.session = a.session"  # each has an index
+    return " UNION ALL ".join(
+        f"""SELECT id, at, total, iif(instr(payload, CAST(a.product AS BLOB)), showed(payload, a.product), 0) AS shown
+        FROM (
+            SELECT id, at, total, payload FROM all_searches s WHERE {owner} AND {condition}
+            ORDER BY s.at DESC LIMIT {_SEARCHES_LOOKED_AT}
+        )"""
+        for owner in owners
+    )
 
 
 def _latest_shoppers_vote(table: str, item: str) -> str:
@@ -37,6 +43,7 @@ def _latest_shoppers_vote(table: str, item: str) -> str:
     );"""
 
 
+_SERVED_THAT_WEEK = latest_searches(f"s.total IS NOT NULL AND s.at BETWEEN a.at - {7 * DAY} AND a.at + 5")
 # Runs once actions know their search. An action's query is that of a search which showed the product, never its own
 # claim. A search that names no shopper is known only to whoever holds its random id.
 VERIFY = f"""
@@ -46,7 +53,7 @@ WHERE a.network IS NOT NULL AND s.id = a.search
     AND (s.shopper IS NULL OR s.shopper IN (a.shopper, a.session) OR s.session = a.session)
     AND showed(s.payload, a.product);
 UPDATE all_actions AS a SET trust = {Trust.VERIFIED:d} WHERE trust = {Trust.REPORTED:d}
-    AND ({_recent_search_showed_it("a.shopper")} OR {_recent_search_showed_it("a.session")});
+    AND EXISTS (SELECT 1 FROM ({_SERVED_THAT_WEEK}) WHERE shown);
 UPDATE all_searches SET trust = {Trust.VERIFIED:d} WHERE network IS NOT NULL AND total IS NOT NULL;
 """
 
