@@ -7,9 +7,11 @@ each network, and never with words or revenue of its own invention.
 import pytest
 from fastapi.testclient import TestClient
 
-from shopseek import limits
+from shopseek import SearchRequest, limits
+from shopseek.model.retrieval import Near
+from shopseek.model.vectors import quantise
 from tests.support.shops import ADMIN, Api, ids, open_shop
-from tests.support.visits import PRODUCTS, crowd, everything_stored, send, suggested
+from tests.support.visits import PRODUCTS, ago, crowd, everything_stored, send, suggested
 
 
 class Browser(TestClient):
@@ -127,7 +129,7 @@ def test_the_shops_report_of_an_order_replaces_the_browsers(api, shopper, browse
 
 
 def test_a_crawler_leaves_no_trace(api):
-    crawler = Browser(api, **{"User-Agent": "Mozilla/5.0 (compatible; Googlebot/2.1)"})
+    crawler = Browser(api, **{"user-agent": "Mozilla/5.0 (compatible; Googlebot/2.1)"})
     crawler.choose("speaker", "s1", sessions=1)
     insight = {"eventType": "click", "userToken": "t", "objectIDs": ["s1"]}
     assert crawler.post("/1/events", json={"events": [insight]}).status_code == 200
@@ -136,7 +138,7 @@ def test_a_crawler_leaves_no_trace(api):
     ).json()
     assert everything_stored(api.shop) == []
 
-    Browser(api, **{"User-Agent": "Mozilla/5.0 (Linux; Android 10; CUBOT X30)"}).search("speaker", "s")
+    Browser(api, **{"user-agent": "Mozilla/5.0 (Linux; Android 10; CUBOT X30)"}).search("speaker", "s")
     assert totals(api)["searches"] == 1
 
 
@@ -189,3 +191,35 @@ def test_an_exclusion_names_one_sender_and_there_is_a_limit(api, monkeypatch):
     bodies = [{"session_id": "a"}, {"session_id": "a"}, {"session_id": "b"}, {}, {"ip": "nowhere"}]
     statuses = [api.post("/traffic/exclusions", json=body, headers=ADMIN).status_code for body in bodies]
     assert statuses == [200, 200, 413, 422, 422]
+
+
+def test_the_shops_repeat_of_an_order_from_another_day_counts_once_and_is_erased(api):
+    line = {"type": "purchase", "session_id": "s", "product_id": "k1", "order_id": "1001", "price": 30}
+    browser = Browser(api)
+    browser.post("/events", json={"events": [line | {"query_id": browser.search("kettle", "s")}]})
+    send(
+        api,
+        line | {"timestamp": ago(days=1)},
+        {"type": "view", "user_id": "ada", "session_id": "s", "product_id": "k1"},
+    )
+    assert totals(api)["revenue"] == 30
+    api.admin("DELETE", "/users/ada")
+    assert everything_stored(api.shop) == []
+
+
+def test_words_sent_with_a_picture_are_not_credited_to_what_the_picture_found(api):
+    vector = quantise(api.shop.embedder.embed_query("cast iron skillet"))  # a vector is a vector, whatever it is of
+    reply = api.shop.pipeline.search(SearchRequest(query="headphones", session_id="s"), Near(vector, 5, 0.1))
+    assert reply.results[0].product.id == "k3"
+    assert [attributed.search.query for attributed in api.shop.events.searches()] == [""]
+
+
+def test_no_choices_put_a_sites_name_before_other_shoppers(api):
+    browser = Browser(api)
+    for query in ("headphones at evil.example", "headphones with oomph"):
+        for session in "abc":  # the shop's server vouches for a cart, which costs its sender nothing
+            query_id = browser.search(query, session)
+            send(api, {"type": "cart", "session_id": session, "product_id": "h1", "query_id": query_id})
+    api.shop.rebuild.run()
+    shown = [*trending(api), *suggested(api, "headphones", limit=20)]
+    assert (shown.count("headphones with oomph"), shown.count("headphones at evil.example")) == (2, 0)

@@ -2,10 +2,19 @@
 
 import random
 import zipfile
+from types import SimpleNamespace
+
+from filelock import FileLock
 
 from shopseek.jobs.backup import back_up
+from shopseek.jobs.chunks import Chunks
+from shopseek.sync.webhooks.delivery import Delivery
 from tests.support.shops import Api, open_shop
 from tests.support.visits import PRODUCTS, ago, send
+
+
+def on_disk(folder):
+    return b"".join(path.read_bytes() for path in folder.rglob("*") if path.is_file())
 
 
 def test_nothing_is_left_on_disk(tmp_path):
@@ -25,6 +34,34 @@ def test_nothing_is_left_on_disk(tmp_path):
 
     with zipfile.ZipFile(tmp_path / "backup.zip") as backup:
         backed_up = b"".join(map(backup.read, backup.namelist()))
-    on_disk = b"".join(path.read_bytes() for path in (tmp_path / "data").rglob("*") if path.is_file())
-    for content in (on_disk, backed_up):
+    for content in (on_disk(tmp_path / "data"), backed_up):
         assert [name for name in (*erased, kept) if name.encode() in content] == [kept]
+
+
+def test_neither_a_webhooks_order_nor_an_abandoned_upload_keeps_the_shopper(tmp_path):
+    api = Api(open_shop(tmp_path, PRODUCTS))
+    shop, emails = api.shop, ["ada@example.com", "bo@example.com"]
+    for number, email in enumerate(emails, 1):
+        order = {"id": number, "email": email, "customer": {"id": number}, "financial_status": "paid"}
+        order |= {"created_at": ago(hours=1), "line_items": [{"product_id": "k1", "quantity": 1, "price": "40"}]}
+        delivery = Delivery(SimpleNamespace(id="shop"), None, "orders/paid", order, None)
+        assert shop.webhooks.orders.ordered(delivery) == "applied"
+    chunks = Chunks(shop.blobs)
+    chunks.put(chunks.begin(), 1, b"Email,SKU\nada@example.com,k1\n")
+    shop.rebuild.run()
+    assert b"ada@example.com" in on_disk(tmp_path)  # it may be about to be imported
+
+    api.admin("POST", "/users/erase", {"email": emails[0]})
+    shop.rebuild.run()
+    erased, kept = map(shop.emails.user_id, emails)
+    assert [name for name in (emails[0], erased, kept) if name.encode() in on_disk(tmp_path)] == [kept]
+    shop.webhooks.orders.erase_customer(Delivery(delivery.source, None, "customers/delete", {"id": 2}, None))
+    assert not list(shop.store.table("events").scan())
+
+
+def test_an_event_is_kept_whole_while_a_table_is_rewritten(tmp_path):
+    api = Api(open_shop(tmp_path, PRODUCTS))
+    with FileLock(f"{api.shop.store.table('counters').database.path}.rewrite.lock"):
+        send(api, {"type": "view", "user_id": "ada", "product_id": "k1"})
+        assert api.search("kettle")["degraded"] == ["log"]
+    assert api.admin("GET", "/traffic")["trusted_events"] == 1

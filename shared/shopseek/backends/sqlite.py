@@ -9,7 +9,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from .. import formats
-from ..errors import Unavailable, UnreadableData
+from ..errors import BeingScrubbed, Unavailable, UnreadableData
 
 _LOCK_WAIT_SECONDS = 10
 
@@ -39,7 +39,7 @@ class Database:
     def transaction(self, *, durable: bool = True) -> Iterator[sqlite3.Connection]:
         """A write that need not be durable, such as a log record, is refused rather than wait for a `rewrite`."""
         if not durable and self._being_rewritten():
-            raise Unavailable(f"{self.path.name} is being rewritten")
+            raise BeingScrubbed(f"{self.path.name} is being rewritten")
         with self._connection() as connection:
             connection.execute(f"PRAGMA synchronous={'FULL' if durable else 'NORMAL'}")
             connection.execute("BEGIN IMMEDIATE")

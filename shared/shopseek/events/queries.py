@@ -11,6 +11,7 @@ from ..text.folding import fold
 MIN_SHOPPERS = 3  # a query is shown to others only when this many have typed it
 _MAX_CHARACTERS = 80
 _NAME_SYMBOLS = str.maketrans("", "", "©®™°")
+_HOST_NAME = re.compile(r"[^\W_]\.[^\W\d_]{2}")
 _PERSONAL_DATA = re.compile(
     r"\S@\S|https?:|www\."  # an email address or a link
     r"|(?:\d[ ().+/-]{0,2}){9}|\d{7}|\b\d{3}[-.]\d{4}\b"  # a phone, card or account number
@@ -31,6 +32,11 @@ def is_safe_to_show(text: str) -> bool:
     has_symbols = any(unicodedata.category(character) == "So" for character in text.translate(_NAME_SYMBOLS))
     plain = 1 < len(text) <= _MAX_CHARACTERS and text.isprintable() and not has_symbols
     return plain and not _PERSONAL_DATA.search(fold(text))
+
+
+def may_name_a_site(text: str) -> bool:
+    """Such a query is shown only if a product has its words: shoppers' choices are too cheap to make up."""
+    return bool(_HOST_NAME.search(fold(text)))
 
 
 def blocklist_filter(blocked: Sequence[str], language: str) -> Callable[[str], bool]:

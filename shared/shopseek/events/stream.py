@@ -9,7 +9,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol
 
 from ..backends.store import Key, Record, Store
-from ..model.events import StoredEvent
+from ..errors import BeingScrubbed
+from ..model.events import Search, StoredEvent
 from . import daily
 from .records import decode_event
 
@@ -51,6 +52,11 @@ class Stream:
         pairs, by_key = zip(records, stored_events, strict=True), not self._store.remote
         daily_records = [copy for pair in pairs for copy in daily.daily_records(*pair, by_key=by_key)]
         if current := [copy for copy in daily_records if (copy.expires_at or 0) > now]:
-            self._store.table("counters").put_many(current, durable=False)
+            try:
+                self._store.table("counters").put_many(current, durable=False)
+            except BeingScrubbed:  # a search must not wait, but a browser does not send an event twice
+                if any(isinstance(event, Search) and event.total is not None for event in stored_events):
+                    raise
+                self._store.table("counters").put_many(current)
             self.last_written = time.time()
         return self._shoppers.learn(event for event in stored_events if event.received)

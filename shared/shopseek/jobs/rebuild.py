@@ -16,6 +16,7 @@ from ..analytics.analytics import CLOSED_DAYS, ClosedDays
 from ..autocomplete.popular import POPULAR, count_popular
 from ..backends import nightly
 from ..backends.artifacts import Artifacts
+from ..backends.blobs import Blobs
 from ..backends.store import TABLES, Key, Record, Store
 from ..batching import batches
 from ..catalog.catalog import CATALOG
@@ -23,6 +24,7 @@ from ..catalog.indexing import lexicons
 from ..catalog.indexing.indexer import Indexer
 from ..errors import NewerFormat, UnreadableData
 from ..events.journal import Journal, journal_of
+from ..events.queries import may_name_a_site
 from ..events.records import decode_event
 from ..events.trust.bounds import Trust
 from ..model.entry import Entry
@@ -30,12 +32,14 @@ from ..model.events import DAY, Action, StoredEvent
 from ..personalisation import training
 from ..personalisation.collaborative import COLLABORATIVE
 from ..personalisation.engagement import ENGAGEMENT, count_engagement
-from ..shoppers.scrubbing import requested_scrub, scrub
+from ..shoppers.scrubbing import erased_at, requested_scrub, scrub
 from ..shoppers.shoppers import Shoppers
 from ..shoppers.summaries import summarise
 from ..text.analysis import analyser_for
 from ..trending import trends
 from ..trending.trending import Trending
+from .chunks import Chunks
+from .records import JobRecords
 
 if TYPE_CHECKING:
     from ..backends.models.chat import Chat
@@ -76,6 +80,7 @@ class _Run:
 @dataclass(frozen=True)
 class Rebuild:
     store: Store
+    blobs: Blobs
     artifacts: Artifacts
     indexer: Indexer
     shoppers: Shoppers
@@ -97,10 +102,20 @@ class Rebuild:
             run.report.summaries = summarise(self.shoppers, self.chat, run.to_summarise)
         for table in TABLES:
             self.store.table(table).sweep()
+        if not self.store.remote:  # on AWS, the bucket's lifecycle rule deletes them
+            self._discard_uploads(erased_at(scrub_request) if scrub_request else 0)
         if scrub_request:
+            from ..sync.webhooks.orders import unlink_erased_shoppers
+
+            unlink_erased_shoppers(self.store)
             scrub(self.store, self.artifacts, scrub_request)
         run.report.seconds = round(time.time() - run.now, 1)
         return run.report
+
+    def _discard_uploads(self, last_erasure: float) -> None:
+        """A file that was uploaded and never imported may be an export of orders, and name an erased shopper."""
+        in_use = {file.upload for work in JobRecords(self.store.table("control")).unfinished() for file in work.files}
+        Chunks(self.blobs).discard_abandoned(begun_by=last_erasure, in_use=in_use)
 
     def _scan_events(self, records: Iterable[Record], run: _Run) -> Iterator[StoredEvent]:
         """Yields the events within the retention period, updating each shopper's profile on the way."""
@@ -138,7 +153,7 @@ class Rebuild:
 
         def products_for(query: str) -> list[str]:
             chosen = list(index.get(engagement.choices(analyser, [query]).clear)) if index else []
-            return chosen or [entry.id for entry in self.top_results(query)]
+            return chosen if chosen and not may_name_a_site(query) else [entry.id for entry in self.top_results(query)]
 
         popular, model = count_popular(journal, products_for, run.now), training.train(journal, demand, run.now)
         run.report.suggestions, run.report.products_in_model = len(popular.votes), len(model.ids)

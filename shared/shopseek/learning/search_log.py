@@ -22,10 +22,12 @@ class SearchLogger:
     def snapshot(self, outcome: Outcome) -> bytes | None:
         return take_snapshot(outcome)
 
-    def record(self, request: SearchRequest, answer: Answer, steps: Steps) -> None:
+    def record(self, request: SearchRequest, answer: Answer, steps: Steps, *, by_example: bool = False) -> None:
+        """A search `by_example`, for a picture or more like a product, is logged without words: they found nothing."""
         if is_crawler(request.caller):
             return
         reply = answer.reply
+        query = reply.understood.completed or request.query  # or partial words would become suggestions
         search = Search(
             at=(now := time.time()),
             received=now,
@@ -33,7 +35,7 @@ class SearchLogger:
             session_id=request.session_id,
             network=network_of(request.caller),
             query_id=reply.query_id,
-            query=reply.understood.completed or request.query,  # or partial words would become suggestions
+            query="" if by_example else query,
             total=reply.total,
             offset=request.offset,
             shown=tuple(result.product.id for result in reply.results),

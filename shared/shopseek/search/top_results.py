@@ -4,6 +4,7 @@ This is checked before a query is shown to anyone as a suggestion or a trend. "h
 headphones, but no product has all its words, so it has no top results.
 """
 
+from ..events.queries import may_name_a_site
 from ..model.entry import Entry
 from ..model.retrieval import DENIED, terms_in
 from ..query.query import Query
@@ -30,7 +31,7 @@ def _bears_out(placed: Placed, query: Query) -> bool:
     A search forgives words in three ways, and each could carry a message: it corrects them, treats them as optional
     ("for ...") or rules them out ("not ..."). Prices, sizes and preferences are read from fixed word lists.
     """
-    if placed.entry.id in placed.ranking.candidates.signals.chosen:
+    if placed.entry.id in placed.ranking.candidates.signals.chosen and not may_name_a_site(query.typed):
         return True
     words = [*query.terms, *query.hints]
     denied = {token for term in query.hints for form in term.forms for token in form.tokens}

@@ -25,6 +25,10 @@ def requested_scrub(store: Store) -> bytes | None:
     return request if request and formats.unpack(request, int) else None
 
 
+def erased_at(request: bytes) -> float:
+    return formats.unpack(request, int) / 1e9
+
+
 def scrub(store: Store, artifacts: Artifacts, request: bytes) -> None:
     """Call it once tonight's artifacts are published."""
     time.sleep(artifacts.refresh_seconds)  # until every instance has seen them

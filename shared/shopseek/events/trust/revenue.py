@@ -20,12 +20,16 @@ def within_catalog_prices(action: Action, product: Product | None) -> Action:
 
 
 def newly_trusted(records: Sequence[Record], stored: Mapping[Key, bytes]) -> list[Record]:
-    """Trusted repeats of events that a browser reported first. Each keeps the browser's link to a search."""
+    """Trusted repeats of events that a browser reported first. Each keeps the browser's link to a search.
+
+    Each also keeps its time, which its daily record is filed under: a second one would count twice, and an erasure
+    would miss the first.
+    """
     replacements = []
     for record in records:
         if (value := stored.get((record.partition, record.key), record.value)) != record.value:
             old, new = decode_event(record._replace(value=value)), decode_event(record)
             if isinstance(old, Action) and isinstance(new, Action) and old.network and not new.network:
-                new = replace(new, query_id=new.query_id or old.query_id)
+                new = replace(new, at=old.at, query_id=new.query_id or old.query_id)
                 replacements.append(record._replace(value=encode_event(new)))
     return replacements
