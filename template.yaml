@@ -305,6 +305,7 @@ Resources:
         - !Ref UseCache
         - Statement:
             - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt CatalogTable.Arn, !GetAtt EventsTable.Arn]}
+            - {Effect: Allow, Action: [dynamodb:Scan], Resource: [!GetAtt ControlTable.Arn]} # for orders that name an erased shopper
       Events:
         Trending: {Type: Schedule, Properties: {Schedule: rate(5 minutes), Input: '{"task": "trending"}'}}
         Aliases: {Type: Schedule, Properties: {Schedule: rate(5 minutes), Input: '{"task": "aliases"}'}} # acts once, after an upgrade

@@ -66,6 +66,10 @@ class Unavailable(ShopseekError):
     code, status = "unavailable", 503
 
 
+class BeingScrubbed(Unavailable):
+    """A table is being rewritten. Only a write that need not be durable gets this: a durable one waits."""
+
+
 class UnreadableData(Unavailable):
     """Stored data is corrupt or missing. Derived data may be rebuilt and overwritten."""
 

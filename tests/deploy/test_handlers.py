@@ -117,6 +117,7 @@ RARE = {
         for action in ("Get", "Put", "Delete")
     },
     "reindex: dynamodb:Scan table/X-catalog": "the first write to a new stack, to tell a new index from a lost one",
+    "schedule: dynamodb:Scan table/X-control": "a rebuild after an erasure, to find the orders that name the shopper",
     "stream: ReadCatalog": "an event that ingest stored and then failed to add to the profile",
 }
 

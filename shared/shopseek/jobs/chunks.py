@@ -3,7 +3,7 @@
 import secrets
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,11 +38,15 @@ class Chunks:
 
     def begin(self) -> str:
         """A new upload's id. It starts with the time, by which abandoned uploads are found and deleted here."""
-        now = int(time.time())
+        self.discard_abandoned()
+        return f"{int(time.time()):010x}{secrets.token_hex(11)}"
+
+    def discard_abandoned(self, begun_by: float = 0, in_use: Container[str] = ()) -> None:
+        """Those over a week old, and those begun up to the time `begun_by`."""
+        first_kept = f"{int(max(begun_by, time.time() - _KEPT_SECONDS)) + 1:010x}"
         for name in list(self.blobs.names(_CHUNKS)):
-            if name < f"{_CHUNKS}{now - _KEPT_SECONDS:010x}":
+            if (upload := name.removeprefix(_CHUNKS).partition("-")[0]) < first_kept and upload not in in_use:
                 self.blobs.delete(name)
-        return f"{now:010x}{secrets.token_hex(11)}"
 
     def put(self, upload: str, number: int, content: bytes) -> None:
         if not content:

@@ -15,6 +15,7 @@ from ..backends.artifacts import Artifacts
 from ..backends.index import Generations
 from ..budget import Work, spend
 from ..model.profile import Profile
+from ..model.retrieval import Near
 from ..steps import Steps
 from .cache import AnswerCache, key_of
 from .context import LIVE, Overrides, QueryContext, QueryContexts
@@ -72,7 +73,7 @@ class Pipeline:
         reply = answer.reply
         reply.query_id, reply.took_ms = secrets.token_hex(16), round(1000 * (time.perf_counter() - started), 2)
         if request.track:
-            self.log.record(request, answer, steps)
+            self.log.record(request, answer, steps, by_example=isinstance(source, Near))
         reply.degraded = steps.degraded
         return reply
 

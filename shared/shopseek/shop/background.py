@@ -102,6 +102,7 @@ class BackgroundParts(FeatureParts):
 
         return Rebuild(
             store=self.store,
+            blobs=self.blobs,
             artifacts=self.artifacts,
             indexer=self.indexer,
             shoppers=self.shoppers,

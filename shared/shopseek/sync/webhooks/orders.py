@@ -11,7 +11,7 @@ from typing import Any
 import msgspec
 
 from ... import formats
-from ...backends.store import Key, Record, Table, read, update
+from ...backends.store import Key, Record, Store, Table, read, update
 from ...events.ingest import Events
 from ...events.records import digest
 from ...importing.history import order_events
@@ -91,6 +91,24 @@ class OrderWebhooks:
     @property
     def _expiry(self) -> int:
         return int(time.time()) + self.events.retention_days * DAY
+
+
+def unlink_erased_shoppers(store: Store) -> None:
+    """Takes the shoppers who have no events out of the records of orders and customers, however they were erased."""
+    table, events = store.table("control"), store.table("events")
+
+    def remains(user_id: str) -> bool:
+        return any(events.query(f"user:{user_id}", limit=1))
+
+    for record in table.scan():
+        if record.key == "order" and record.partition.startswith("order#"):
+            order = formats.unpack(record.value, _Order)
+            if order.user_id and not remains(order.user_id):
+                table.swap(record._replace(value=formats.pack(_Order(order.updated, order.recorded))), record.value)
+        elif record.key == "customer" and record.partition.startswith("customer#"):
+            user_ids = formats.unpack(record.value, list[str])
+            if (kept := list(filter(remains, user_ids))) != user_ids:
+                table.swap(record._replace(value=formats.pack(kept)), record.value)
 
 
 def _key(delivery: Delivery, kind: str, number: object) -> Key:
