@@ -32,7 +32,7 @@ class Artifacts:
 
     def __init__(self, store: Store, blobs: Blobs, refresh_seconds: float) -> None:
         self._store, self._blobs = store, blobs
-        self.refresh_seconds = refresh_seconds if store.remote else 0
+        self._refresh_seconds = refresh_seconds if store.remote else 0
         self._pointers: Mapping[str, int] | None = None
         self._fresh_until = 0.0
         self._loaded: dict[str, tuple[int, Any]] = {}
@@ -63,7 +63,7 @@ class Artifacts:
         if pinned is not None:
             return pinned
         if self._pointers is None or time.monotonic() >= self._fresh_until:
-            self._fresh_until = time.monotonic() + self.refresh_seconds
+            self._fresh_until = time.monotonic() + self._refresh_seconds
             try:
                 with self._circuit_breaker("store"):
                     records = list(self._store.table("control").query(_POINTERS))

@@ -34,7 +34,7 @@ def publish(artifacts: Artifacts, parts: Mapping[str, object]) -> int:
 
 
 def discard_earlier(artifacts: Artifacts) -> None:
-    """Delete the parts that the live manifest has replaced. Call it once every instance has seen that manifest."""
+    """Delete the parts that the live manifest has replaced."""
     manifest = artifacts.fetch_if_readable(_MANIFEST, artifacts.current(_MANIFEST))
     for part, live in (_decode_manifest(manifest) if manifest else {}).items():
         for version in artifacts.versions(part):

@@ -26,8 +26,7 @@ def requested_scrub(store: Store) -> bytes | None:
 
 
 def scrub(store: Store, artifacts: Artifacts, request: bytes) -> None:
-    """Call it once tonight's artifacts are published."""
-    time.sleep(artifacts.refresh_seconds)  # until every instance has seen them
+    """Call it last in a rebuild, by when instances have moved on to tonight's artifacts."""
     nightly.discard_earlier(artifacts)
     scrubbed = [store.table(name).scrub() for name in _TABLES]
     if all(scrubbed):
