@@ -31,9 +31,9 @@ class ErrorReply(BaseModel):
 
 
 def route_path(scope: Scope) -> str:
-    """The path that routes are matched against."""
+    """The path as routes see it. Their patterns end in `$`, which also matches before a final newline."""
     path: str = scope["path"]
-    return path.removeprefix(scope.get("root_path", ""))
+    return path.removeprefix(scope.get("root_path", "")).removesuffix("\n")
 
 
 def error_response(error: ShopseekError, scope: Scope) -> Response:

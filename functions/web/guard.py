@@ -10,8 +10,8 @@ from contextlib import AsyncExitStack
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from shopseek.access import Caller
-from shopseek.budget import Budget, spending
+from shopseek.access import Caller, is_signed_token
+from shopseek.budget import Budget, OverBudget, spending
 from shopseek.errors import Forbidden, Unauthorized
 from shopseek.settings import Settings
 
@@ -59,7 +59,7 @@ class Guard:
                 budget = held.enter_context(spending())
                 if path not in _EVENTS:  # a page that is closing sends its events and does not wait
                     held.callback(asyncio.create_task(_watch_for_hang_up(receive, budget)).cancel)
-                spend_on_parsing(scope["query_string"] + body)
+                _spend_on_parsing(scope, body)
             await self._app(scope, _replaying(_as_json(scope, headers, body), receive), send)
 
     async def _serve_webhook(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -110,12 +110,24 @@ class Guard:
         return str(address) if address else None, client
 
 
+def _spend_on_parsing(scope: Scope, body: bytes) -> None:
+    """A large batch or file with a wrong admin key must be refused for the key, and not for its size."""
+    try:
+        spend_on_parsing(scope["query_string"] + body)
+    except OverBudget:
+        caller: Caller = scope["caller"]
+        if caller.credential and not is_signed_token(caller.credential, caller.settings):
+            caller.require_admin()
+        raise
+
+
 def _as_json(scope: Scope, headers: dict[bytes, bytes], body: bytes) -> bytes:
     """Any body but a file is parsed as JSON, whatever its content type: beacons and InstantSearch send `text/plain`."""
     takes_body = scope["method"] in ("POST", "PUT", "PATCH", "DELETE")
     if body and takes_body and headers.get(b"content-type") != _FILE_CONTENT_TYPE:
         require_json(body := body.removeprefix(BOM_UTF8))
-        scope["headers"] = list({**headers, b"content-type": b"application/json"}.items())
+        headers = {**headers, b"content-type": b"application/json"}
+    scope["headers"] = list(headers.items())  # of a repeated header, the routes would read the first and not this one
     return body
 
 

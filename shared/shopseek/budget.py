@@ -66,8 +66,8 @@ class Budget:
         if self._units > limits.REQUEST_WORK:
             most = max(Work, key=lambda kind: kind.units * self.spent[kind])
             raise OverBudget(
-                f"a request may do at most {limits.REQUEST_WORK:,} units of work (REQUEST_WORK), and this one spends "
-                f"most on {most.label}; ask for less, or split it"
+                f"a request without the admin key may do at most {limits.REQUEST_WORK:,} units of work (REQUEST_WORK), "
+                f"and this one spends most on {most.label}; ask for less, or split it"
             )
 
 

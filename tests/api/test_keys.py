@@ -6,6 +6,7 @@
 """
 
 import asyncio
+import json
 import re
 from ipaddress import ip_network
 
@@ -87,6 +88,7 @@ WAYS_TO_SEND_A_KEY = {
     "admin route": lambda client, key: client.get("/settings", headers=bearer(key)),
     "public route": lambda client, key: client.get("/shop", headers=bearer(key)),
     "beacon": lambda client, key: client.post("/events", json={"events": [], "token": key}),
+    "a newline after the path": lambda client, key: client.post("/events%0A", json={"events": [], "token": key}),
     "parameter": lambda client, key: client.get(f"/shop?key={key}"),
     "Algolia header": lambda client, key: client.post(
         "/1/events", json={"events": []}, headers={"X-Algolia-API-Key": key}
@@ -106,6 +108,17 @@ def test_a_throttled_guesser_learns_nothing(app, clock, way):
     assert send(at(OTHER, served), ADMIN_KEY).status_code == 200
     clock[0] += 6
     assert send(guesser, ADMIN_KEY).status_code == 200
+
+
+def test_a_second_content_type_does_not_take_a_key_past_the_guard(app):
+    headers = [("Content-Type", "application/json"), ("Content-Type", "application/octet-stream")]
+    body = json.dumps({"events": [VIEW], "token": ADMIN_KEY}).encode("utf-16")  # which the guard cannot read
+    assert at(STRANGER, app()).post("/events", content=body, headers=headers).status_code == 422
+
+
+def test_a_large_batch_with_a_wrong_key_is_refused_for_the_key(app):
+    body = {"products": [{"id": "a", "name": "Lamp", "tags": ["x"] * 60}] * limits.BATCH_ITEMS}
+    assert at(STRANGER, app()).post("/products/batch", json=body, headers=bearer("outdated")).status_code == 401
 
 
 def test_shoppers_at_a_guessers_address_are_served(app):
