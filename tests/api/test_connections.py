@@ -85,8 +85,10 @@ def head(*lines, path=b"/"):
         (GET * limits.PIPELINED_REQUESTS, 200),
         (head(path=b"/never") + GET * limits.PIPELINED_REQUESTS, None),
         (b"nonsense\r\n\r\n", 400),
+        (head(b"Connection: Upgrade", b"Upgrade: h2c", b"Content-Length: 0"), 200),
+        (head(b"Connection: Upgrade", b"Upgrade: h2c", b"Content-Length: %d" % len(GET)) + GET, 400),
     ],
-    ids="largest most large many url endless trailer chunks body pipelined flood nonsense".split(),
+    ids="largest most large many url endless trailer chunks body pipelined flood nonsense upgrade smuggled".split(),
 )
 def test_sizes(connect, request_, expected):
     assert status(connect(request_)) == expected

@@ -80,6 +80,9 @@ class LimitedProtocol(HttpToolsProtocol):
         self._cycles = self._unanswered()
         if len(self._cycles) >= limits.PIPELINED_REQUESTS:
             self._stop(429, f"at most {limits.PIPELINED_REQUESTS} requests may wait on one connection")
+        # The parser skips the body of such a request, and would read it as the next request, behind a proxy's back.
+        if self.parser.should_upgrade() and any(map(_announces_body, self.headers)):
+            self._stop(400, "a request with a body cannot upgrade the protocol; send it as plain HTTP/1.1")
         super().on_headers_complete()
         self._cycles.append(self.cycle)
         self._in_body, self._unparsed = True, 0
@@ -149,6 +152,11 @@ class LimitedProtocol(HttpToolsProtocol):
             slowest.transport.abort()
         else:
             self._refuse(503, f"all {limits.CONNECTIONS:,} connections are busy; try again")
+
+
+def _announces_body(header: tuple[bytes, bytes]) -> bool:
+    name, value = header
+    return name == b"transfer-encoding" or (name == b"content-length" and bool(value.strip(b"0 \t")))
 
 
 def _headers_too_large() -> tuple[int, str]:
