@@ -97,6 +97,15 @@ def test_each_backend_spends_and_the_admin_has_no_budget(tmp_path, backends, mon
         assert [api.get(path, headers=headers).status_code for headers in ({}, ADMIN)] == [422, 200]
 
 
+def test_merged_values_spend_and_the_most_that_a_shop_may_have_fit_a_page(tmp_path):
+    api = Api(open_shop(tmp_path, PRODUCTS[:5]))
+    merge = {f"Group {n}": [f"Brand {n}"] for n in range(limits.MERGED_VALUES)}
+    api.admin("PATCH", "/settings", {"facets": [{"name": "brand", "merge": merge}]})
+    assert api.post(FITS["the largest search"][0], json=FITS["the largest search"][1]).status_code == 200
+    pages = [queries(count, query="oak desk", facets=FACETS[:5]) for count in (11, limits.INSTANTSEARCH_QUERIES)]
+    assert [api.post(QUERIES, json=page).status_code for page in pages] == [200, 422]
+
+
 def test_a_facet_in_200_letter_cases_is_counted_once(api, index_calls):
     name = "attributes.finish"
     spellings = ["".join(c.upper() if n >> at & 1 else c for at, c in enumerate(name)) for n in range(200)]

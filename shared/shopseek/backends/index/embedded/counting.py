@@ -5,7 +5,7 @@ share one set of option combinations, so each distinct option set has a number. 
 is checked once in Python, and products whose set fails are excluded or subtracted from the counts.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
@@ -40,29 +40,46 @@ class Counter:
         failed = [number for number, options, _ in self._option_sets(query) if not some_variant_meets(options, wanted)]
         return queries.narrowed(query, [(Occur.MustNot, queries.among("options", failed))]) if failed else query
 
-    def summary(self, matches: Query, retrieval: Retrieval) -> tuple[dict[str, Counts], dict[str, Span]]:
-        """Counts and ranges for each facet, applying every selected filter except the facet's own."""
-        facets, ranges, restricted = {}, {}, cache(partial(self.restrict, matches))
+    def summary(
+        self, matches: Query, retrieval: Retrieval
+    ) -> tuple[dict[str, Counts], dict[AnyOf, int], dict[str, Span]]:
+        """Counts of values and of groups, and ranges, for each facet under every selected filter except its own."""
+        facets, groups, ranges, restricted = {}, dict[AnyOf, int](), {}, cache(partial(self.restrict, matches))
         for facet in retrieval.facets:
             conditions = retrieval.scope + tuple(
                 condition for condition in retrieval.selected if condition.facet != facet
             )
             counted = restricted(conditions)
             facets[facet] = self._facet(counted, conditions, facet)
+            if own_groups := [group for group in retrieval.value_groups if group.facet == facet]:
+                groups |= self._groups(counted, conditions, own_groups, facets[facet])
             if span := self._range(counted, facet):
                 ranges[facet] = span
-        return facets, ranges
+        return facets, groups, ranges
 
-    def group_counts(self, matches: Query, retrieval: Retrieval, facets: Mapping[str, Counts]) -> dict[AnyOf, int]:
-        """A group is counted by a query only when it has several values among the matches."""
-        totals = {}
-        for group in retrieval.counted_groups:
-            counts = [count for value, count in facets[group.facet].items() if fold_value(value) in group.values]
-            if len(counts) > 1 or len(facets[group.facet]) >= _MAX_VALUES:
-                others = (condition for condition in retrieval.selected if condition.facet != group.facet)
-                query = self.restrict(matches, (*retrieval.scope, *others, group))
-                counts = [self.searcher.search(query, 1, count=True).count]  # type: ignore[attr-defined]
-            totals[group] = sum(counts)
+    def _groups(
+        self, query: Query, conditions: Sequence[Condition], groups: Sequence[AnyOf], counts: Counts
+    ) -> dict[AnyOf, int]:
+        """A group takes a query only when it has several values among the matches. All share one pass over variants."""
+        facet, folded = groups[0].facet, {fold_value(value): count for value, count in counts.items()}
+        totals, queried = {}, []
+        for group in groups:
+            present = folded.keys() & group.values
+            totals[group] = sum(folded[value] for value in present)
+            if len(present) > 1 or len(counts) >= _MAX_VALUES:
+                in_group = queries.narrowed(query, queries.conditions([group]))
+                totals[group] = self.searcher.search(in_group, 1, count=True).count  # type: ignore[attr-defined]
+                queried.append(group)
+        if queried and may_vary(facet) and (wanted := per_variant(conditions)):
+            groups_of: dict[str, list[AnyOf]] = {}
+            for group in queried:
+                for value in group.values:
+                    groups_of.setdefault(value, []).append(group)
+            for _, options, products in self._option_sets(query):
+                values = {value for variant in options for value in variant.get(facet, ())}
+                for group in {group for value in values for group in groups_of.get(value, ())}:
+                    if not some_variant_meets(options, [*wanted, group]):
+                        totals[group] -= products
         return totals
 
     def _facet(self, query: Query, conditions: Sequence[Condition], facet: str) -> dict[str, int]:

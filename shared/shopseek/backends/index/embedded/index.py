@@ -148,7 +148,7 @@ class EmbeddedIndex:
                 bool(selected or extra_rows),
             )
 
-        facets, ranges = counter.summary(matches, retrieval)
+        facets, group_counts, ranges = counter.summary(matches, retrieval)
         return MatchSet(
             total=total,
             text_matches=_rows(searcher, counter.restrict(text_query, scope), 0, "row")[1] if recount else count,
@@ -156,7 +156,7 @@ class EmbeddedIndex:
             extra_candidates=extra_candidates,
             closeness={entry.id: closeness[row] for row, entry in entries.items() if row in closeness},
             facets=facets,
-            group_counts=counter.group_counts(matches, retrieval, facets),
+            group_counts=group_counts,
             ranges=ranges,
         )
 
