@@ -165,3 +165,26 @@ def test_any_filter_text_is_read_or_refused(tokens):
         assert error.field == "filters"
     else:
         assert bool(conditions) == bool("".join(tokens).strip())
+
+
+def test_merged_values_are_shown_however_a_facet_is_counted(tmp_path, backends):
+    api = Api(open_shop(tmp_path, PRODUCTS, **backends))
+    api.admin("PATCH", "/settings", {"facets": [{"name": "tags", "merge": {"Work": ["led", "office"]}}]})
+    every = {"Work": 4, "wool": 1, "camp": 1}
+    assert ask(api, facets=["tags"])["facets"]["tags"] == every
+    assert {hit["value"]: hit["count"] for hit in ask(api, type="facet", facet="tags")["facetHits"]} == every
+    assert ask(api, facets=["tags"], facetFilters=["tags:Work"])["facets"]["tags"] == every  # operator: "and"
+
+
+def test_a_merged_value_counts_only_products_with_one_variant_that_meets_every_filter(tmp_path, backends):
+    offers = {"a": ["oak S", "ash S"], "b": ["oak L", "elm S"], "c": ["ash S", "oak L"]}
+    variants = {
+        id: [{"id": id + o, "attributes": dict(zip(("wood", "size"), o.split(), strict=True))} for o in own]
+        for id, own in offers.items()
+    }
+    api = Api(
+        open_shop(tmp_path, [{"id": id, "name": "Desk", "variants": v} for id, v in variants.items()], **backends)
+    )
+    api.admin("PATCH", "/settings", {"facets": [{"name": "wood", "merge": {"Pale": ["oak", "ash"]}}]})
+    assert ask(api, facets=["wood"], filters="size:S")["facets"]["wood"] == {"Pale": 2, "elm": 1}
+    assert sorted(found(ask(api, filters="size:S AND wood:Pale"))) == ["a", "c"]

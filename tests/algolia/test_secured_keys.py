@@ -214,3 +214,11 @@ def test_keys_that_algolias_own_clients_make(api):
     keys = subprocess.run(["node", "-e", script, PARENT], cwd=ROOT, capture_output=True, text=True, check=True).stdout
     assert [found(ask(api, key)) for key in keys.split()] == ["a", "a"]
     assert {post(api, key, indexName="products_newest").status_code for key in keys.split()} == {403}
+
+
+def test_a_filter_on_a_merged_value_stands_for_all_of_its_values(tmp_path):
+    api = Api(open_shop(tmp_path, PRODUCTS))
+    api.admin("PATCH", "/settings", {"facets": [{"name": "brand", "merge": {"House": ["Lumo", "Weft"]}}]})
+    for filters, allowed, brands in (("brand:House", "abc", {"House": 3}), ("NOT brand:House", "d", {"Trek": 1})):
+        answer = ask(api, secured(filters=filters), facets=["brand"])
+        assert (found(answer), answer["facets"]["brand"]) == (allowed, brands)

@@ -8,17 +8,19 @@ from typing import Any
 
 from .. import limits
 from ..budget import Work, spend
+from ..model.entry import fold_value
 from ..model.retrieval import AnyOf, Condition
-from ..search.facets.values import merged_counts
+from ..search.facets.values import merged_counts, with_merchant_merges
 from ..search.outcome import Outcome
 from ..search.pipeline import Pipeline
 from ..search.reply import SearchReply
 from ..search.request import SearchRequest
 from ..steps import Steps
-from ..text.options import options_of
 from .attributes import Attribute, attribute_named
 from .facets import Counts, counts_for
 from .parameters import Parameters
+
+_GROUPS_PER_VALUE = 20  # testing a product against a merged value is far less work than listing a value
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,7 @@ class FacetCounter:
         if self._is_conjunctive(facet):
             order = self._deepest.order
             spend(Work.FACET_VALUE, len(order))
-            values = Counter(value for placed in order for value in placed.entry.facets.get(facet, ()))
-            return _merged(facet, values, self._deepest), len(order) >= reply.total
+            return _counted_in_order(facet, self._deepest), len(order) >= reply.total
         counts = {value.value: value.count for value in reply.facets[facet]}
         wants_more = facet == "category" or self.parameters.max_values_per_facet > limits.FACET_VALUES
         if len(counts) >= limits.FACET_VALUES and wants_more:
@@ -47,7 +48,8 @@ class FacetCounter:
         """Counts for all of a facet's values. A search reply lists only the 100 most frequent."""
         if (facet := attribute.facet) not in self._every_value:
             outcome = self._run(facets=[facet], page=1, limit=0)
-            self._every_value[facet] = _merged(facet, outcome.matches.found.facets.get(facet, {}), outcome)
+            found = outcome.matches.found
+            self._every_value[facet] = _merged(facet, found.facets.get(facet, {}), found.group_counts, outcome)
         return self._under_own_filters(attribute, self._every_value[facet])
 
     def _under_own_filters(self, attribute: Attribute, counts: Counts) -> Counts:
@@ -79,5 +81,16 @@ class FacetCounter:
         return self.pipeline.run(request, Steps())
 
 
-def _merged(facet: str, counts: Mapping[str, int], outcome: Outcome) -> Counts:
-    return merged_counts(facet, counts, options_of(outcome.context.interpreter.analyser.language))
+def _counted_in_order(facet: str, outcome: Outcome) -> Counts:
+    by_product = [placed.entry.facets.get(facet, ()) for placed in outcome.order]
+    groups = outcome.context.facet_rules.merged(facet).values()
+    folded = [set(map(fold_value, values)) for values in by_product] if groups else []
+    spend(Work.FACET_VALUE, len(folded) * len(groups) // _GROUPS_PER_VALUE)
+    group_counts = {group: sum(not group.values.isdisjoint(values) for values in folded) for group in groups}
+    return _merged(facet, Counter(value for values in by_product for value in values), group_counts, outcome)
+
+
+def _merged(facet: str, counts: Mapping[str, int], group_counts: Mapping[AnyOf, int], outcome: Outcome) -> Counts:
+    """As a search reply shows them."""
+    shown = merged_counts(facet, counts, outcome.context.options)
+    return with_merchant_merges(shown, outcome.context.facet_rules.merged(facet), group_counts)

@@ -9,13 +9,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 from ..backends.index import Generations, Index
-from ..errors import InvalidInput
+from ..errors import InvalidInput, Unavailable
 from ..model.entry import Entry
 from ..model.facets import attribute_facet
 from ..model.product import Product
 from ..model.retrieval import AnyOf, Condition, MatchSet, Retrieval, admits
 from ..search.cache import AnswerCache
 from ..search.pipeline import Pipeline
+from ..steps import Steps
 from .attributes import attribute_named, facet_names
 from .filters import conditions_of
 from .parameters import Parameters, parameters_of
@@ -74,7 +75,11 @@ class Restrictions:
         """With a cache of its own: the shared one holds answers from the whole catalog."""
         if not self.conditions:
             return pipeline
-        generations = cast(Generations, _ConfinedGenerations(pipeline.generations, self.conditions))
+        rules = pipeline.context(steps := Steps()).facet_rules
+        if "settings" in steps.degraded and any(isinstance(c, AnyOf) and c.negated for c in self.conditions):
+            raise Unavailable("the settings, which say what a secured key's merged values exclude, cannot be read")
+        conditions = tuple(map(rules.expanded, self.conditions))
+        generations = cast(Generations, _ConfinedGenerations(pipeline.generations, conditions))
         return replace(pipeline, generations=generations, cache=AnswerCache())
 
 
