@@ -11,6 +11,7 @@ from click.testing import CliRunner
 from shopseek import limits
 from shopseek.catalog.indexing.indexer import Indexer
 from shopseek.cli import main
+from shopseek.importing.history import import_events
 from shopseek.importing.layout import Layout
 from shopseek.jobs import part, watchdog
 from shopseek.jobs.job import ImportOptions
@@ -64,6 +65,15 @@ def test_an_import_cancelled_while_it_loads_counts_what_it_loaded_and_deletes_no
     before_first(monkeypatch, type(shop.catalog), "load", lambda: shop.jobs.cancel(job.id))
     job = shop.jobs.finish(job.id)
     assert (job.status, job.report.created, count(shop)) == ("cancelled", 4, 44)
+
+
+def test_reading_orders_can_be_stopped_before_any_row_is_an_event(shop, tmp_path):
+    def stop():
+        raise part.Cancelled
+
+    (path := tmp_path / "orders.csv").write_text("type,product_id,session_id\n" + "nonsense,a,s\n" * 5)
+    with pytest.raises(part.Cancelled):
+        import_events(shop.events, path, str, checkpoint=stop)
 
 
 def test_a_swap_that_has_begun_is_finished(shop, monkeypatch):

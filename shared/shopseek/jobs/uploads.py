@@ -92,10 +92,10 @@ class Uploads:
     @contextmanager
     def _read(self, part: Part) -> Iterator[Reading]:
         job, options = part.work.job, part.work.options
-        job.step = "reading"
-        part.save()
         files = [(file.name, file.blobs) for file in part.work.files]
         with local_copies(self.blobs, files or [(job.file or "catalog", [part.work.blob or ""])]) as paths:
+            job.step = "reading"  # only now: a download passes no checkpoint, and this step may idle for just a minute
+            part.save()
             read_options = ReadOptions(options.encoding, options.decimal, options.dates)
             with read_products(
                 paths,

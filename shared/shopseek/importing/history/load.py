@@ -36,11 +36,11 @@ def import_events(
 
     `checkpoint` is called often, and may raise to stop the import.
     """
-    file, now = HistoryFile(path, mapping or {}, options), time.time()
+    file, now = HistoryFile(path, mapping or {}, options, checkpoint), time.time()
     report = file.report
     events.aliases.backfill()
     with tempfile.TemporaryFile() as staged:
-        for batch in batches(_current(events, file, email_id, now, checkpoint), _BATCH):
+        for batch in batches(_current(events, file, email_id, now), _BATCH):
             records, unmatched = matched_records(batch, events.aliases, now, events.retention_days, imported=True)
             report.count_unmatched(unmatched)
             staged.writelines(msgspec.json.encode(record) + b"\n" for record in records)
@@ -61,11 +61,8 @@ def _not_under_session(events: Events, records: list[Record]) -> list[Record]:
     return [record for record, key in zip(records, earlier, strict=True) if key == record[:2] or key not in stored]
 
 
-def _current(
-    events: Events, file: HistoryFile, email_id: EmailId, now: float, checkpoint: Checkpoint
-) -> Iterator[Event]:
+def _current(events: Events, file: HistoryFile, email_id: EmailId, now: float) -> Iterator[Event]:
     for line, event in file.events(email_id):
-        checkpoint()
         if event.timestamp and event.timestamp.timestamp() < now - events.retention_days * DAY:
             file.report.skipped[_too_old(events)] += 1
             continue

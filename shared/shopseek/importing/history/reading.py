@@ -7,6 +7,7 @@ from pathlib import Path
 from ... import limits
 from ...errors import InvalidInput
 from ...files import Ambiguous, DataFile, ReadOptions, UnreadableFile, column_key
+from ...files.row import Checkpoint
 from ...model.events import ExportedEvent
 from .columns import Columns, fields_by_key
 from .layout import Cells, Skipped, Values
@@ -22,11 +23,17 @@ _NEEDED = {"timestamp": ("timestamp",), "product_id": ("product_id", "variant_id
 
 
 class HistoryFile:
-    def __init__(self, path: Path, mapping: Mapping[str, str], options: ReadOptions | None) -> None:
+    def __init__(
+        self, path: Path, mapping: Mapping[str, str], options: ReadOptions | None, checkpoint: Checkpoint = lambda: None
+    ) -> None:
         mapped = fields_by_key(mapping)
         known = COLUMN_KEYS | mapped.keys()
         self._file = DataFile(
-            path, known=lambda name: column_key(name) in known, records=("event", "order"), options=options
+            path,
+            known=lambda name: column_key(name) in known,
+            records=("event", "order"),
+            options=options,
+            checkpoint=checkpoint,
         )
         self._layout = layout_of((row.values for row in islice(self._file, _SAMPLE_ROWS)), mapped)
         self._columns = Columns(self._layout, mapping)
