@@ -58,7 +58,7 @@ JOB_IDLE_SECONDS = 900
 
 # What browsers' events can add. A network is a block of addresses: see `events.trust.origin`.
 NETWORK_VOTES = 3
-NETWORK_SHOPPERS = 50
+NETWORK_SHOPPERS = 500
 NETWORK_ORDER_LINES = 100
 BROWSER_QUANTITY = 20
 EXCLUSIONS = 1_000

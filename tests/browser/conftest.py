@@ -22,6 +22,12 @@ FLAGS = [
     *"--disable-gpu --disable-quic --no-first-run --disable-sync".split(),
     *"--disable-background-networking --disable-component-update".split(),
     *"--use-fake-device-for-media-stream --use-fake-ui-for-media-stream".split(),
+    # Chromium draws its own address bar as web pages, which doubles what a test costs. This flag replaces Playwright's,
+    # so the features after those are the ones that it would have turned off.
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,WebUIReloadButton,"
+    "PreloadTopChromeWebUI,SpareRendererForSitePerProcess,AimEnabled,DestroyProfileOnBrowserClose,HttpsUpgrades,"
+    "HttpsFirstBalancedModeAutoEnable,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,"
+    "PaintHolding,PreconnectToSearch,AvoidUnnecessaryBeforeUnloadCheckSync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 

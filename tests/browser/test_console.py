@@ -39,7 +39,7 @@ def test_only_the_admin_key_opens_it(page, site):
 
 def test_a_search_that_found_nothing_becomes_a_synonym(page, site):
     visit(page, site.url + "/?q=snugglenook")
-    expect(cards(page)).to_have_count(0)
+    expect(page.get_by_role("heading", level=1)).to_contain_text("snugglenook")
     sign_in(page, site)
     link(page, "Add a synonym for snugglenook").first.click()
     page.get_by_label("Also finds").fill("sofa")

@@ -58,6 +58,6 @@ def test_the_demo(page, printed):
     button(page, "Sign in").click()
     link(page, "Gamer").click()
     expect(page.get_by_role("img", name="Brakken")).to_be_visible()
-    for view, shown in (("Suggested fixes", "cans"), ("Models", "Version 1"), ("Experiments", "learned-ranker")):
+    for view, shown in (("Suggested fixes", "cans"), ("Models", "Model 1"), ("Experiments", "learned-ranker")):
         link(page, view).click()
         expect(page.locator("main")).to_contain_text(shown)

@@ -87,16 +87,17 @@ def test_one_click_changes_a_search_a_trend_and_a_report(new_stack, monkeypatch)
     before = search()
     chosen = ids(before)[1]
     for other in ("first-other-session", "second-other-session"):  # a trend takes three shoppers
+        search(session_id=other)
         click(session_id=other)
-    assert stream() == 3
+    assert stream() == 5
 
     click(session_id=SESSION, query_id=before["query_id"])
     after = search(track=False)
     assert (before["personalized"], after["personalized"]) == (False, True)
     assert share_of(chosen, after) > share_of(chosen, before)
-    assert trends_and_report() == ({}, 1, 0)
-    assert [stream(), stream()] == [4, 4]
-    assert trends_and_report() == ({chosen: 3}, 1, 1)
+    assert trends_and_report() == ({}, 3, 0)
+    assert [stream(), stream()] == [6, 6]
+    assert trends_and_report() == ({chosen: 3}, 3, 0.3333)
 
 
 def test_secrets_are_read_at_start_and_a_bad_one_is_not_shown(new_stack):

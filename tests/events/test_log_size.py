@@ -16,20 +16,17 @@ from tests.support.shops import open_shop
 QUERIES = ("usb", "black", "wireless headphones", "gaming laptop")
 
 
-@pytest.mark.parametrize(("ids", "most_bytes"), [("numbers", 1_500), ("handles", 1_750)])
-def test_a_search_is_small_and_keeps_its_features(tmp_path, ids, most_bytes):
-    """The ids shown are stored, and the demo's are handles of some 30 characters."""
-    products, rng, searches = list(catalog.products()), random.Random(0), 400
-    if ids == "numbers":
-        products = [one.model_copy(update={"id": str(100_000 + at)}) for at, one in enumerate(products)]
-    shop = open_shop(tmp_path, products)
+def test_a_search_is_small_and_keeps_its_features(tmp_path):
+    """A hard case: full pages, ids that are long handles, and a new session for every search."""
+    shop, rng, searches = open_shop(tmp_path, catalog.products()), random.Random(0), 400
     browser = Caller(shop.settings, None, "198.51.100.7")
     for number in range(searches):
         request = SearchRequest(query=QUERIES[number % 4], limit=24, session_id=rng.randbytes(16).hex())
         shop.pipeline.search(request.sent_by(browser if number else None))
 
-    pages = sum(shop.store.table(name).database.rows("PRAGMA page_count")[0][0] for name in ("events", "counters"))
-    assert pages * 4_096 / searches < most_bytes
+    size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+    sizes = [shop.store.table(name).database.rows(size)[0][0] / searches for name in ("events", "counters")]
+    assert sum(sizes) < 1_500
 
     first = next(shop.events.searches()).search
     page = shop.pipeline.run(SearchRequest(query=first.query), Steps()).order[:20]

@@ -180,10 +180,10 @@ def test_an_exclusion_undoes_what_was_learned_and_can_be_lifted(tmp_path, by):
 
 
 def test_one_network_brings_only_so_many_shoppers_a_day_to_experiments_and_training(api):
-    browser = Browser(api)
-    for session in range(55):
-        browser.search("kettle", str(session))
-    assert (len(list(api.shop.events.searches())), totals(api)["searches"]) == (50, 55)
+    browser = Caller(api.shop.settings, None, "198.51.100.7")
+    for session in range(505):
+        api.shop.pipeline.search(SearchRequest(query="kettle", session_id=str(session)).sent_by(browser))
+    assert (len(list(api.shop.events.searches())), totals(api)["searches"]) == (500, 505)
 
 
 def test_an_exclusion_names_one_sender_and_there_is_a_limit(api, monkeypatch):

@@ -17,7 +17,7 @@ _LOCK_WAIT_SECONDS = 10
 class Database:
     """Connections are pooled rather than thread-local, so a server's short-lived threads leak none."""
 
-    def __init__(self, path: Path, schema: str, *, mapped_bytes: int = 0) -> None:
+    def __init__(self, path: Path, schema: str, *, mapped_bytes: int = 0, page_bytes: int = 4_096) -> None:
         self.path, self._mapped_bytes = path, mapped_bytes
         self._rewrite_lock = Path(f"{path}.rewrite.lock")
         self._idle: list[sqlite3.Connection] = []
@@ -28,7 +28,8 @@ class Database:
                 # Switching to WAL does not wait for other connections, so a lock serialises concurrent first starts.
                 with FileLock(f"{path}.lock"):
                     connection.executescript(
-                        f"PRAGMA journal_mode=WAL; BEGIN; {schema}; PRAGMA user_version={formats.VERSION}; COMMIT"
+                        f"PRAGMA page_size={page_bytes}; PRAGMA journal_mode=WAL; "
+                        f"BEGIN; {schema}; PRAGMA user_version={formats.VERSION}; COMMIT"
                     )
 
     def rows(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:

@@ -19,7 +19,13 @@ _LAST_CHARACTER = "\U0010ffff"
 
 class SqliteTable:
     def __init__(self, path: Path) -> None:
-        self.database = Database(path, _SCHEMA)
+        """The layout is chosen when the file is made, and makes no difference but to its size.
+
+        Counters are mostly key, which a table with row ids would store twice. A logged search is about a fifth of the
+        usual page, so much of each page would stay empty.
+        """
+        schema = _SCHEMA + " WITHOUT ROWID" * (path.stem == "counters")
+        self.database = Database(path, schema, page_bytes=8_192 if path.stem == "events" else 4_096)
 
     def get(self, partition: str, key: str) -> bytes | None:
         rows = self.database.rows(_GET, (partition, key, time.time()))

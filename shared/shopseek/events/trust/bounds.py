@@ -1,7 +1,7 @@
 """The SQL that decides how far each of a browser's events is believed. It runs on the journal's tables.
 
 Someone on one network opens 1,000 sessions, and in each searches for "headphones" and orders the eighth result and a
-chair. The chair was never shown, so those orders stay `REPORTED`. The first 50 sessions of the day become `VERIFIED`,
+chair. The chair was never shown, so those orders stay `REPORTED`. The first 500 sessions of the day become `VERIFIED`,
 and the last three of those `VOTING`. So the attack adds three shoppers' votes to one pair of headphones.
 """
 
