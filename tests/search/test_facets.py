@@ -19,7 +19,7 @@ BOOTS = [
 ]
 LAPTOPS = [
     {"id": f"laptop{n}", "name": f"Laptop {n}", "category": "Laptops", "attributes": {"RAM": ram, "Lining": "None"}}
-    for n, ram in enumerate(["16 GB", "16 GB", "8 GB", "32 GB"])
+    for n, ram in enumerate(["16 GB", "16 GB", "8 GB", "1,5TB"])
 ]
 MERGES = [
     {"name": "brand", "merge": {"Kestra": ["kestra inc."]}},
@@ -49,7 +49,7 @@ def test_each_query_gets_the_facets_that_split_its_results(api):
 def test_values_are_in_their_natural_order_and_colours_have_swatches(api):
     boots, laptops = (api.get("/search", params={"q": q, "auto_facets": True}).json() for q in ("boots", "laptop"))
     assert list(counts(boots, "size")) == ["S", "XL"]
-    assert list(counts(laptops, "ram")) == ["8 GB", "16 GB", "32 GB"]
+    assert list(counts(laptops, "ram")) == ["8 GB", "16 GB", "1,5TB"]
     assert {v["value"]: v["swatch"] for v in boots["facets"]["colour"]} == {"Red": "#d32f2f", "Navy": "#16294f"}
 
 

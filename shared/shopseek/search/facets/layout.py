@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from ...model.facets import facet_named
 from ...text.options import Options
+from ...text.units import NUMBER, Units, in_smallest_unit, plain_number
 from ..reply import FacetKind, FacetValue, ShownFacet
 from .settings import FacetRules
 
@@ -16,7 +17,7 @@ _KINDS: dict[str, FacetKind] = {
     "in_stock": "stock",
     "tags": "tags",
 }
-_QUANTITY = re.compile(r"(\d+(?:\.\d+)?)\s*(\D*)")
+_QUANTITY = re.compile(rf"({NUMBER})[\s-]*(\D*)")
 
 
 def layout_of(
@@ -38,10 +39,16 @@ def kind_of(facet: str, options: Options) -> FacetKind:
     return _KINDS.get(facet) or (option if option == "color" or option == "size" else "text")
 
 
-def in_numeric_order(values: list[FacetValue]) -> list[FacetValue]:
-    """8 GB comes before 16 GB, if every value is a number with the same unit."""
-    quantities = [match for value in values if (match := _QUANTITY.fullmatch(value.value))]
-    if len(quantities) < len(values) or len({match[2].casefold() for match in quantities}) > 1:
+def in_numeric_order(values: list[FacetValue], units: Units) -> list[FacetValue]:
+    """512 GB comes before 1 TB, if every value is a number and their units can be compared."""
+    measures = {value.value: measure for value in values if (measure := _measure(value.value, units))}
+    if len(measures) < len(values) or len({unit for _, unit in measures.values()}) > 1:
         return values
-    numbers = {match[0]: float(match[1]) for match in quantities}
-    return sorted(values, key=lambda value: numbers[value.value])
+    return sorted(values, key=lambda value: measures[value.value])
+
+
+def _measure(text: str, units: Units) -> tuple[float, str] | None:
+    if not (match := _QUANTITY.fullmatch(text.casefold())) or "/" in (number := plain_number(match[1])):
+        return None
+    is_known = re.fullmatch(rf"(?:{units.pattern})\.?", match[2])
+    return in_smallest_unit(float(number), units.named(match[2]) if is_known else match[2])
