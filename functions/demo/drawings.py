@@ -13,7 +13,7 @@ _DRAWINGS = Path(__file__).parents[1] / "pages/static/storefront/drawings.json"
 
 def drawing_of(product: Product) -> str:
     """Goes by the last words of the name, before any "for" or "with", or else by the category."""
-    head = re.split(",| for | with ", product.name.lower())[0].split()[-2:]
+    head = re.split(", | for | with ", product.name.lower())[0].split()[-2:]
     words = [*reversed(head), *(product.category or "").lower().rpartition(CATEGORY_SEPARATOR)[2].split(), "anything"]
     nouns = (noun for word in words for noun in (word, word.removesuffix("s"), word.removesuffix("es")))
     outline, details = next(_paths()[noun] for noun in nouns if noun in _paths())

@@ -66,6 +66,20 @@ def test_refinements_live_in_the_url(page, open_site):
     expect(cards(page)).to_have_text(expected)
 
 
+def test_facets_keep_the_catalogs_names_and_a_name_may_hold_a_colon(page, open_site):
+    names, rows = ("Color", "Size", "Shoe size", "Fit: EU"), [("Red", "S", "8", "1:2"), ("Blue", "M", "9", "Wide")]
+    products = [
+        {"id": row[0], "name": f"{row[0]} Skate", "attributes": dict(zip(names, row, strict=True))} for row in rows
+    ]
+    visit(page, open_site(products).url + "/?q=skate")
+    expect(page.locator(".facet summary")).to_have_text(["Shoe size", "Size", "Color", "Fit: eu"])
+    page.get_by_role("checkbox", name="1:2").click()
+    expect(cards(page)).to_have_text(["Red Skate"])
+    expect(page.get_by_role("checkbox", name="1:2")).to_be_checked()
+    link(page, "Remove Fit: eu: 1:2").click()
+    expect(cards(page)).to_have_count(2)
+
+
 def test_a_click_is_tied_to_its_search_and_changes_the_next(page, site):
     visit(page, site.url)
     with page.expect_response("**/search") as answered:

@@ -19,11 +19,12 @@ function hero(products) {
       "div.stack",
       h("h1", "Say what you’re after.", h("br"), "We’ll find it."),
       h("p", "Search in your own words: a budget, a colour, or what it’s for."),
-      h(
-        "div.row",
-        demo.examples.map((q) => queryChip(q)),
-      ),
-      !demo.examples.length && h("p", h("a.button.primary", { href: pageUrl({ q: "" }) }, "Browse everything")),
+      demo.examples.length
+        ? h(
+            "div.row.strip",
+            demo.examples.map((q) => queryChip(q)),
+          )
+        : h("p", h("a.button.primary", { href: pageUrl({ q: "" }) }, "Browse everything")),
     ),
     h(
       "div.collage",

@@ -15,7 +15,7 @@ const words = (text) => text.toLowerCase().match(/\p{L}+/gu) ?? [];
 
 /** Picks a drawing by the name's head noun ("sleeve" in "Laptop Sleeve for Tablets"), or else by the category. */
 function drawingOf({ name = "", category }) {
-  const head = words(name.split(/,| (?:for|with) /i)[0]).slice(-2);
+  const head = words(name.split(/, | (?:for|with) /i)[0]).slice(-2);
   const levels = (category ?? "").split(" > ").reverse();
   const paths = [...head.reverse(), ...levels.flatMap(words)].map(known).find(Boolean);
   return drawing("drawing", 48, paths ?? DRAWINGS.anything ?? []);

@@ -1,11 +1,10 @@
-import { fill, h, toast, httpUrl } from "../common/dom.js";
+import { fill, h, httpUrl } from "../common/dom.js";
 import { sentence } from "../common/format.js";
 import { offerOf, price, rating } from "../ui/products/card.js";
 import { picture } from "../ui/products/picture.js";
 import { fetchList, productRow } from "../ui/products/rows.js";
 import { shop } from "../ui/site.js";
 import { pageUrl } from "../ui/state.js";
-import { demo } from "./demo.js";
 
 const ROW_OPTIONS = { limit: 6 };
 
@@ -44,18 +43,10 @@ function specifications(product) {
   return rows.length > 0 && h("dl.specifications", rows);
 }
 
-/** There is no checkout here: a real product links to its own page, and the demo's cart only records the event. */
-function action(product, offer) {
+/** There is no checkout here: a product links to its own page. */
+function shopLink(offer) {
   const href = httpUrl(offer.url);
-  if (href) return h("a.button.primary", { href }, "View in the shop");
-  const onclick = () => {
-    shopseek.track("cart", { product_id: product.id, price: offer.price, quantity: 1 });
-    toast("Added. The demo has no checkout, but it learns from this.");
-  };
-  return (
-    demo.shoppers.length > 0 &&
-    h("button.button.primary", { onclick, disabled: product.in_stock === false }, "Add to cart")
-  );
+  return href && h("a.button.primary", { href }, "View in the shop");
 }
 
 export async function productPage(state) {
@@ -82,7 +73,7 @@ export async function productPage(state) {
         "ul.features",
         product.features.map((feature) => h("li", feature)),
       ),
-    h("div.row", action(product, offer), offer.in_stock === false && h("span.muted", "Out of stock")),
+    h("div.row", shopLink(offer), offer.in_stock === false && h("span.muted", "Out of stock")),
     specifications(product),
   );
   const content = [

@@ -60,9 +60,12 @@ export function followLink(event) {
   go(link.href);
 }
 
+/** The `name:` of an `attribute` parameter. A colon in the name, as in the option "Size: EU", is escaped. */
+export const attributePrefix = (name) => `${name.replace(/[%:]/g, encodeURIComponent)}:`;
+
 export function splitAttribute(pair) {
   const [name, ...value] = pair.split(":");
-  return [name, value.join(":")];
+  return [name.replace(/%25|%3A/gi, decodeURIComponent), value.join(":")];
 }
 
 export function amount(state, name) {

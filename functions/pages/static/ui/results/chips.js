@@ -18,7 +18,7 @@ function priceLabel({ min, max }, currency) {
 function attributeLabel(name, { facet_layout }) {
   const facet = facet_layout.find((facet) => attributeOf(facet).toLowerCase() === name.toLowerCase());
   const kind = /^(brand|category|colou?r|size)$/i.test(name) && name.toLowerCase().replace("our", "or");
-  return facet ? facetLabel(facet) : kind ? t(kind) : sentence(name);
+  return facet ? facetLabel(facet, facet_layout) : kind && !isEnglish() ? t(kind) : sentence(name);
 }
 
 /** The server's labels are English. This keeps the shop's or the shopper's words in one, and translates the rest. */

@@ -3,8 +3,8 @@
 import { h } from "../../common/dom.js";
 import { lastLevel, sentence } from "../../common/format.js";
 import { icon } from "../../common/icons.js";
-import { changed, go, toggled } from "../state.js";
-import { numeral, t } from "../texts/texts.js";
+import { attributePrefix, changed, go, toggled } from "../state.js";
+import { isEnglish, numeral, t } from "../texts/texts.js";
 import { priceRange } from "./price.js";
 
 const OPEN_FACETS = 5;
@@ -13,7 +13,13 @@ const same = (one, other) => one.toLowerCase() === other.toLowerCase();
 const unfolded = new Map(); // what the shopper has opened or closed, which outlasts a redraw
 
 export const attributeOf = ({ name }) => name.replace(/^attributes\./, "");
-export const facetLabel = (facet) => facet.label ?? t(facet.kind) ?? sentence(attributeOf(facet));
+
+/** A size or colour keeps the catalog's name in English, and wherever another facet is of the same kind. */
+export function facetLabel(facet, layout) {
+  const isOption = facet.kind === "size" || facet.kind === "color";
+  const keepsName = isOption && (isEnglish() || layout.filter(({ kind }) => kind === facet.kind).length > 1);
+  return facet.label ?? ((!keepsName && t(facet.kind)) || sentence(attributeOf(facet)));
+}
 
 const swatchOf = (colour) =>
   /^#[\da-f]{3,8}$/i.test(colour) ? h("i.swatch", { style: { background: colour } }) : h("i.swatch.unknown");
@@ -42,7 +48,7 @@ function shortened(items, facet) {
 /** A selected value stays in the list even with a count of zero, so that it can be deselected. */
 function values(facet, counts, state) {
   const parameter = { brand: "brand", tags: "tag" }[facet.kind] ?? "attribute";
-  const prefix = parameter === "attribute" ? `${attributeOf(facet)}:` : "";
+  const prefix = parameter === "attribute" ? attributePrefix(attributeOf(facet)) : "";
   const selected = state.getAll(parameter).filter((text) => same(text.slice(0, prefix.length), prefix));
   const missing = selected.filter((text) => !counts.some(({ value }) => same(prefix + value, text)));
   const all = [...missing.map((text) => ({ value: text.slice(prefix.length), count: 0 })), ...counts];
@@ -99,7 +105,7 @@ export function facetPanel(reply, state) {
     .map((facet) => [facet, (KINDS[facet.kind] ?? values)(facet, reply.facets[facet.name] ?? [], state, reply)])
     .filter(([, content]) => content);
   const groups = facets.map(([facet, content], at) => {
-    const [label, key] = [facetLabel(facet), `facet:${facet.name}`];
+    const [label, key] = [facetLabel(facet, reply.facet_layout), `facet:${facet.name}`];
     const body = h("div", { role: "group", "aria-label": label }, content);
     const open = unfolded.get(key) ?? (at < OPEN_FACETS || Boolean(body.querySelector(":checked")));
     const onclick = () => unfolded.set(key, !group.open);

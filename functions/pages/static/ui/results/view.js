@@ -92,7 +92,8 @@ export function missingPhotoView() {
 /** `grid` holds the cards, `pager` leads to more of them, and `refine` goes under the heading. */
 export function resultsView(reply, state, { grid, pager, refine }) {
   const [title, photo, applied] = [titleOf(state, reply), photoOf(state), chips(reply, state)];
-  const found = reply.personalized ? t("personalized", productCount(reply.total)) : productCount(reply.total);
+  const count = productCount(reply.total);
+  const found = reply.personalized && reply.total > 1 ? t("personalized", count) : count;
   const bare = !reply.total && !applied;
   const facets = !bare && facetPanel(reply, state);
   const heading = h(
