@@ -25,7 +25,7 @@ def _record(line: int, cells: Cells) -> Record:
         cells.put("in_stock", True)
     for name, value in _pairs(cells.text("additionalattributes")).items():
         target = MAGENTO.meaning(name).field
-        choices = value.split("|") if "|" in value and target.startswith(ATTRIBUTE) else value
+        choices = as_list(value, r"\|") if "|" in value and target.startswith(ATTRIBUTE) else value
         cells.by_field.setdefault(target, []).append((name, choices))
     fields = product_fields(cells)
     if not (sku := fields.get("sku")):

@@ -4,6 +4,7 @@ import secrets
 
 from ...model.facets import facet_named
 from ...model.retrieval import Between
+from ...text.units import units_of
 from ..facets.layout import in_numeric_order, kind_of, layout_of
 from ..facets.values import facet_values
 from ..outcome import WINDOW, Outcome
@@ -58,7 +59,8 @@ def _values(outcome: Outcome, facet: str) -> list[FacetValue]:
     context = outcome.context
     values = facet_values(facet, outcome.matches.found, outcome.selected, context.facet_rules, context.options)
     ordered_by_number = outcome.request.auto_facets and kind_of(facet, context.options) == "text"
-    return in_numeric_order(values) if ordered_by_number else values
+    units = units_of(context.interpreter.analyser.language)
+    return in_numeric_order(values, units) if ordered_by_number else values
 
 
 def _layout(outcome: Outcome, facets: dict[str, list[FacetValue]]) -> list[ShownFacet]:
