@@ -8,6 +8,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from shopseek import SearchRequest, limits
+from shopseek.access import Caller
 from shopseek.model.retrieval import Near
 from shopseek.model.vectors import quantise
 from tests.support.shops import ADMIN, Api, ids, open_shop

@@ -84,3 +84,14 @@ def test_the_command_line_sets_it_for_itself_and_for_python(api):
     assert "20.00 GBP" in (found := run("search", "linen"))
     assert LINK in found
     assert Shopseek(Settings(data=api.shop.settings.data)).search("linen").results[0].product.url == LINK
+
+
+@pytest.mark.parametrize(("platform", "folder"), [("magento", "/media/catalog/product"), ("shopify", "")])
+def test_a_pictures_path_is_on_the_shops_site(tmp_path, platform, folder):
+    images = ["/w/j/a.jpg", "beside.png", "//cdn.example/b.jpg"]
+    product = {**OWN, "shop_platform": platform, "images": images, "variants": [{"image": "/w/j/c.jpg"}]}
+    api = Api(open_shop(tmp_path, [product]))
+    api.admin("PATCH", "/settings", {"shop": SHOP})
+    result = api.search("shirt")["results"][0]
+    assert result["product"]["images"] == [f"https://shop.example{folder}/w/j/a.jpg", *images[1:]]
+    assert result["variant"]["image"] == f"https://shop.example{folder}/w/j/c.jpg"

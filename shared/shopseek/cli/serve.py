@@ -44,14 +44,13 @@ def demo(shop: Shop, host: str, port: int) -> None:
     from uvicorn.importer import import_from_string
 
     from ..demo.catalog import MOCK_SHOP
-    from ..demo.shop import fill, is_filled, link_to, open_demo
+    from ..demo.shop import fill, is_filled, open_demo
 
     listener, demo_shop = _listener(host, port), open_demo(shop.settings)
     if not is_filled(demo_shop):
         click.echo("Loading the catalog and simulating shoppers; this happens once.", err=True)
         fill(demo_shop)
     url = _base_url(host, port)
-    link_to(demo_shop, url + MOCK_SHOP)
     app = import_from_string("shopseek_functions.demo.app:create_demo_app")(demo_shop)
     made_key = None if shop.settings.admin_key else demo_shop.settings.admin_key
     click.echo(

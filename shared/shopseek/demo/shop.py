@@ -8,7 +8,6 @@ from pydantic import SecretStr
 from .. import formats
 from ..access import LONGEST_TOKEN_SECONDS, shopper_token
 from ..errors import Conflict
-from ..model.shop_details import ShopDetails
 from ..search.merchandising import MerchandisingSettings
 from ..settings import Settings
 from ..shop import Shop
@@ -63,13 +62,6 @@ def fill(shop: Shop) -> None:
         ]
     )
     (shop.settings.data / _FILLED).write_bytes(formats.pack({"products": len(products)}))
-
-
-def link_to(shop: Shop, url: str) -> None:
-    """Makes products link to the mock shop at this URL, which changes with the port. A URL of the user's own stays."""
-    saved = shop.merchandising.get().shop.url
-    if saved != url and (saved is None or saved.endswith(catalog.MOCK_SHOP)):
-        shop.merchandising.amend(MerchandisingSettings(shop=ShopDetails(url=url)))
 
 
 def describe(shop: Shop) -> dict[str, object]:

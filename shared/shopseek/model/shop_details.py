@@ -12,6 +12,7 @@ from .base import Model
 from .product import PublicProduct, Variant
 
 P = TypeVar("P", bound=PublicProduct)
+_MAGENTO_PICTURES = "/media/catalog/product"  # its exports give paths within this folder
 
 
 def _base_url(url: str) -> str:
@@ -62,8 +63,14 @@ class ShopDetails(Model):
         filled: dict[str, object] = {"currency": self.currency} if self.currency and not product.currency else {}
         if self.url:
             filled["url"] = url = product.url if _is_absolute(product.url) else product.link(self.url) or product.url
+            filled["images"] = [_picture(image, product, self.url) for image in product.images]
             filled["variants"] = [
-                variant.model_copy(update={"url": _variant_link(variant, product, url, self.url)})
+                variant.model_copy(
+                    update={
+                        "url": _variant_link(variant, product, url, self.url),
+                        "image": variant.image and _picture(variant.image, product, self.url),
+                    }
+                )
                 for variant in product.variants
             ]
         return product.model_copy(update=filled) if filled else product
@@ -71,6 +78,15 @@ class ShopDetails(Model):
 
 def _is_absolute(url: str | None) -> bool:
     return (url or "").startswith(("https://", "http://"))
+
+
+def _picture(path: str, product: PublicProduct, shop_url: str) -> str:
+    """A path from the root is on the shop's site. A bare name may be a file beside the import, and stays."""
+    if not path.startswith("/") or path.startswith("//"):
+        return path
+    if product.shop_platform == "magento" and _MAGENTO_PICTURES not in path:
+        path = _MAGENTO_PICTURES + path
+    return "{}://{}".format(*urlsplit(shop_url)) + path
 
 
 def _variant_link(variant: Variant, product: PublicProduct, page: str | None, shop_url: str) -> str | None:
