@@ -48,7 +48,7 @@ export function table(label, rows, columns, whenEmpty = "Nothing yet.") {
       Object.values(columns).map((cell) => h("td", cell(row))),
     ),
   );
-  const grid = h("table", h("thead", h("tr", head)), h("tbody", body));
+  const grid = h("Actions" in columns ? "table.with-actions" : "table", h("thead", h("tr", head)), h("tbody", body));
   return h("div.scroll", { role: "group", "aria-label": label, tabindex: 0 }, grid);
 }
 

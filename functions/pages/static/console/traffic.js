@@ -8,19 +8,23 @@ import { action, field, figures, form, heading, panel, redraw, table, tag } from
 const MANY_SESSIONS = 50;
 
 async function exclude(what) {
-  await api("POST", "/traffic/exclusions", what);
+  await api("POST", "/traffic/exclusions", what).catch((error) => {
+    throw error.field === "ip" ? new Error("That is not an IP address. One looks like 203.0.113.7.") : error;
+  });
   toast("Excluded. What search learned from it goes at the next rebuild.");
   redraw();
 }
 
 async function lift({ id }) {
   await api("DELETE", `/traffic/exclusions/${id}`);
+  toast("It counts again.");
   redraw();
 }
 
 function senders(label, rows, key) {
   const columns = {
-    [label]: ({ name }) => h("code", name.length > 14 ? `${name.slice(0, 12)}…` : name),
+    [label]: ({ name }) =>
+      h("code", { title: name }, name.length > 12 ? `${name.slice(0, 6)}…${name.slice(-4)}` : name),
     ...(key === "network" && { Sessions: ({ sessions }) => number(sessions) }),
     Searches: ({ searches }) => number(searches),
     "Other events": ({ actions }) => number(actions),

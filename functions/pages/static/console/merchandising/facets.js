@@ -6,14 +6,16 @@ import { api } from "../api.js";
 import { action, check, disclosure, field, form, heading, panel, select } from "../parts.js";
 import { drafted, edit, editChecked, openDraft } from "./draft.js";
 
-const SHOW = { auto: "When it helps", always: "Always", never: "Never" };
-const VALUES_PREVIEWED = 8;
+const SHOW = { auto: "Show if it helps", always: "Always show", never: "Hide" };
+const STOCK = { true: "In stock", false: "Out of stock" };
+const [DEBOUNCE_MS, VALUES_PREVIEWED] = [150, 8];
 
 const keyOf = (name) =>
   name
     .toLowerCase()
     .replaceAll("_", " ")
     .replace(/^attributes\./, "");
+const titleOf = (name) => (name === "in_stock" ? "Availability" : sentence(keyOf(name))); // as shoppers see it
 const blank = (name) => ({ name, label: null, show: "auto", merge: {} });
 
 /** Every facet's setting in display order: the merchant's, then the defaults of the rest. */
@@ -25,9 +27,13 @@ function everySetting(inCatalog) {
   ];
 }
 
-/** The list's order is the display order, so it is kept up to the last facet that has been touched. */
-function trimmed(settings, touched) {
-  return settings.slice(0, Math.max(touched + 1, drafted().facets.length));
+/** Listing a facet fixes its place, so those at the end that are as they would be by default are left out. */
+function trimmed(settings, inCatalog) {
+  const places = new Map(inCatalog.map(({ name }, at) => [keyOf(name), at]));
+  const placeOf = (setting) => (setting ? places.get(keyOf(setting.name)) : Infinity);
+  const isDefault = ({ label, show, merge }) => !label && show === "auto" && !Object.keys(merge).length;
+  const isImplied = (setting, at) => isDefault(setting) && placeOf(setting) < placeOf(settings[at + 1]);
+  return settings.slice(0, settings.findLastIndex((setting, at) => !isImplied(setting, at)) + 1);
 }
 
 function mergeEditor(setting, values, change) {
@@ -56,40 +62,44 @@ function mergeEditor(setting, values, change) {
   }
   const name = field("Show them as", h("input", { name: "shown", required: true, maxlength: 200 }));
   const element = disclosure("Merge values", form(submit, boxes, name, h("div", h("button.button", "Merge"))));
-  return [h("ul.items", existing), element];
+  return [existing.length > 0 && h("ul.items", existing), element];
 }
 
 function facetList(inCatalog) {
   const list = h("ol.facet-settings");
 
-  async function save(settings, touched, focus) {
-    await editChecked({ facets: trimmed(settings, touched) });
+  /** `focus` has selectors within the row at `place`. A button that has reached an end of the list is disabled. */
+  async function save(settings, place, ...focus) {
+    await editChecked({ facets: trimmed(settings, inCatalog) });
     draw();
-    list.querySelector(focus)?.focus();
+    const controls = focus.map((selector) => list.children[place]?.querySelector(selector));
+    controls.find((control) => control && !control.disabled)?.focus();
   }
 
   function row(setting, at, all) {
     const known = inCatalog.find(({ name }) => keyOf(name) === keyOf(setting.name));
-    const [title, inRow] = [sentence(setting.name), (place, part) => `:scope > :nth-child(${place + 1}) ${part}`];
+    const title = titleOf(setting.name);
     const changed = (parts) => everySetting(inCatalog).with(at, { ...everySetting(inCatalog)[at], ...parts });
-    const change = (parts) => save(changed(parts), at, inRow(at, "select"));
+    const change = (parts) => save(changed(parts), at, "summary", "select");
     function move(label, to) {
       const now = () => everySetting(inCatalog);
       const swapped = () => now().with(at, now()[to]).with(to, now()[at]);
       const kind = `button.small.${label.toLowerCase()}`;
-      const button = action(label, () => save(swapped(), Math.max(at, to), inRow(to, `.${label.toLowerCase()}`)), {
-        kind,
-      });
+      const button = action(label, () => save(swapped(), to, `.${label.toLowerCase()}`, "button:enabled"), { kind });
       return Object.assign(button, { disabled: !all[to], ariaLabel: `Move ${title} ${label.toLowerCase()}` });
     }
     const label = h("input", {
       value: setting.label,
-      placeholder: title,
+      placeholder: "Rename",
       maxlength: 200,
       "aria-label": `Name shown for ${title}`,
-      oninput: ({ target }) => edit({ facets: trimmed(changed({ label: target.value.trim() || null }), at) }),
+      oninput: ({ target }) => edit({ facets: trimmed(changed({ label: target.value.trim() || null }), inCatalog) }),
     });
-    const onchange = ({ target }) => change({ show: target.value }).catch((error) => toast(error.message));
+    const onchange = () =>
+      save(changed({ show: show.value }), at, "select").catch((error) => {
+        show.value = setting.show;
+        toast(error.message);
+      });
     const show = select({ "aria-label": `Show ${title}`, onchange }, SHOW, setting.show);
     const note = known ? setting.show === "auto" && known.unsuitable : "no product has it now";
     return h(
@@ -107,22 +117,31 @@ function facetList(inCatalog) {
 }
 
 function previewOf(reply) {
-  const value = ({ value, count }) => h("span.chip", `${lastLevel(value)} (${number(count)})`);
-  const facet = ({ name, label }) =>
-    h(
+  function facet({ name, label, kind }) {
+    const text = (value) => (kind === "stock" ? STOCK[value] : kind === "category" ? lastLevel(value) : value);
+    const value = ({ value, count }) => h("li", `${text(value)} `, h("span.muted", `(${number(count)})`));
+    const more = reply.facets[name].length > VALUES_PREVIEWED && h("li.muted", "…");
+    return h(
       "section",
-      h("h3", label ?? sentence(name)),
-      h("div.row", reply.facets[name].slice(0, VALUES_PREVIEWED).map(value)),
+      h("h3", label ?? titleOf(name)),
+      h("ul.row", reply.facets[name].slice(0, VALUES_PREVIEWED).map(value), more),
     );
+  }
   return reply.facet_layout.length ? reply.facet_layout.map(facet) : h("p.muted", "No facet narrows this search.");
 }
 
 export async function facets() {
-  const [nextRequest, shown] = [requestSequence(), h("div.stack")];
+  const [nextRequest, shown] = [requestSequence(), h("div.stack.facet-preview")];
   const query = h("input", { type: "search", maxlength: 500, oninput: refresh });
+  let timer;
 
-  async function refresh() {
-    const [isNewest, search] = [nextRequest(), { query: query.value, limit: 0, auto_facets: true }];
+  function refresh() {
+    clearTimeout(timer);
+    timer = setTimeout(preview, DEBOUNCE_MS, nextRequest());
+  }
+
+  async function preview(isNewest) {
+    const search = { query: query.value, limit: 0, auto_facets: true };
     const content = await api("POST", "/settings/preview", { settings: drafted(), search }).then(previewOf, (error) =>
       h("p.problem", { role: "alert" }, error.message),
     );
@@ -130,11 +149,11 @@ export async function facets() {
   }
 
   const [status, { facets: inCatalog }] = await Promise.all([openDraft(refresh), api("GET", "/settings/facets")]);
-  refresh();
+  await preview(nextRequest());
   return [
     heading("Facets", "The filters beside the results. Each search gets the ones that suit it.", status),
     h(
-      "div.editor",
+      "div.editor.facet-editor",
       panel("Your facets", facetList(inCatalog)),
       panel("Preview", field("Try a search", query, "Leave it empty for the whole catalog."), shown),
     ),
