@@ -1,6 +1,7 @@
 // Routes by URL fragment, such as /console#synonyms?query=sofa. Every view needs the admin key.
 
 import { fill, h, requestSequence } from "../common/dom.js";
+import { setPriceLocale } from "../common/format.js";
 import { analytics } from "./analytics.js";
 import { api, hasKey, setKey } from "./api.js";
 import { releaseCharts } from "./charts.js";
@@ -54,6 +55,11 @@ const [main, nav, menu, groups, signOut] = ["page", "views", "menu", "groups", "
   document.getElementById(id),
 );
 const nextRequest = requestSequence();
+// Every view writes prices as shoppers see them. If the shop cannot be read, the view itself says why.
+const localeRead = fetch("/shop")
+  .then((response) => response.json())
+  .then(({ locale }) => setPriceLocale(locale))
+  .catch(() => {});
 
 function signIn() {
   async function submit({ key }) {
@@ -97,6 +103,7 @@ async function show() {
   const [, requested, parameters] = location.hash.match(/^#?([^?]*)(.*)/);
   const isNewest = nextRequest();
   main.ariaBusy = "true";
+  await localeRead;
   const [name, label, draw] = hasKey() ? (named(requested) ?? (await home())) : [];
   const content = draw ? await draw(new URLSearchParams(parameters)).catch(failure) : signIn();
   if (!isNewest()) return;

@@ -49,9 +49,7 @@ export async function models() {
       !models.length &&
         h(
           "p.notice",
-          "None has been trained yet. Run ",
-          h("code", "shopseek train"),
-          " once shoppers have searched and clicked.",
+          "None has been trained yet. Shopseek trains one every night, once shoppers have clicked enough results.",
         ),
     ),
   ];

@@ -2,8 +2,9 @@
 
 import { fill, h, toast } from "../../common/dom.js";
 import { sentence } from "../../common/format.js";
+import { icon } from "../icons.js";
 import { tag } from "../parts.js";
-import { cardOf, icon, picture, price, productLink } from "../products/card.js";
+import { cardOf, picture, price, productLink } from "../products/card.js";
 import { makeMovable } from "./dragging.js";
 import { pinnedAt } from "./scope.js";
 

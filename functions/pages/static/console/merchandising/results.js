@@ -3,8 +3,8 @@
 import { fill, h, requestSequence, toast } from "../../common/dom.js";
 import { counted, lastLevel, number } from "../../common/format.js";
 import { api } from "../api.js";
+import { icon } from "../icons.js";
 import { action, heading, panel, view } from "../parts.js";
-import { icon } from "../products/card.js";
 import { pick } from "../products/picker.js";
 import { changeList } from "./changes.js";
 import { drafted, openDraft } from "./draft.js";

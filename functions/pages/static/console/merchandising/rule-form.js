@@ -2,8 +2,9 @@
 
 import { fill, h } from "../../common/dom.js";
 import { sentence } from "../../common/format.js";
+import { icon } from "../icons.js";
 import { action, field, form, select } from "../parts.js";
-import { icon, picture } from "../products/card.js";
+import { picture } from "../products/card.js";
 import { GROUP_NAMES, pick } from "../products/picker.js";
 import { doesSomething, EFFECTS, productsOf, without, withProducts } from "./scope.js";
 

@@ -3,9 +3,10 @@
 import { fill, h, toast } from "../../common/dom.js";
 import { counted, number } from "../../common/format.js";
 import { api } from "../api.js";
+import { icon } from "../icons.js";
 import { saveNow } from "../merchandising/draft.js";
 import { action, heading, tag, view } from "../parts.js";
-import { icon, origin, productLine, productLink } from "./card.js";
+import { origin, productLine, productLink } from "./card.js";
 import { supplyForm } from "./supply.js";
 
 const TOASTS = { accept: "Accepted. Shoppers get it now.", dismiss: "Dismissed.", reopen: "Undone." };
@@ -85,7 +86,7 @@ export async function fixes() {
 
   await refresh();
   return [
-    heading("Fixes", "Suggested by your shoppers’ searches and your catalog. What you accept is live at once."),
+    heading("Suggested fixes", "From your shoppers’ searches and your catalog. What you accept is live at once."),
     h("section.stack", h("h2", "Words that your shoppers use"), synonymList),
     h("section.stack", h("h2", "Incomplete products"), gapList),
   ];

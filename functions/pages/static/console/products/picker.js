@@ -2,7 +2,8 @@
 
 import { fill, h, requestSequence } from "../../common/dom.js";
 import { api } from "../api.js";
-import { icon, listProducts, origin, price, productLine, statusTags } from "./card.js";
+import { icon } from "../icons.js";
+import { listProducts, origin, price, productLine, statusTags } from "./card.js";
 
 const [DEBOUNCE_MS, PRODUCTS, GROUPS] = [150, 12, 3];
 export const GROUP_NAMES = { brand: "Brand", category: "Category", tags: "Tag" };

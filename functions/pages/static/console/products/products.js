@@ -1,8 +1,9 @@
 // The catalog browser: every product, including those that shoppers cannot find.
 
 import { fill, h, requestSequence } from "../../common/dom.js";
+import { icon } from "../icons.js";
 import { action, heading, view } from "../parts.js";
-import { icon, listProducts, origin, picture, price, productLink, statusTags } from "./card.js";
+import { listProducts, origin, picture, price, productLink, statusTags } from "./card.js";
 import { productPage } from "./product.js";
 
 const [DEBOUNCE_MS, PAGE, MAX_CALLS] = [250, 24, 5];

@@ -3,10 +3,11 @@
 import { fill, h, requestSequence, toast } from "../../common/dom.js";
 import { counted, number } from "../../common/format.js";
 import { api } from "../api.js";
+import { icon } from "../icons.js";
 import { draftChanges, drafted } from "../merchandising/draft.js";
 import { release, Scope } from "../merchandising/scope.js";
 import { action, form, panel, view } from "../parts.js";
-import { editProduct, icon, productLine, productLink } from "./card.js";
+import { editProduct, productLine, productLink } from "./card.js";
 import { correct } from "./traits.js";
 
 const DEFEATS_A_PIN = ["inactive", "not_indexed", "hidden", "filter", "chip"];
@@ -30,7 +31,7 @@ function fixFor({ cause, rule: index, words }, inspection, query, changed) {
   const keywords = [...(inspection.corrections.keywords ?? []), ...words];
   return {
     inactive: () => atOnce("Make it active", () => editProduct(id, { active: true })),
-    not_indexed: () => fixLink("Go to the catalog", view("catalog")),
+    not_indexed: () => fixLink("Reindex under Import", view("catalog")),
     redirect: () => editRule,
     hidden: () => [undo("Stop hiding it", "hide"), editRule],
     buried: () => [rule.bury.products.includes(id) && undo("Stop burying it", "bury"), editRule],

@@ -12,14 +12,17 @@ const CHOICES = [
 ];
 const REWORDED = [
   [/; if the file has them, pass --map .*/, "; if the file has such a column, choose what it is read as"],
+  [/ \(see --map.*?\)/, ""],
   [/pass --map COLUMN=group_id/, "read the column that they share as “Variant group”"],
   [/pass --map COLUMN=name .*/, "choose the column to read as “Name”"],
+  [/pass --map COLUMN=ignore for the id/, "set the column that is read as their id or group to “Ignore”"],
   [/(?:pass )?--map COLUMN=(\w+)/, "under “Reading options”, name the column that holds “$1”"],
   [/pass --encoding.*/, "choose its character set under “Reading options”"],
   [/connect it again with --currency to give one/, "the one set under Shop is used"],
   [/; if that is right, run `shopseek sync.*/, ""],
-  [/ \(see --map.*?\)/, ""],
+  [/run `shopseek sync --accept-shrink`/, "delete them under Sources"],
   [/with --replace/, "with “Replace the catalog”"],
+  [/Run `shopseek reindex`/, "Reindex under Import"],
   [/(?:run )?`shopseek reindex`/, "reindex under Import"],
 ];
 

@@ -1,15 +1,14 @@
 // Products as a shopper would see them.
 
-import { drawing, h, highlighted, httpUrl } from "../../common/dom.js";
+import { h, highlighted, httpUrl } from "../../common/dom.js";
 import { counted, lastLevel, money } from "../../common/format.js";
-
-const NO_PICTURE = ["M4 5h16v14H4z", "M4 16l5-5 4 4 2-2 5 5", "M15.5 9h.01"];
+import { icon } from "../icons.js";
 
 /** A relative URL is the shop's, and would lead nowhere from the console. */
 export const absolute = (url) => (/^(https?:)?\/\//i.test(url ?? "") ? httpUrl(url) : null);
 
 function picture(url) {
-  const missing = (why) => h("span", drawing("icon", 24, NO_PICTURE), why);
+  const missing = (why) => h("span", icon("picture"), why);
   if (!absolute(url)) return missing(url ? "No full picture URL" : "No picture");
   const onerror = ({ target }) => target.replaceWith(missing("Picture did not load"));
   return h("img", { src: absolute(url), alt: "", loading: "lazy", onerror });
@@ -24,7 +23,7 @@ function card({ product, variant, highlights }, linked) {
     product.category && lastLevel(product.category),
     product.variants?.length > 1 && counted(product.variants.length, "variant"),
     product.in_stock === false && "Sold out",
-    product.active === false && "Hidden",
+    product.active === false && "Inactive",
   ];
   return h(
     "li",

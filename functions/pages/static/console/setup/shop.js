@@ -1,4 +1,5 @@
 import { fill, h, httpUrl, toast } from "../../common/dom.js";
+import { setPriceLocale } from "../../common/format.js";
 import { api } from "../api.js";
 import { saveShop } from "../merchandising/draft.js";
 import { field, form, heading, panel, redraw, select } from "../parts.js";
@@ -77,6 +78,7 @@ export function shopForm(details, sample, onsaved, actions) {
       controls[name]?.focus();
       throw LABELS[name] ? new Error(`${LABELS[name]} ${error.reason}.`) : error;
     });
+    setPriceLocale(typed().locale);
     await onsaved();
   }
   showExample();

@@ -2,6 +2,7 @@ import { h } from "../../common/dom.js";
 import { counted, moment, number } from "../../common/format.js";
 import { api } from "../api.js";
 import { action, figures, heading, panel, redraw, table, tag } from "../parts.js";
+import { plainly } from "./advice.js";
 
 const TASKS = { pictures: "Pictures", rebuild: "Rebuild and expiry", train: "Training", backup: "Backup" };
 const STARTERS = { server: "by the server", command: "by a command", aws: "by the AWS schedule" };
@@ -35,7 +36,7 @@ function task(run) {
 function source({ options, url, last_sync, synced_at, next_sync_at }) {
   return item(
     [h("b", options.name ?? url), outcome(last_sync?.status)],
-    last_sync?.error && h("p", withCode(last_sync.error)),
+    last_sync?.error && h("p", withCode(plainly(last_sync.error))),
     h("p.muted", `Last synced: ${moment(synced_at)}. Next: ${moment(next_sync_at)}.`),
   );
 }
@@ -72,7 +73,7 @@ export async function status() {
     warnings.length
       ? panel(
           counted(warnings.length, "warning"),
-          warnings.map((warning) => h("p.problem", withCode(warning.message))),
+          warnings.map((warning) => h("p.problem", withCode(plainly(warning.message)))),
         )
       : h("div.panel", h("p", tag("all is well", "good"), " Nothing needs your attention.")),
     figures({

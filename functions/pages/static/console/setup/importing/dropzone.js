@@ -1,7 +1,6 @@
-import { drawing, h } from "../../../common/dom.js";
+import { h } from "../../../common/dom.js";
 import { number } from "../../../common/format.js";
-
-const UPLOAD = ["M12 16V4M7 9l5-5 5 5M4 16v2a2 2 0 0 0 2 2h12a2 2 0 0 0 2-2v-2"];
+import { icon } from "../../icons.js";
 
 export const size = (bytes) => (bytes < 1e6 ? `${number(Math.ceil(bytes / 1e3))} KB` : `${number(bytes / 1e6, 1)} MB`);
 
@@ -19,7 +18,7 @@ export function dropzone(label, hint, onfiles) {
   const zone = h(
     "div.dropzone",
     h("input", { type: "file", multiple: true, "aria-label": label, title: "", ...events }),
-    drawing("icon", 24, UPLOAD),
+    icon("upload"),
     h("b", h("u", "Choose a file"), " or drop it here"),
     h("small.muted", hint),
   );

@@ -1,7 +1,7 @@
 // The columns of a file or feed beside the products that they make. Every change asks the server for a new preview.
 
 import { fill, h, requestSequence } from "../../../common/dom.js";
-import { counted, setPriceLocale } from "../../../common/format.js";
+import { counted } from "../../../common/format.js";
 import { api } from "../../api.js";
 import { disclosure } from "../../parts.js";
 import { advice, warningsOf } from "../advice.js";
@@ -65,7 +65,6 @@ function summary({ platform, whole, report }, files) {
  */
 export async function review(plan, { modes = false } = {}) {
   const shop = await api("GET", "/shop");
-  setPriceLocale(shop.locale);
   const [alerts, columns, products] = [h("div.alerts", { "aria-live": "polite" }), h("div.stack"), h("div.stack")];
   const [nextRequest, guesses, reading] = [requestSequence(), (plan.guesses ??= new Map()), h("div")];
   let listed;

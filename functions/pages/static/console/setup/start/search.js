@@ -1,5 +1,5 @@
 import { fill, h, requestSequence } from "../../../common/dom.js";
-import { counted, lastLevel, setPriceLocale } from "../../../common/format.js";
+import { counted, lastLevel } from "../../../common/format.js";
 import { api } from "../../api.js";
 import { absolute, cards } from "../cards.js";
 import { nothingYet, stepActions, stepLink } from "./steps.js";
@@ -13,7 +13,6 @@ const find = (query, more) => api("POST", "/search", { query, limit: SHOWN, trac
 export async function search() {
   const [all, shop] = await Promise.all([find(""), api("GET", "/shop")]);
   if (!all.total) return nothingYet("There are no products to search yet.");
-  setPriceLocale(shop.locale);
   const [count, results, nextRequest] = [h("p.muted", { role: "status" }), h("div.stack"), requestSequence()];
   let timer;
 
