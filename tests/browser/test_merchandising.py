@@ -187,3 +187,18 @@ def test_fixes_are_decided_beside_a_draft(page, site):
     publish(page)
     assert (ids(site.search("jacket")), ids(site.search("brainbucket"))) == (["j3", "j4", "shell", "j2"], ["h2"])
     assert site.search("sleeve")["results"][0]["product"]["price"] == 19.5
+
+
+def test_a_draft_that_an_experiment_made_live_is_no_longer_a_draft(page, site):
+    site.admin("PATCH", "/settings", {"shop": {"currency": "EUR", "locale": "de-DE"}})
+    sign_in(page, site, "results?query=jacket")
+    expect(page.locator("main .tile .amount").first).to_have_text("90 €")
+    button(page, "Hide Alder Jacket").click()
+    expect(button(page, "Publish")).to_be_visible()
+    link(page, "Experiments").click()
+    page.get_by_placeholder("more-popularity").fill("no-alder")
+    button(page, "Start").click()
+    button(page, "Promote anyway").click()
+    expect(button(page, "Promote anyway")).to_have_count(0)
+    link(page, "Rules").click()
+    expect(page.get_by_text("Version 2 is live")).to_be_visible()

@@ -1,4 +1,4 @@
-// The settings being edited. Synonyms, rules and weights share one draft, and shoppers see none of it until it is
+// The settings being edited. The merchandising views share one draft, and shoppers see none of it until it is
 // published. Publishing sends the version that was read, so it cannot overwrite someone else's save.
 
 import { fill, h, toast } from "../../common/dom.js";
@@ -12,15 +12,24 @@ let draft = null;
 let changed = () => {};
 let checking = null; // the latest edit, while the server validates it
 
-const isDirty = () => JSON.stringify(draft) !== JSON.stringify(live);
+const isBlank = (value) => value == null || (typeof value === "object" && Object.values(value).every(isBlank));
+
+/** A view leaves out the empty fields that the server fills in, and writes the others in its own order. */
+function canonical(_, value) {
+  if (value?.constructor !== Object) return value;
+  const filled = Object.entries(value).filter(([, part]) => !isBlank(part));
+  return Object.fromEntries(filled.sort(([one], [other]) => (one < other ? -1 : 1)));
+}
+
+const isSame = (one, other) => JSON.stringify(one, canonical) === JSON.stringify(other, canonical);
+const isDirty = () => !isSame(draft, live);
 addEventListener("beforeunload", (event) => isDirty() && event.preventDefault());
 
 export const drafted = () => draft;
 
 /** The parts that differ from what is live, or null. */
 export function draftChanges() {
-  const differing = (now, was) =>
-    Object.entries(now).filter(([name, part]) => JSON.stringify(part) !== JSON.stringify(was[name]));
+  const differing = (now, was) => Object.entries(now).filter(([name, part]) => !isSame(part, was[name]));
   if (!isDirty()) return null;
   const changes = Object.fromEntries(differing(draft, live));
   return changes.weights
@@ -50,8 +59,8 @@ async function publish() {
 
 /** The draft's list, with what a save added to the live one and without what it removed. */
 function rebased(name, saved) {
-  const isIn = (list) => (item) => list.some((other) => JSON.stringify(other) === JSON.stringify(item));
-  if (JSON.stringify(draft[name]) === JSON.stringify(live[name])) return saved[name];
+  const isIn = (list) => (item) => list.some((other) => isSame(other, item));
+  if (isSame(draft[name], live[name])) return saved[name];
   const kept = draft[name].filter((item) => isIn(saved[name])(item) || !isIn(live[name])(item));
   return [...kept, ...saved[name].filter((item) => !isIn([...live[name], ...kept])(item))];
 }
@@ -96,7 +105,7 @@ function history(versions) {
 /** Reads the settings, and returns the controls that publish the draft. `onchange` runs after every edit. */
 export async function openDraft(onchange) {
   const saved = await api("GET", "/settings");
-  const isSaved = JSON.stringify({ ...draft, version: saved.version }) === JSON.stringify(saved); // by a promotion
+  const isSaved = isSame({ ...draft, version: saved.version }, saved); // by a promotion
   if (!isDirty() || isSaved) live = draft = saved;
   const { versions } = await api("GET", "/settings/versions");
   const status = h("div.row.draft");
