@@ -1,4 +1,4 @@
-"""`/settings`: synonyms, weights, rules and the shop's details."""
+"""`/settings`: synonyms, weights, rules, facets and the shop's details."""
 
 from typing import Annotated
 
@@ -30,7 +30,7 @@ def get_settings(shop: TheShop, version: Annotated[int | None, Query(ge=0, le=10
 
 @router.put("/settings")
 def put_settings(settings: SentSettings, shop: TheShop) -> SavedSettings:
-    """Replace all settings. A part that is left out goes back to its default, except `shop`."""
+    """Replace all settings. A part that is left out goes back to its default, except `shop` and `facets`."""
     return shop.drafts.with_warnings(shop.merchandising.save(settings))
 
 
