@@ -16,7 +16,7 @@ def test_a_suggested_product_has_a_preview_on_request(tmp_path, backends):
         return [one["preview"] for one in api.get(f"/autocomplete?{query}").json()["suggestions"] if one["product_id"]]
 
     assert previews("q=woo") == [None]
-    link = {"image": "/b.png", "url": "https://shop.example/scarf"}
+    link = {"image": "https://shop.example/b.png", "url": "https://shop.example/scarf"}
     prices = {"price": 20, "original_price": 30, "price_varies": True, "currency": "EUR"}
     assert previews("q=woo&previews=true") == [link | prices]
 

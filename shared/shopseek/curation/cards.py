@@ -36,6 +36,7 @@ def card_maker(settings: MerchandisingSettings) -> Callable[[PublicProduct], Car
     everywhere, somewhere = settings.hidden_everywhere(), hidden_by_rules(settings)
 
     def card(product: PublicProduct) -> Card:
+        product = settings.shop.present(product)
         return Card(
             id=product.id,
             name=product.name,
@@ -43,7 +44,7 @@ def card_maker(settings: MerchandisingSettings) -> Callable[[PublicProduct], Car
             category=product.category,
             image=next(filter(None, (*product.images, *(variant.image for variant in product.variants))), None),
             price=enrichment.price(product),
-            currency=product.currency or settings.shop.currency,
+            currency=product.currency,
             in_stock=enrichment.available(product),
             active=product.active,
             hidden="everywhere" if product.id in everywhere else "somewhere" if product.id in somewhere else None,

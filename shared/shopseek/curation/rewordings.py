@@ -4,7 +4,8 @@
     sofa          a click           red sofa      a click
 
 Both are evidence for `settee` → `sofa`: the words that the two queries share at either end are dropped. A query that
-only adds or drops words is a narrower or wider search, and no evidence. Each shopper counts once.
+only adds or drops words is a narrower or wider search, and no evidence. Each shopper counts once. A network's
+shoppers all count, since nothing changes until the merchant accepts.
 """
 
 from collections import defaultdict
@@ -25,8 +26,8 @@ _MAX_ATTEMPTS, _MAX_WORDS = 200_000, 3
 # One more failed search may lie between the two. A query that more shoppers click than abandon has not failed.
 _ATTEMPTS = """
 WITH tried AS MATERIALIZED (
-    SELECT id, at, shopper, text, EXISTS (SELECT 1 FROM actions a WHERE a.search = s.id) AS worked
-    FROM searches s WHERE shopper IS NOT NULL AND text != '' AND at >= :since
+    SELECT id, at, shopper, text, EXISTS (SELECT 1 FROM verified_actions a WHERE a.search = s.id) AS worked
+    FROM verified_searches s WHERE shopper IS NOT NULL AND text != '' AND at >= :since
 ), failing AS (
     SELECT text FROM (SELECT text, max(worked) AS worked FROM tried GROUP BY text, shopper)
     GROUP BY text HAVING avg(worked) < 0.5
@@ -36,8 +37,9 @@ WITH tried AS MATERIALIZED (
     FROM tried WINDOW visit AS (PARTITION BY shopper ORDER BY at, id)
 )
 SELECT bad.shopper, bad.text, good.text, bad.payload, good.payload,
-    (SELECT product FROM actions a WHERE a.search = good.id ORDER BY a.at LIMIT 1)
-FROM followed f JOIN searches bad ON bad.id = f.id JOIN searches good ON good.id = f.success
+    (SELECT product FROM verified_actions a WHERE a.search = good.id ORDER BY a.at LIMIT 1)
+FROM followed f JOIN verified_searches bad ON bad.id = f.id
+    JOIN verified_searches good ON good.id = f.success
 WHERE NOT f.worked AND f.text IN failing AND good.text != bad.text AND good.at - bad.at <= :within
 ORDER BY bad.at DESC LIMIT :limit
 """

@@ -36,6 +36,8 @@ CREATE TABLE all_actions (
     search TEXT, at REAL, day INTEGER, shopper TEXT, session TEXT, network TEXT, trust INTEGER, text TEXT, product TEXT,
     type TEXT, weight REAL, basket TEXT, order_id TEXT, payload BLOB
 );
+CREATE VIEW verified_searches AS SELECT * FROM all_searches WHERE trust >= {Trust.VERIFIED:d};
+CREATE VIEW verified_actions AS SELECT * FROM all_actions WHERE trust >= {Trust.VERIFIED:d};
 CREATE VIEW searches AS SELECT * FROM all_searches WHERE trust = {Trust.VOTING:d};
 CREATE VIEW actions AS SELECT * FROM all_actions WHERE trust = {Trust.VOTING:d};
 """
