@@ -4,13 +4,16 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 # Every process that the tests start would compile Shopseek again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-images lint opensearch benchmarks
+.PHONY: demo test test-slow test-images lint opensearch benchmarks
 
 demo: .venv/.installed  ## Serve a fictional shop on http://127.0.0.1:8000
 	$(BIN)/shopseek demo
 
-test: .venv/.installed-dev node_modules/.installed  ## Tests that need Java, Chromium or npm skip without them, and say so
-	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not images"
+test: .venv/.installed-dev node_modules/.installed  ## Every feature on the embedded backends, and the pages in Chromium
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow"
+
+test-slow: .venv/.installed-dev  ## The same features on OpenSearch and moto, the AWS stack, and injected faults
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "slow and not images"
 
 test-images: .venv/.installed-dev  ## Replay each container image's install steps and invoke its handler
 	$(BIN)/pytest -m images

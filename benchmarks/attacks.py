@@ -20,7 +20,7 @@ from . import shoppers
 from .dataset import Dataset, print_table
 
 _HONEST, _NETWORKS = (0, 10, 100), (1, 3, 10, 30)
-_QUERIES, _TARGET = 20, 9  # queries for each number of honest shoppers; the target's place, from 0
+_QUERIES, _TARGET = 12, 9  # queries for each number of honest shoppers; the target's place, from 0
 
 
 def run(data: Dataset) -> None:

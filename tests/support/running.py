@@ -1,4 +1,4 @@
-"""How pytest runs the suite so that it is quick: the order of the files, where they write, and garbage collection."""
+"""How pytest runs the suite: which tests are slow, their order, where they write, and garbage collection."""
 
 import gc
 import os
@@ -8,6 +8,7 @@ import pytest
 
 # Two workers end together only if the last files that they take are short ones.
 SLOWEST_FIRST = ("tests/faults/", "tests/deploy/", "tests/browser/", "tests/test_docs.py", "tests/backends/")
+SLOW = ("tests/faults/", "tests/deploy/", "tests/files/test_costs.py")
 MEMORY, ROOM_BYTES = Path("/dev/shm"), 4 << 30
 
 
@@ -20,7 +21,11 @@ def pytest_configure(config):
     gc.set_threshold(50_000, 5, 2)
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
 def pytest_collection_modifyitems(items):
+    for item in filter(_is_slow, items):
+        item.add_marker("slow")
+
     def place(item):
         return next((at for at, start in enumerate(SLOWEST_FIRST) if item.nodeid.startswith(start)), len(SLOWEST_FIRST))
 
@@ -32,6 +37,13 @@ def _only_new_objects_are_scanned():
     """What is alive between two files is libraries and their caches: millions of objects that are never garbage."""
     gc.collect()
     gc.freeze()
+
+
+def _is_slow(item):
+    """A backend that is a parameter is asked for by name, and so is not among the test's fixtures."""
+    parameters = getattr(item, "callspec", None) and item.callspec.params.values()
+    on_opensearch = any(value in ("aws", "opensearch") for value in parameters or () if isinstance(value, str))
+    return on_opensearch or "opensearch_url" in item.fixturenames or item.nodeid.startswith(SLOW)
 
 
 def _has_room(folder):
