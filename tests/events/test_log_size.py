@@ -3,7 +3,6 @@
 import random
 
 import numpy as np
-import pytest
 
 from shopseek.access import Caller
 from shopseek.demo import catalog

@@ -35,6 +35,18 @@ def test_a_write_outlives_the_index_that_it_began_on(api, tmp_path, monkeypatch)
     assert api.search("kayak")["total"] == 1
 
 
+def test_a_search_outlives_the_index_that_it_began_on(api, tmp_path, monkeypatch):
+    embed = api.shop.embedder.embed_query
+
+    def overtaken(text):
+        monkeypatch.undo()
+        maintain(tmp_path, "reindex")
+        return embed(text)
+
+    monkeypatch.setattr(api.shop.embedder, "embed_query", overtaken)
+    assert api.search("laptop")["total"]
+
+
 def test_writers_a_reindex_and_a_rebuild(tmp_path):
     children = [start(write, tmp_path, writer) for writer in range(WRITERS)]
     children += [start(maintain, tmp_path, command) for command in ("reindex", "rebuild")]

@@ -1,7 +1,8 @@
 """Query-product engagement: which products shoppers chose after which query.
 
-Each shopper votes once for a product under a query, with their strongest action, decayed by its age. A product needs
-two voters, so no one shopper can promote it. Its share is smoothed: 2 votes of 2 count for less than 200 of 200.
+Each shopper votes once for a product under a query, with their strongest action, decayed by its age. A browser's counts
+as a click at most, since claiming an order costs nothing. A product needs two voters, so no one shopper can promote it.
+Its share is smoothed: 2 votes of 2 count for less than 200 of 200.
 
 A product comes to match a query without having its words once three trusted shoppers have chosen it for that query,
 or browsers on ten networks have.
@@ -37,7 +38,8 @@ SELECT key, product, sum(vote),
     sum(trusted) + count(DISTINCT iif(trusted, NULL, network)) * {_MATCH_MIN_SHOPPERS} / {_MATCH_MIN_NETWORKS}
 FROM (
     SELECT key, product, max(network IS NULL) AS trusted, min(network) AS network, max(
-        (1 + weight) / 2 * ((1 - :long_weight) * decay(:now - at, :half) + :long_weight * decay(:now - at, :long_half))
+        (1 + iif(network IS NULL, weight, min(weight, 1))) / 2
+        * ((1 - :long_weight) * decay(:now - at, :half) + :long_weight * decay(:now - at, :long_half))
     ) AS vote
     FROM actions JOIN keys USING (text) GROUP BY key, product, shopper
 ) GROUP BY key, product HAVING count(*) > 1 ORDER BY key

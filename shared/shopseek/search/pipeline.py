@@ -12,8 +12,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ..backends.artifacts import Artifacts
-from ..backends.index import Generations
+from ..backends.index import Generations, Index
 from ..budget import Work, spend
+from ..errors import Unavailable
 from ..model.profile import Profile
 from ..model.retrieval import Near
 from ..steps import Steps
@@ -60,10 +61,15 @@ class Pipeline:
         if profiles is None:
             profiles = self.personalisation.profiles(request.user_id, request.session_id, steps)() or []
         understanding = understand(request, self.contexts.get(index, steps, overrides))
-        if request.auto_facets:
-            impersonal = partial(self.retriever.retrieve, index, source=source, profiles=(), steps=steps)
-            understanding = with_auto_facets(understanding, impersonal)
-        retrieved = self.retriever.retrieve(index, understanding, source, profiles, steps)
+        try:
+            if request.auto_facets:
+                impersonal = partial(self.retriever.retrieve, index, source=source, profiles=(), steps=steps)
+                understanding = with_auto_facets(understanding, impersonal)
+            retrieved = self.retriever.retrieve(index, understanding, source, profiles, steps)
+        except Unavailable:
+            if self._was_replaced(index):
+                return self.run(request, steps, source, overrides, profiles)
+            raise
         ranked = rank(understanding, retrieved)
         return merchandise(understanding, retrieved, ranked)
 
@@ -79,6 +85,10 @@ class Pipeline:
 
     def context(self, steps: Steps) -> QueryContext:
         return self.contexts.get(self.generations.serving(), steps)
+
+    def _was_replaced(self, index: Index | None) -> bool:
+        """A reindex may drop the generation that a search began on. A remote one waits for searches to move on."""
+        return bool(index and not index.remote and (now := self.generations.serving()) and now.name != index.name)
 
     def _answer(self, request: SearchRequest, steps: Steps, source: Source) -> Answer:
         """From the cache, if the answer is the same for every shopper."""

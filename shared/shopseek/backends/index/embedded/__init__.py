@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from .... import formats
-from ....errors import UnreadableData
+from ....errors import Unavailable, UnreadableData
 from ...blobs.folder import write_atomically
 from .. import IndexSpec
 from .failures import engine_errors, reindex_advice
@@ -18,15 +18,17 @@ class EmbeddedGenerations:
         self._live: EmbeddedIndex | None = None
 
     def live(self) -> EmbeddedIndex | None:
-        with engine_errors(), reindex_advice():
-            try:
-                name = formats.unpack(self._pointer.read_bytes(), str)
-            except FileNotFoundError:
-                return None
-        self._live = self.open(name)
-        if self._live is None:
-            raise UnreadableData(f"the index {name} is missing: run `shopseek reindex`")
-        return self._live
+        if (name := self._live_name()) is None:
+            return None
+        try:
+            if (index := self.open(name)) is None:
+                raise UnreadableData(f"the index {name} is missing: run `shopseek reindex`")
+        except Unavailable:
+            if self._live_name() == name:
+                raise
+            return self.live()  # it was swapped out and dropped while it was being opened
+        self._live = index
+        return index
 
     serving = live
 
@@ -49,3 +51,10 @@ class EmbeddedGenerations:
 
     def names(self) -> list[str]:
         return sorted(path.parent.name for path in self._folder.glob(f"*/{SPEC_FILE}"))
+
+    def _live_name(self) -> str | None:
+        with engine_errors(), reindex_advice():
+            try:
+                return formats.unpack(self._pointer.read_bytes(), str)
+            except FileNotFoundError:
+                return None
