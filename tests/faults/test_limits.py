@@ -9,7 +9,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 import pytest
 import urllib3
@@ -51,6 +51,7 @@ def call(tmp_path_factory):
     with subprocess.Popen([sys.executable, "-c", CAPPED, "serve", "--port", str(port)], env=environment) as server:
         try:
             call("GET", "/health", retries=urllib3.Retry(300, backoff_factor=0.1, backoff_max=0.2))
+            call.port = port
             yield call
         finally:
             server.kill()
@@ -138,6 +139,53 @@ def test_a_stranger_is_refused_costly_requests_and_huge_heads(call):
         with suppress(urllib3.exceptions.ProtocolError):  # the server may close while the client is still sending
             assert call("GET", path, **headers).status in (414, 431)
     assert call("GET", "/health").status == 200
+
+
+@pytest.fixture
+def connect(call):
+    """`connect(data)` is a socket that has sent it, from another loopback address than the admin's."""
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 4 * limits.CONNECTIONS)), hard))
+    with ExitStack() as sockets:
+
+        def connect(data=b""):
+            client = sockets.enter_context(socket.create_connection(("127.0.0.1", call.port), 120, ("127.0.0.2", 0)))
+            with suppress(ConnectionError):
+                client.sendall(data)
+            return client
+
+        yield connect
+    assert call("GET", "/search?q=laptop").json()["total"]
+
+
+def received(client):
+    """All that the server sends until it closes the connection."""
+    parts = []
+    with suppress(ConnectionError):
+        parts.extend(iter(lambda: client.recv(1 << 16), b""))
+    return b"".join(parts)
+
+
+def test_more_idle_and_stalled_connections_than_allowed_are_all_closed(call, connect):
+    clients = [connect(b"GET /health HTTP/1.1\r\n" * (n % 2)) for n in range(limits.CONNECTIONS + 200)]
+    assert call("GET", "/health").status == 200
+    assert set(map(received, clients)) == {b""}
+
+
+def test_unfinished_bodies_that_would_pass_the_cap_are_not_all_held(connect):
+    most = b"POST /search HTTP/1.1\r\ncontent-length: %d\r\n\r\n" % FULL + b" " * (FULL - 1)
+    clients = [connect(most) for _ in range(MEMORY_BYTES // FULL + 20)]
+    assert any(f"{limits.BUFFERED_BYTES:,}".encode() in received(client) for client in reversed(clients))
+
+
+def test_endless_chunks_pipelined_requests_and_guesses_are_cut_off(connect):
+    chunked = b"POST /search HTTP/1.1\r\ntransfer-encoding: chunked\r\n\r\n"
+    assert b" 413 " in received(connect(chunked + b"1\r\n \r\n" * (limits.BODY_CHUNKS + 1)))
+    assert received(connect(b"GET /health HTTP/1.1\r\n\r\n" * 100_000)).count(b" 200 ") < 1_000
+    guess = b"GET /settings HTTP/1.1\r\nconnection: close\r\nauthorization: Bearer %d\r\n\r\n"
+    assert any(b" 429 " in received(connect(guess % number)) for number in range(20 * limits.WRONG_KEYS))
 
 
 def test_the_largest_photo_allowed_is_searched(call):
