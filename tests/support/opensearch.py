@@ -32,7 +32,7 @@ _LOG = pytest.StashKey()
 @pytest.hookimpl(optionalhook=True)
 def pytest_configure_node(node):
     """xdist calls this for each worker, in the one process that outlives them all."""
-    if not os.environ.get(GIVEN) and not _missing_tools():
+    if node.config.option.markexpr != "not slow" and not os.environ.get(GIVEN) and not _missing_tools():
         node.workerinput["opensearch_log"] = str(_log_of_node(node.config))
 
 

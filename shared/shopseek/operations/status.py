@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import TYPE_CHECKING
 
 from ..backends.index import Generations, IndexSpec
 from ..catalog.sale.timers import SaleTimers
@@ -10,12 +11,14 @@ from ..errors import ShopseekError
 from ..settings import Settings
 from ..sync.sources import Sources
 from . import warnings
-from .backups import Backups
 from .disk import disk_of
 from .nightly import nightly_tasks
 from .replies import BackupsStatus, Status, StatusWarning, TaskStatus
 from .runs import Runs
 from .timetable import due_at, is_overdue
+
+if TYPE_CHECKING:
+    from .backups import Backups
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class StatusReader:
     settings: Settings
     runs: Runs
     sources: Sources
-    backups: Backups
+    backups: "Backups | None"  # None on AWS, whose images lack the embedded store's libraries
     generations: Generations
     wanted_spec: Callable[[], IndexSpec]  # what a reindex would build
 
@@ -36,7 +39,7 @@ class StatusReader:
             tasks=list(self._tasks(now.timestamp())),
             sources=self.sources.all(),
             disk=disk_of(settings.data) if settings.embedded_data else None,
-            backups=self._backups() if settings.embedded_data else None,
+            backups=_status_of(self.backups) if self.backups else None,
         )
         status.warnings += [
             *warnings.about_disks(status, now),
@@ -69,9 +72,10 @@ class StatusReader:
                 status.next_at = _moment(max(now, due_at(run, first_seen, self.settings.nightly_hour, now)))
             yield status
 
-    def _backups(self) -> BackupsStatus:
-        made_at = [backup.made_at for backup in self.backups.all()]
-        return BackupsStatus(disk=disk_of(self.backups.folder), made_at=made_at, kept=self.settings.backups_kept)
+
+def _status_of(backups: "Backups") -> BackupsStatus:
+    made_at = [backup.made_at for backup in backups.all()]
+    return BackupsStatus(disk=disk_of(backups.folder), made_at=made_at, kept=backups.settings.backups_kept)
 
 
 def _moment(seconds: float | None) -> datetime | None:

@@ -157,8 +157,9 @@ class BackgroundParts(FeatureParts):
     def status(self) -> "StatusReader":
         from ..operations.status import StatusReader
 
+        backups = self.backups if self.settings.embedded_data else None
         return StatusReader(
-            self.settings, self.runs, self.sources, self.backups, self.generations, lambda: self.indexer.spec
+            self.settings, self.runs, self.sources, backups, self.generations, lambda: self.indexer.spec
         )
 
     @cached_property
